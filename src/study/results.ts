@@ -1,0 +1,112 @@
+import type { Cells } from "../mesh/mesh.ts";
+
+/** Absolute errors at the end time. */
+export interface ErrorNorms {
+  l1: number;
+  l2: number;
+  max: number;
+  /** Over all of space-time; from the methods that solve whole slabs. */
+  l2SpaceTime?: number;
+}
+
+/** The values at one point, by name. */
+export interface Probe {
+  at: number[];
+  [name: string]: number | number[];
+}
+
+/** What one run measured. This is what `--json` prints. */
+export interface Run {
+  method: string;
+  degree: number;
+  /** From the methods that have a degree in time of their own. */
+  timeDegree?: number;
+  /** Cells of the spatial mesh. */
+  cells: number;
+  /** Zero for a steady problem. */
+  steps: number;
+  /** Over all of space-time, constrained ones included. */
+  unknowns: number;
+  threads: number;
+  processes: number;
+  /** The time reached. */
+  time: number;
+  /** Wall time from mesh to solution, without errors and output. */
+  seconds: number;
+  /** The mean edge length of the cells. */
+  cellSize: number;
+  /** Empty without an exact solution or a reference run. */
+  errors: Record<string, ErrorNorms>;
+  /** Least and greatest value at the end. */
+  range: Record<string, [number, number]>;
+  /** The integral of each conserved field at the start and at the end. */
+  totals: Record<string, [number, number]>;
+  goals: Record<string, number>;
+  probes: Probe[];
+}
+
+/** Observed orders between one level and the next; `null` where the errors are round-off. */
+export type Rates = Record<string, { [Norm in keyof ErrorNorms]: (number | null)[] }>;
+
+export interface Convergence<Result extends Run = Run> {
+  runs: Result[];
+  rates: Rates;
+  /** What the errors are measured against, where that is not an exact solution. */
+  reference?: string;
+}
+
+/** With several levels, all runs of the first method come first, coarse to fine. */
+export interface Comparison<Result extends Run = Run> {
+  runs: Result[];
+  /** What the errors are measured against, where that is not an exact solution. */
+  reference?: string;
+  /** Without a list of methods all are tried; these could not run, for the reason given. */
+  skipped?: { method: string; reason: string }[];
+}
+
+export interface ReproducedCase {
+  paper: string;
+  name: string;
+  basis: "published" | "exact" | "independent";
+  reference: number;
+  computed: number;
+  /** The largest absolute difference that passes. */
+  tolerance: number;
+  ok: boolean;
+}
+
+/** A solution as output needs it. */
+export interface FieldView {
+  /** The spatial mesh of the run. */
+  readonly mesh: Cells;
+  /** Fields and defined quantities, the ones that users give data for first. */
+  readonly names: readonly string[];
+  /** The names of `names` that are components of one vector, such as `{ velocity: ["u", "v"] }`. */
+  readonly vectors: Readonly<Record<string, readonly string[]>>;
+  /** The stored times in order, from the start to the end. A steady solution has one. */
+  readonly times: readonly number[];
+  /** Linear cells on the solution's nodes. Neighbours share no points where the solution is discontinuous. */
+  grid(): Cells;
+  /** One value per point of `grid()` for each name, at `times[frame]`. */
+  gridValues(frame: number): Record<string, Float64Array>;
+  /** Finds a point once, and gives its values at any frame. Undefined outside the mesh. */
+  probe(point: readonly number[]): ((frame: number) => Record<string, number>) | undefined;
+  /** The exact solution, for the names that have one. */
+  exactAt(point: readonly number[], time: number): Record<string, number>;
+}
+
+/** All that is written about one command. */
+export type Outcome = {
+  title: string;
+  /** The command line or library call that repeats the run. */
+  command: string;
+  /** Options and parameters in force, as name and value. */
+  settings: [string, string][];
+  /** The text of the problem file, where there is one. */
+  source?: string;
+} & (
+  | { kind: "solve"; result: Run; views: [FieldView] }
+  | { kind: "converge"; result: Convergence; views: FieldView[]; halved: "space" | "time" | "both" }
+  | { kind: "compare"; result: Comparison; views: FieldView[] }
+  | { kind: "reproduce"; result: { cases: ReproducedCase[] } }
+);
