@@ -1,0 +1,141 @@
+import type { ReferenceCell } from "../element/cell.ts";
+import { type Cells, cellCount, pointCount } from "../mesh/mesh.ts";
+import { base64, escapeMarkup, exactNumber } from "./encoding.ts";
+
+interface VtkShape {
+  type: number;
+  /** Our vertex at each of VTK's places, for a positively oriented cell. */
+  order: readonly number[];
+  /** The same for a cell of the other orientation. */
+  mirrored: readonly number[];
+}
+
+const SHAPES: Record<string, VtkShape | undefined> = {
+  interval: { type: 3, order: [0, 1], mirrored: [1, 0] },
+  triangle: { type: 5, order: [0, 1, 2], mirrored: [0, 2, 1] },
+  quadrilateral: { type: 9, order: [0, 1, 3, 2], mirrored: [0, 2, 3, 1] },
+  tetrahedron: { type: 10, order: [0, 1, 2, 3], mirrored: [0, 2, 1, 3] },
+  hexahedron: { type: 12, order: [0, 1, 3, 2, 4, 5, 7, 6], mirrored: [0, 2, 3, 1, 4, 6, 7, 5] },
+};
+
+/** Every VTU and PVD file of ours starts with this, which is how a stale one is told from a user's. */
+export const VTK_PREAMBLE = '<?xml version="1.0" encoding="UTF-8"?>\n<!-- Written by stfem -->\n';
+
+/** The reference gradient of each vertex's shape function at the centre, up to a positive factor per axis. */
+function centreGradients(cell: ReferenceCell): number[][] {
+  return cell.corners.map((corner) =>
+    cell.factors.flatMap((size, factor) =>
+      Array.from({ length: size }, (_, axis) => (corner[factor] === 0 ? -1 : Number(corner[factor] === axis + 1))),
+    ),
+  );
+}
+
+function determinant(m: Float64Array): number {
+  return m[0] * (m[4] * m[8] - m[5] * m[7]) - m[1] * (m[3] * m[8] - m[5] * m[6]) + m[2] * (m[3] * m[7] - m[4] * m[6]);
+}
+
+function vtkCells(grid: Cells): { connectivity: Int32Array; offsets: Int32Array; types: Uint8Array } {
+  const { dimension, points, blocks } = grid;
+  const connectivity = new Int32Array(blocks.reduce((sum, block) => sum + block.vertices.length, 0));
+  const offsets = new Int32Array(cellCount(grid));
+  const types = new Uint8Array(offsets.length);
+  const jacobian = new Float64Array(9);
+  let end = 0;
+  let index = 0;
+  for (const { cell, vertices } of blocks) {
+    const shape = SHAPES[cell.name];
+    if (!shape) throw new Error(`The VTU writer has no cell type for a ${cell.name}.`);
+    const gradients = centreGradients(cell);
+    const size = gradients.length;
+    for (let first = 0; first < vertices.length; first += size, index++) {
+      for (let entry = 0; entry < 9; entry++) jacobian[entry] = entry % 4 === 0 && entry >= 4 * dimension ? 1 : 0;
+      for (let vertex = 1; vertex < size; vertex++) {
+        for (let row = 0; row < dimension; row++) {
+          // Differences first, so that small cells far from the origin keep their sign.
+          const edge = points[vertices[first + vertex] * dimension + row] - points[vertices[first] * dimension + row];
+          for (let axis = 0; axis < dimension; axis++) jacobian[3 * row + axis] += edge * gradients[vertex][axis];
+        }
+      }
+      const order = determinant(jacobian) < 0 ? shape.mirrored : shape.order;
+      for (let place = 0; place < size; place++) connectivity[end++] = vertices[first + order[place]];
+      offsets[index] = end;
+      types[index] = shape.type;
+    }
+  }
+  return { connectivity, offsets, types };
+}
+
+/** Bytes encoded at a time; a multiple of three, so that the pieces form one base64 stream. */
+const PIECE = 3 << 20;
+
+function* dataArray(name: string, data: Float64Array | Int32Array | Uint8Array, components = 1): Generator<string> {
+  const type = data instanceof Float64Array ? "Float64" : data instanceof Int32Array ? "Int32" : "UInt8";
+  const shape = components > 1 ? ` NumberOfComponents="${components}"` : "";
+  yield `<DataArray type="${type}" Name="${escapeMarkup(name)}"${shape} format="binary">`;
+  const bytes = new Uint8Array(8 + data.byteLength);
+  new DataView(bytes.buffer).setBigUint64(0, BigInt(data.byteLength), true);
+  bytes.set(new Uint8Array(data.buffer, data.byteOffset, data.byteLength), 8);
+  for (let at = 0; at < bytes.length; at += PIECE) yield base64(bytes.subarray(at, at + PIECE));
+  yield "</DataArray>\n";
+}
+
+function triples(count: number, components: number, entry: (point: number, axis: number) => number): Float64Array {
+  const padded = new Float64Array(3 * count);
+  for (let point = 0; point < count; point++) {
+    for (let axis = 0; axis < Math.min(components, 3); axis++) padded[3 * point + axis] = entry(point, axis);
+  }
+  return padded;
+}
+
+export interface VtuFields {
+  readonly names: readonly string[];
+  readonly vectors: Readonly<Record<string, readonly string[]>>;
+}
+
+/** Encodes the grid once. The function returned gives the text of one frame's file, in pieces. */
+export function vtuEncoder(
+  grid: Cells,
+  { names, vectors }: VtuFields,
+): (values: Record<string, Float64Array>, time: number) => Generator<string> {
+  const { dimension, points } = grid;
+  const count = pointCount(grid);
+  const { connectivity, offsets, types } = vtkCells(grid);
+  const coordinates = triples(count, dimension, (point, axis) => points[point * dimension + axis]);
+  const geometry = [
+    "<Points>\n",
+    ...dataArray("Points", coordinates, 3),
+    "</Points>\n<Cells>\n",
+    ...dataArray("connectivity", connectivity),
+    ...dataArray("offsets", offsets),
+    ...dataArray("types", types),
+    "</Cells>\n",
+  ];
+  return function* (values, time) {
+    yield `${VTK_PREAMBLE}<VTKFile type="UnstructuredGrid" version="1.0" byte_order="LittleEndian" header_type="UInt64">
+<UnstructuredGrid>
+<FieldData>
+<DataArray type="Float64" Name="TimeValue" NumberOfTuples="1" format="ascii">${exactNumber(time)}</DataArray>
+</FieldData>
+<Piece NumberOfPoints="${count}" NumberOfCells="${types.length}">\n`;
+    yield* geometry;
+    yield `<PointData Scalars="${escapeMarkup(names[0] ?? "")}">\n`;
+    for (const name of names) yield* dataArray(name, values[name]);
+    for (const [name, components] of Object.entries(vectors)) {
+      const columns = components.map((component) => values[component]);
+      const vector = triples(count, columns.length, (point, axis) => columns[axis][point]);
+      yield* dataArray(names.includes(name) ? `${name} (vector)` : name, vector, 3);
+    }
+    yield "</PointData>\n</Piece>\n</UnstructuredGrid>\n</VTKFile>\n";
+  };
+}
+
+/** The index by which ParaView opens the frames as one series in time. */
+export function pvdIndex(frames: readonly { time: number; file: string }[]): string {
+  const entries = frames.map(
+    ({ time, file }) => `<DataSet timestep="${exactNumber(time)}" part="0" file="${escapeMarkup(file)}"/>\n`,
+  );
+  return `${VTK_PREAMBLE}<VTKFile type="Collection" version="1.0" byte_order="LittleEndian">
+<Collection>
+${entries.join("")}</Collection>
+</VTKFile>\n`;
+}

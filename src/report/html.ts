@@ -1,0 +1,89 @@
+import { escapeMarkup } from "../io/encoding.ts";
+import type { Outcome } from "../study/results.ts";
+import { STYLE } from "./style.ts";
+import { summarise, type Table, VERDICTS } from "./summary.ts";
+import { isNumeric } from "./text.ts";
+
+/** The browser itself refuses every request, whatever a user's text may hold. */
+const POLICY = "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data:";
+
+/** Further tables of a study are folded away, so that the pictures are not pushed far down. */
+const OPEN_STUDY_TABLES = 4;
+
+function tag(name: string, text: string, className?: string): string {
+  return `<${name}${className ? ` class="${className}"` : ""}>${escapeMarkup(text)}</${name}>`;
+}
+
+function tableHtml({ title, header, rows, keys }: Table): string {
+  const classes = header.map((_, column) => (isNumeric(rows, column) ? "number" : undefined));
+  const classOf = (cell: string, column: number): string | undefined =>
+    column < keys
+      ? classes[column]
+      : cell === VERDICTS.passed
+        ? "passed"
+        : cell === VERDICTS.failed
+          ? "failed"
+          : classes[column];
+  const head = header.map((cell, column) => tag("th", cell, classes[column])).join("");
+  const body = rows.map(
+    (row) => `<tr>${row.map((cell, column) => tag("td", cell, classOf(cell, column))).join("")}</tr>`,
+  );
+  return `<div class="scroll"><table>${tag("caption", title || "Size and cost")}
+<thead><tr>${head}</tr></thead>
+<tbody>${body.join("\n")}</tbody></table></div>`;
+}
+
+function tablesHtml(tables: Table[], kind: Outcome["kind"]): string {
+  const group = (some: Table[]): string =>
+    `<div class="tables${kind === "reproduce" ? " cases" : ""}">${some.map(tableHtml).join("\n")}</div>`;
+  if (kind === "solve" || kind === "reproduce" || tables.length <= OPEN_STUDY_TABLES) return group(tables);
+  const [open, folded] = [tables.slice(0, 2), tables.slice(2)];
+  const titles = folded.map(({ title }) => title).join(", ");
+  return `${group(open)}\n<details>${tag("summary", `More tables: ${titles}`)}${group(folded)}</details>`;
+}
+
+function repeatHtml({ command, settings, source }: Outcome): string {
+  const entries = settings.map(([name, value]) => tag("dt", name) + tag("dd", value));
+  return [
+    "<h2>To repeat this</h2>",
+    tag("pre", command, "command"),
+    entries.length > 0 ? `<h3>Settings</h3>\n<dl>${entries.join("\n")}</dl>` : "",
+    source ? `<h3>Problem</h3>\n<pre>${tag("code", source)}</pre>` : "",
+  ].join("\n");
+}
+
+function figuresHtml(_outcome: Outcome): string {
+  return "";
+}
+
+/** One page that needs nothing outside itself. Tables and settings are plain HTML; a script draws the figures. */
+export function reportHtml(outcome: Outcome): string {
+  const { lead, tables, notes } = summarise(outcome);
+  // The count of cases is the headline of a reproduction, where other notes are footnotes.
+  const [leads, footnotes] = outcome.kind === "reproduce" ? [notes, []] : [[lead], notes];
+  return `<!doctype html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta http-equiv="Content-Security-Policy" content="${POLICY}">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<meta name="generator" content="stfem, report format 1">
+<link rel="icon" href="data:,">
+${tag("title", outcome.title)}
+<style>${STYLE}</style>
+</head>
+<body>
+<main>
+${tag("p", `stfem ${outcome.kind}`, "kind")}
+${tag("h1", outcome.title)}
+${leads.map((text) => tag("p", text, "lead")).join("\n")}
+<h2>Summary</h2>
+${tablesHtml(tables, outcome.kind)}
+${footnotes.map((text) => tag("p", text, "note")).join("\n")}
+${figuresHtml(outcome)}
+${repeatHtml(outcome)}
+</main>
+</body>
+</html>
+`;
+}

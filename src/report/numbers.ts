@@ -1,0 +1,35 @@
+/** Stands where a table has no value. */
+export const ABSENT = "-";
+
+/** Rounded to significant digits, without trailing zeros, with an exponent where that is easier to read. */
+export function formatValue(value: number | undefined, digits = 6): string {
+  if (value === undefined) return ABSENT;
+  if (value === 0 || !Number.isFinite(value)) return String(value);
+  const rounded = Number(value.toPrecision(digits));
+  const size = Math.abs(rounded);
+  return size < 1e-3 || size >= 10 ** Math.max(digits, 6) ? rounded.toExponential() : String(rounded);
+}
+
+/** Of fixed width, so that a column of errors shows its powers of ten at a glance. */
+export function formatError(value: number | undefined): string {
+  if (value === undefined) return ABSENT;
+  return value === 0 ? "0" : value.toExponential(3).replace(/e([+-])(\d)$/, "e$10$2");
+}
+
+export function formatOrder(order: number | undefined): string {
+  return order === undefined ? ABSENT : order.toFixed(2);
+}
+
+export function formatCount(count: number): string {
+  return String(count).replace(/\B(?=(\d{3})+$)/g, ",");
+}
+
+export function formatSeconds(seconds: number): string {
+  return seconds.toFixed(seconds < 10 ? 3 : 1);
+}
+
+/** Enough significant digits to tell apart numbers of this size that are `step` apart. */
+export function digitsToResolve(size: number, step: number): number {
+  const needed = Math.ceil(Math.log10(Math.abs(size / step))) + 1;
+  return Number.isFinite(needed) ? Math.min(17, Math.max(3, needed)) : 6;
+}

@@ -1,0 +1,84 @@
+import type { ErrorNorms, FieldView, Outcome, Run } from "../study/results.ts";
+
+export type RunOutcome = Exclude<Outcome, { kind: "reproduce" }>;
+export type Norm = keyof ErrorNorms;
+
+export const NORM_LABELS: Record<Norm, string> = { l1: "L1", l2: "L2", max: "max", l2SpaceTime: "L2 space-time" };
+
+/** The runs of one method, coarse to fine. */
+export interface Series {
+  /** Unique in its outcome. */
+  label: string;
+  runs: Run[];
+  views: FieldView[];
+}
+
+/** Looks up a name that a user chose, which may well be `constructor`. */
+export function own<Value>(record: Readonly<Record<string, Value>>, name: string): Value | undefined {
+  return Object.hasOwn(record, name) ? record[name] : undefined;
+}
+
+export function runsOf(outcome: RunOutcome): Run[] {
+  return outcome.kind === "solve" ? [outcome.result] : outcome.result.runs;
+}
+
+/** The keys that any run has in one of its records, in order of appearance. */
+export function namesIn(runs: readonly Run[], record: "errors" | "range" | "totals" | "goals"): string[] {
+  return [...new Set(runs.flatMap((run) => Object.keys(run[record])))];
+}
+
+export function errorOf(run: Run, name: string, norm: Norm): number | undefined {
+  return own(run.errors, name)?.[norm];
+}
+
+export function normsIn(runs: readonly Run[]): Norm[] {
+  const errors = runs.flatMap((run) => Object.values(run.errors));
+  return (Object.keys(NORM_LABELS) as Norm[]).filter((norm) => errors.some((error) => error[norm] !== undefined));
+}
+
+function methodLabel({ method, degree, timeDegree }: Run): string {
+  return `${method}:${degree}${timeDegree === undefined ? "" : `/${timeDegree}`}`;
+}
+
+export function seriesOf(outcome: RunOutcome): Series[] {
+  const all: Series[] = [];
+  const repeats = new Map<string, number>();
+  runsOf(outcome).forEach((run, index, runs) => {
+    const label = methodLabel(run);
+    const previous = runs[index - 1];
+    const refines =
+      previous &&
+      (outcome.kind === "converge" || (methodLabel(previous) === label && run.unknowns > previous.unknowns));
+    if (!refines) {
+      const repeat = (repeats.get(label) ?? 0) + 1;
+      repeats.set(label, repeat);
+      all.push({ label: repeat > 1 ? `${label} (${repeat})` : label, runs: [], views: [] });
+    }
+    all[all.length - 1].runs.push(run);
+    all[all.length - 1].views.push(outcome.views[index]);
+  });
+  return all;
+}
+
+/** Errors below this fraction of the field's size say nothing about the order. */
+const ROUND_OFF = 1e-13;
+
+/** The order between a level and the one before it; undefined for the first level and at round-off. */
+export function observedOrder(
+  outcome: RunOutcome,
+  { runs }: Series,
+  level: number,
+  name: string,
+  norm: Norm,
+): number | undefined {
+  if (level === 0) return undefined;
+  if (outcome.kind === "converge") return own(outcome.result.rates, name)?.[norm]?.[level - 1] ?? undefined;
+  const [coarse, fine] = [runs[level - 1], runs[level]];
+  const before = errorOf(coarse, name, norm) ?? 0;
+  const after = errorOf(fine, name, norm) ?? 0;
+  const size = Math.max(...(own(fine.range, name) ?? [0]).map(Math.abs));
+  if (Math.min(before, after) <= ROUND_OFF * size) return undefined;
+  const refinement = fine.cells === coarse.cells ? fine.steps / coarse.steps : coarse.cellSize / fine.cellSize;
+  const order = Math.log(before / after) / Math.log(refinement);
+  return Number.isFinite(order) ? order : undefined;
+}

@@ -1,0 +1,245 @@
+import type { Outcome, ReproducedCase, Run } from "../study/results.ts";
+import {
+  ABSENT,
+  digitsToResolve,
+  formatCount,
+  formatError,
+  formatOrder,
+  formatSeconds,
+  formatValue,
+} from "./numbers.ts";
+import {
+  errorOf,
+  NORM_LABELS,
+  namesIn,
+  normsIn,
+  observedOrder,
+  own,
+  type RunOutcome,
+  runsOf,
+  type Series,
+  seriesOf,
+} from "./series.ts";
+import { naturalWidth, PAGE_WIDTH } from "./text.ts";
+
+export interface Table {
+  title: string;
+  header: string[];
+  rows: string[][];
+  /** How many leading columns identify a row; they are repeated when a wide table is folded. */
+  keys: number;
+}
+
+/** What the terminal and the page both say about an outcome. */
+export interface Summary {
+  lead: string;
+  tables: Table[];
+  notes: string[];
+}
+
+/** One run in its place in a study. */
+interface Entry {
+  run: Run;
+  series: Series;
+  level: number;
+  key: string[];
+}
+
+const GOAL_DIGITS = 10;
+
+function plural(count: number, noun: string): string {
+  return `${formatCount(count)} ${noun}${count === 1 ? "" : "s"}`;
+}
+
+function describeMethod({ method, degree, timeDegree }: Run): string {
+  return `${method}, degree ${degree}${timeDegree === undefined ? "" : ` in space and ${timeDegree} in time`}`;
+}
+
+function describeEnd(run: Run): string {
+  return run.steps === 0 ? "steady" : `to t = ${formatValue(run.time)}`;
+}
+
+function rangeCells(range: readonly number[] | undefined): string[] {
+  return [formatValue(range?.[0]), formatValue(range?.[1])];
+}
+
+function probeTable(keyHeader: string[], entries: Pick<Entry, "run" | "key">[]): Table {
+  const probes = entries.flatMap(({ run, key }) => run.probes.map((probe, index) => ({ probe, key, index })));
+  const names = [...new Set(probes.flatMap(({ probe }) => Object.keys(probe)))].filter((name) => name !== "at");
+  const rows = probes
+    .sort((first, second) => first.index - second.index)
+    .map(({ probe, key }) => [
+      `(${probe.at.map((coordinate) => formatValue(coordinate, 12)).join(", ")})`,
+      ...key,
+      ...names.map((name) => (Object.hasOwn(probe, name) ? formatValue(Number(probe[name])) : ABSENT)),
+    ]);
+  return { title: "Probes", header: ["at", ...keyHeader, ...names], rows, keys: 1 + keyHeader.length };
+}
+
+function summariseSolve(run: Run): Summary {
+  const norms = normsIn([run]);
+  const sizes = [run.cells, run.steps, run.unknowns, run.threads].map(formatCount);
+  const processes = run.processes > 1 ? [String(run.processes)] : [];
+  const table = (title: string, header: string[], rows: string[][]): Table => ({ title, header, rows, keys: 1 });
+  const tables = [
+    table(
+      "",
+      ["cells", "steps", "unknowns", "threads", ...processes.map(() => "processes"), "seconds"],
+      [[...sizes, ...processes, formatSeconds(run.seconds)]],
+    ),
+    table(
+      "Errors",
+      ["name", ...norms.map((norm) => NORM_LABELS[norm])],
+      Object.entries(run.errors).map(([name, error]) => [name, ...norms.map((norm) => formatError(error[norm]))]),
+    ),
+    table(
+      "Range",
+      ["name", "least", "greatest"],
+      Object.entries(run.range).map(([name, range]) => [name, ...rangeCells(range)]),
+    ),
+    table(
+      "Totals",
+      run.steps === 0 ? ["name", "integral"] : ["name", "start", "end", "change"],
+      Object.entries(run.totals).map(([name, [start, end]]) =>
+        run.steps === 0
+          ? [name, formatValue(end, GOAL_DIGITS)]
+          : [name, formatValue(start, GOAL_DIGITS), formatValue(end, GOAL_DIGITS), formatError(end - start)],
+      ),
+    ),
+    table(
+      "Goals",
+      ["goal", "value"],
+      Object.entries(run.goals).map(([name, value]) => [name, formatValue(value, GOAL_DIGITS)]),
+    ),
+    probeTable([], [{ run, key: [] }]),
+  ];
+  return { lead: `Method ${describeMethod(run)}; ${describeEnd(run)}.`, tables, notes: [] };
+}
+
+/** The sizes and errors of a study: one table where that fits, else one for the sizes and one for each name. */
+function sizeAndErrorTables(outcome: RunOutcome, keyHeader: string[], entries: Entry[]): Table[] {
+  const runs = runsOf(outcome);
+  const keys = keyHeader.length;
+  const norms = normsIn(runs);
+  const withOrders = entries.some(({ level }) => level > 0);
+  const sizes: Table = {
+    title: "",
+    header: [...keyHeader, "cells", "steps", "unknowns", "seconds"],
+    rows: entries.map(({ run, key }) => [
+      ...key,
+      ...[run.cells, run.steps, run.unknowns].map(formatCount),
+      formatSeconds(run.seconds),
+    ]),
+    keys,
+  };
+  const errors = namesIn(runs, "errors").map((name) => ({
+    title: `Errors in ${name}`,
+    header: [...keyHeader, ...norms.flatMap((norm) => [NORM_LABELS[norm], ...(withOrders ? ["order"] : [])])],
+    rows: entries.map(({ run, series, level, key }) => [
+      ...key,
+      ...norms.flatMap((norm) => [
+        formatError(errorOf(run, name, norm)),
+        ...(withOrders ? [formatOrder(observedOrder(outcome, series, level, name, norm))] : []),
+      ]),
+    ]),
+    keys,
+  }));
+  if (errors.length === 1) {
+    const [{ title, header, rows }] = errors;
+    const joined = {
+      title,
+      header: [...sizes.header, ...header.slice(keys)],
+      rows: sizes.rows.map((row, index) => [...row, ...rows[index].slice(keys)]),
+      keys,
+    };
+    if (naturalWidth(joined.header, joined.rows) <= PAGE_WIDTH) return [joined];
+  }
+  return [sizes, ...errors];
+}
+
+function rangeTable(allSeries: Series[]): Table {
+  const finest = allSeries.map(({ runs }) => runs[runs.length - 1]);
+  const names = namesIn(finest, "range");
+  return {
+    title: allSeries.some(({ runs }) => runs.length > 1) ? "Range on the finest level" : "Range",
+    header: ["method", ...names],
+    rows: finest.map((run, index) => [
+      allSeries[index].label,
+      ...names.map((name) => rangeCells(own(run.range, name)).join(" to ")),
+    ]),
+    keys: 1,
+  };
+}
+
+const HALVED = { space: "the cell size", time: "the step", both: "cell size and step" };
+
+function summariseStudy(outcome: Extract<Outcome, { kind: "converge" | "compare" }>): Summary {
+  const { runs, reference } = outcome.result;
+  const allSeries = seriesOf(outcome);
+  const comparing = outcome.kind === "compare";
+  const levelled = !comparing || allSeries.some((series) => series.runs.length > 1);
+  const keyOf = (method: string, level: string): string[] => [
+    ...(comparing ? [method] : []),
+    ...(levelled ? [level] : []),
+  ];
+  const keyHeader = keyOf("method", "level");
+  const entries = allSeries.flatMap((series) =>
+    series.runs.map((run, level) => ({ run, series, level, key: keyOf(series.label, String(level + 1)) })),
+  );
+  const goals = namesIn(runs, "goals");
+  const goalRows = entries.map(({ run, key }) => [
+    ...key,
+    ...goals.map((goal) => formatValue(own(run.goals, goal), GOAL_DIGITS)),
+  ]);
+  const tables = [
+    ...sizeAndErrorTables(outcome, keyHeader, entries),
+    ...(comparing ? [rangeTable(allSeries)] : []),
+    { title: "Goals", header: [...keyHeader, ...goals], rows: goalRows, keys: keyHeader.length },
+    probeTable(keyHeader, entries),
+  ];
+
+  const notes: string[] = [];
+  if (reference) notes.push(`There is no exact solution. Errors are measured against ${reference.replace(/\.$/, "")}.`);
+  else if (namesIn(runs, "errors").length > 0) notes.push("Errors are absolute, against the exact solution.");
+  if (comparing) {
+    const timeDegree = runs.some((run) => run.timeDegree !== undefined);
+    if (timeDegree) notes.push("Methods are written as name:degree, or name:degree/degree in time.");
+    for (const { method, reason } of outcome.result.skipped ?? []) notes.push(`Skipped ${method}: ${reason}`);
+  }
+  if (runs.length === 0) return { lead: "No method was run.", tables, notes };
+  const what = comparing
+    ? `${plural(allSeries.length, "method")} compared`
+    : `Method ${describeMethod(runs[0])}; ${plural(runs.length, "level")}, halving ${HALVED[outcome.halved]}`;
+  return { lead: `${what}; ${describeEnd(runs[0])}.`, tables, notes };
+}
+
+export const VERDICTS = { passed: "ok", failed: "MISSED" };
+
+function summariseCases(cases: ReproducedCase[]): Summary {
+  const tables = [...new Set(cases.map(({ paper }) => paper))].map((paper) => ({
+    title: paper,
+    header: ["case", "basis", "reference", "computed", "tolerance", "verdict"],
+    rows: cases
+      .filter((entry) => entry.paper === paper)
+      .map(({ name, basis, reference, computed, tolerance, ok }) => {
+        const digits = Math.max(6, digitsToResolve(reference, tolerance));
+        const numbers = [formatValue(reference, digits), formatValue(computed, digits), formatValue(tolerance, 3)];
+        return [name, basis, ...numbers, ok ? VERDICTS.passed : VERDICTS.failed];
+      }),
+    keys: 1,
+  }));
+  const passed = cases.filter(({ ok }) => ok).length;
+  const missed = passed < cases.length ? `; ${cases.length - passed} missed` : "";
+  return { lead: "", tables, notes: [`${passed} of ${plural(cases.length, "case")} within tolerance${missed}.`] };
+}
+
+export function summarise(outcome: Outcome): Summary {
+  const summary =
+    outcome.kind === "solve"
+      ? summariseSolve(outcome.result)
+      : outcome.kind === "reproduce"
+        ? summariseCases(outcome.result.cases)
+        : summariseStudy(outcome);
+  const tables = summary.tables.filter(({ header, rows, keys }) => rows.length > 0 && header.length > keys);
+  return { ...summary, tables };
+}
