@@ -1,0 +1,142 @@
+import type { Operator } from "./operators.ts";
+
+interface Node {
+  readonly id: number;
+  /** Depends on the structure alone, so that generated code does not depend on what was built before. */
+  readonly hash: number;
+  readonly operands: readonly Expr[];
+}
+
+export interface Constant extends Node {
+  readonly kind: "constant";
+  readonly value: number;
+}
+
+/** An independent variable or, where it has `axes`, that partial derivative of the unknown function `name`. */
+export interface Variable extends Node {
+  readonly kind: "variable";
+  readonly name: string;
+  readonly axes?: readonly number[];
+}
+
+export interface Operation extends Node {
+  readonly kind: "operation";
+  readonly operator: Operator;
+}
+
+/** A JavaScript function of (x, y, z, t). */
+export interface PointFunction {
+  evaluate(x: number, y: number, z: number, t: number): number;
+  partial(axis: number): PointFunction;
+}
+
+export interface Callback extends Node {
+  readonly kind: "callback";
+  readonly target: PointFunction;
+}
+
+/** A node of an expression graph. Equal subexpressions are one node, so each is computed once. */
+export type Expr = Constant | Variable | Operation | Callback;
+
+/** Forgetting shared nodes loses only sharing, and keeps a long-lived process from growing. */
+const MOST_SHARED_NODES = 200_000;
+const shared = new Map<string | number, Expr>();
+/** Variables are compared by identity, so they are never forgotten. */
+const variables = new Map<string, Variable>();
+let nextId = 0;
+
+function hashOf(text: string, operands: readonly Expr[]): number {
+  let hash = 0x811c9dc5;
+  for (let at = 0; at < text.length; at++) hash = Math.imul(hash ^ text.charCodeAt(at), 0x01000193);
+  for (const operand of operands) hash = Math.imul(hash ^ (hash >>> 15) ^ operand.hash, 0x2c1b3c6d);
+  return hash >> 1;
+}
+
+function share<Shared extends Expr>(key: string | number, node: Shared): Shared {
+  if (shared.size > MOST_SHARED_NODES) shared.clear();
+  shared.set(key, node);
+  return node;
+}
+
+export function constant(number: number): Expr {
+  const value = number + 0; // makes -0 into 0
+  return (
+    shared.get(value) ??
+    share(value, { kind: "constant", id: nextId++, hash: hashOf(`${value}`, []), operands: [], value })
+  );
+}
+
+export function variable(name: string, axes?: readonly number[]): Variable {
+  const sorted = axes?.toSorted();
+  const key = sorted ? `${name}'${sorted.join("")}` : name;
+  let node = variables.get(key);
+  if (!node) {
+    node = { kind: "variable", id: nextId++, hash: hashOf(key, []), operands: [], name, axes: sorted };
+    variables.set(key, node);
+  }
+  return node;
+}
+
+/** The operation exactly as given; `algebra.ts` has the constructors that simplify. */
+export function rawOperation(operator: Operator, operands: readonly Expr[]): Expr {
+  let key: string = operator;
+  for (const operand of operands) key += ` ${operand.id}`;
+  return (
+    shared.get(key) ??
+    share(key, { kind: "operation", id: nextId++, hash: hashOf(operator, operands), operands, operator })
+  );
+}
+
+export function callback(target: PointFunction, operands: readonly Expr[]): Expr {
+  return { kind: "callback", id: nextId++, hash: hashOf("callback", operands), operands, target };
+}
+
+export function isConstant(expr: Expr, value: number): boolean {
+  return expr.kind === "constant" && expr.value === value;
+}
+
+export function isZero(expr: Expr): boolean {
+  return isConstant(expr, 0);
+}
+
+export function isOperation(expr: Expr, operator: Operator): boolean {
+  return expr.kind === "operation" && expr.operator === operator;
+}
+
+/** Every node under the roots, each once and after its operands. */
+export function nodesOf(roots: readonly Expr[]): Expr[] {
+  const seen = new Set<Expr>();
+  const order: Expr[] = [];
+  const visit = (node: Expr): void => {
+    if (seen.has(node)) return;
+    seen.add(node);
+    for (const operand of node.operands) visit(operand);
+    order.push(node);
+  };
+  roots.forEach(visit);
+  return order;
+}
+
+export function variablesOf(roots: readonly Expr[]): Variable[] {
+  return nodesOf(roots).filter((node) => node.kind === "variable");
+}
+
+export function dependsOn(roots: readonly Expr[], test: (variable: Variable) => boolean): boolean {
+  return variablesOf(roots).some(test);
+}
+
+/** A function on expressions that visits each node once, however many expressions it is applied to. */
+export function memoised<Result>(
+  rule: (node: Expr, recurse: (node: Expr) => Result) => Result,
+): (node: Expr) => Result {
+  const results = new Map<Expr, Result>();
+  const recurse = (node: Expr): Result => {
+    let result = results.get(node);
+    if (result === undefined) {
+      result = rule(node, recurse);
+      results.set(node, result);
+    }
+    return result;
+  };
+  return recurse;
+}

@@ -1,0 +1,181 @@
+import type {
+  ConditionalNode,
+  ConstantNode,
+  FunctionNode,
+  MathNode,
+  OperatorNode,
+  ParenthesisNode,
+  RelationalNode,
+  SymbolNode,
+} from "mathjs";
+import { create, parseDependencies } from "mathjs/number";
+import { InputError } from "../errors.ts";
+import { suggestion } from "../suggest.ts";
+import { all, apply, div, largest, mul, select, smallest, sub } from "./algebra.ts";
+import { total } from "./calculus.ts";
+import { constant, type Expr } from "./graph.ts";
+import type { Operator } from "./operators.ts";
+
+/** What names mean in an expression. */
+export interface Scope {
+  readonly names: readonly string[];
+  lookUp(name: string): Expr | undefined;
+}
+
+type Builder = (...operands: Expr[]) => Expr;
+
+const direct =
+  (operator: Operator): Builder =>
+  (...operands) =>
+    apply(operator, ...operands);
+const modulo: Builder = (a, b) => sub(a, mul(b, apply("floor", div(a, b))));
+
+/** By the names that mathjs gives them. */
+const OPERATORS = new Map<string, Builder>([
+  ["add", direct("add")],
+  ["subtract", direct("sub")],
+  ["multiply", direct("mul")],
+  ["divide", direct("div")],
+  ["pow", direct("pow")],
+  ["mod", modulo],
+  ["unaryMinus", direct("neg")],
+  ["unaryPlus", (a) => a],
+  ["smaller", direct("less")],
+  ["smallerEq", direct("lessOrEqual")],
+  ["larger", (a, b) => apply("less", b, a)],
+  ["largerEq", (a, b) => apply("lessOrEqual", b, a)],
+  ["equal", direct("equal")],
+  ["unequal", (a, b) => apply("not", apply("equal", a, b))],
+  ["and", direct("and")],
+  ["or", direct("or")],
+  ["not", direct("not")],
+]);
+
+const UNARY = "sqrt exp log abs sign floor sin cos tan atan sinh cosh tanh erf".split(" ") as Operator[];
+const FUNCTIONS = new Map<string, { arity: number; orMore?: boolean; build: Builder }>([
+  ...UNARY.map((name) => [name, { arity: 1, build: direct(name) }] as const),
+  ["min", { arity: 2, orMore: true, build: (...operands) => smallest(operands) }],
+  ["max", { arity: 2, orMore: true, build: (...operands) => largest(operands) }],
+  ["mod", { arity: 2, build: modulo }],
+  ["atan2", { arity: 2, build: direct("atan2") }],
+  ...["dx", "dy", "dz"].map((name, axis) => [name, { arity: 1, build: (a: Expr) => total(a, axis) }] as const),
+]);
+
+const FUNCTION_HINTS = new Map([
+  ["ln", "The natural logarithm is log."],
+  ["pow", "Write a power as a^b."],
+  ["dt", "The time derivative is implied: an equation is d/dt storage + div flux = source."],
+]);
+
+/** Words that the grammar takes for itself. */
+export const RESERVED_WORDS: readonly string[] = [
+  ...FUNCTIONS.keys(),
+  ..."pi and or xor not to in true false null undefined NaN Infinity".split(" "),
+];
+
+let parseTree: ((text: string) => MathNode) | undefined;
+
+class Converter {
+  constructor(
+    private readonly text: string,
+    private readonly scope: Scope,
+    private readonly place: readonly string[],
+  ) {}
+
+  fail(problem: string, column = -1): never {
+    const [before, after] = [this.text.slice(0, Math.max(column, 0)), this.text.slice(Math.max(column, 0))];
+    const [head, tail] = [before.slice(-60), after.slice(0, 60)];
+    const excerpt = `    ${head}${tail}`.replace(/\s/g, " ");
+    const caret = column < 0 ? "" : `\n    ${" ".repeat(head.length)}^`;
+    throw new InputError(`${this.place.join(".")}: ${problem}\n${excerpt}${caret}`, [...this.place, this.text]);
+  }
+
+  private columnOf(name: string): number {
+    return [...this.text.matchAll(/[\p{L}_$][\p{L}\p{N}_$]*/gu)].find((word) => word[0] === name)?.index ?? -1;
+  }
+
+  convert(node: MathNode): Expr {
+    switch (node.type) {
+      case "ParenthesisNode":
+        return this.convert((node as ParenthesisNode).content);
+      case "ConstantNode": {
+        const { value } = node as ConstantNode;
+        if (typeof value !== "number" || !Number.isFinite(value)) this.fail("A finite number or a formula is needed.");
+        return constant(value);
+      }
+      case "SymbolNode":
+        return this.symbol((node as SymbolNode).name);
+      case "OperatorNode":
+        return this.operation(node as OperatorNode);
+      case "FunctionNode":
+        return this.call(node as FunctionNode);
+      case "ConditionalNode": {
+        const { condition, trueExpr, falseExpr } = node as ConditionalNode;
+        return select(this.convert(condition), this.convert(trueExpr), this.convert(falseExpr));
+      }
+      case "RelationalNode": {
+        const { conditionals, params } = node as RelationalNode;
+        const terms = params.map((term) => this.convert(term));
+        return all(conditionals.map((name, at) => (OPERATORS.get(name) as Builder)(terms[at], terms[at + 1])));
+      }
+      case "AssignmentNode":
+        return this.fail('"=" is not allowed. Compare with "==", and name values in parameters or define.');
+      default:
+        return this.fail("Only numbers, names, operators and function calls are allowed in an expression.");
+    }
+  }
+
+  private symbol(name: string): Expr {
+    const meaning = name === "pi" ? constant(Math.PI) : this.scope.lookUp(name);
+    if (meaning) return meaning;
+    const hint = FUNCTIONS.has(name)
+      ? `It is a function: write ${name}(...).`
+      : name === "e"
+        ? "Write exp(...) for powers of e."
+        : suggestion(name, [...this.scope.names, "pi"], "names known here");
+    return this.fail(`Unknown symbol "${name}". ${hint}`, this.columnOf(name));
+  }
+
+  private operation(node: OperatorNode): Expr {
+    if (node.implicit) {
+      const [left, right] = node.args.map(String);
+      this.fail(`Implicit multiplication is ambiguous. Write "*", as in ${left}*${right}.`);
+    }
+    const build = "isPercentage" in node && node.isPercentage ? undefined : OPERATORS.get(node.fn);
+    if (!build) this.fail(`The operator "${node.op}" is not supported here. Use + - * / ^, comparisons, and, or, not.`);
+    return build(...node.args.map((operand) => this.convert(operand)));
+  }
+
+  private call(node: FunctionNode): Expr {
+    const name = String(node.fn.name ?? node.fn);
+    const known = FUNCTIONS.get(name);
+    if (!known) {
+      const hint = this.scope.names.includes(name)
+        ? `Implicit multiplication is ambiguous. Write "*", as in ${name}*(...).`
+        : (FUNCTION_HINTS.get(name) ?? suggestion(name, [...FUNCTIONS.keys()], "functions"));
+      this.fail(`Unknown function "${name}". ${hint}`, this.columnOf(name));
+    }
+    const { arity, orMore, build } = known;
+    if (node.args.length < arity || (node.args.length > arity && !orMore)) {
+      const wanted = `${arity}${orMore ? " or more" : ""} argument${arity > 1 ? "s" : ""}`;
+      this.fail(`${name} takes ${wanted}, not ${node.args.length}.`, this.columnOf(name));
+    }
+    return build(...node.args.map((operand) => this.convert(operand)));
+  }
+}
+
+/** Parses an expression. `place` holds the keys that lead to it in the problem, for messages. */
+export function parseExpression(text: string, scope: Scope, place: readonly string[]): Expr {
+  const converter: Converter = new Converter(text, scope, place);
+  parseTree ??= create({ parseDependencies }).parse;
+  let tree: MathNode;
+  try {
+    // Both replacements keep every column where it was.
+    tree = parseTree(text.replaceAll("**", "^ ").replace(/\s/g, " "));
+  } catch (error) {
+    const { message, char } = error as { message: string; char?: number };
+    const hint = /&&|\|\|/.test(text) ? ' Write "and" and "or" for && and ||.' : "";
+    converter.fail(`Syntax error: ${message.replace(/ \(char \d+\)/, "")}.${hint}`, (char ?? 0) - 1);
+  }
+  return converter.convert(tree);
+}
