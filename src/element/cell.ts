@@ -70,7 +70,9 @@ function buildCell(factors: readonly number[], name: string): ReferenceCell {
       factor,
       opposite,
       vertices: range(corners.length).filter((vertex) => corners[vertex][factor] !== opposite),
-      normal: coordinates((other, axis) => (other !== factor ? 0 : opposite === 0 ? 1 : axis + 1 === opposite ? -1 : 0)),
+      normal: coordinates((other, axis) =>
+        other !== factor ? 0 : opposite === 0 ? 1 : axis + 1 === opposite ? -1 : 0,
+      ),
     })),
   );
   return {

@@ -1,4 +1,4 @@
-import { type Operand, toExpr } from "../symbolic/algebra.ts";
+import { add, type Operand, toExpr } from "../symbolic/algebra.ts";
 import type { Expr, PointFunction } from "../symbolic/graph.ts";
 import { Emitter } from "./emitter.ts";
 import { encodeModule, OP } from "./encoding.ts";
@@ -159,6 +159,12 @@ export class KernelBuilder {
     addresses.forEach((address, lane) => {
       this.effect([this.baseOf(address), vector], v128.storeLane(address.offset + offset, lane));
     });
+  }
+
+  /** Adds one lane of the value to the number at the address. */
+  addTo(address: Int, value: Expr, lane: number): void {
+    const total = this.emitter.valueOf(add(this.broadcast(address), value));
+    this.effect([this.baseOf(address), total], v128.storeLane(address.offset, lane));
   }
 
   /** The item of each lane, counting from `first`. A lane past the end of the range repeats the first. */

@@ -94,19 +94,6 @@ export function makeBlocks(shapes: readonly { cell: ReferenceCell; vertices: Int
   });
 }
 
-/** The same boundaries on a mesh in which each facet has become the facets that `childrenOf` gives. */
-export function inheritBoundaries(
-  parent: Mesh,
-  childrenOf: (facet: number) => readonly number[],
-): Pick<Mesh, "exterior" | "boundaries" | "aliases"> {
-  const inherit = (facets: Int32Array): Int32Array => Int32Array.from(Array.from(facets).flatMap(childrenOf));
-  return {
-    exterior: inherit(parent.exterior),
-    boundaries: new Map([...parent.boundaries].map(([name, facets]) => [name, inherit(facets)])),
-    aliases: parent.aliases,
-  };
-}
-
 export function boundingBox(mesh: Cells): { low: number[]; high: number[] } {
   const { dimension, points } = mesh;
   const low = new Array<number>(dimension).fill(Infinity);

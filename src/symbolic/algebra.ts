@@ -63,7 +63,6 @@ const simplifiers: { [Name in Operator]?: (...operands: Expr[]) => Expr | undefi
     if (isNegation(a)) return neg(mul(a.operands[0], b));
     if (isNegation(b)) return neg(mul(a, b.operands[0]));
     if (a.kind !== "constant") return commuted("mul", a, b);
-    if (a.value === 0) return ZERO;
     if (a.value === 1) return b;
     if (a.value < 0) return neg(mul(-a.value, b));
     const inner = coefficientOf(b);
@@ -98,6 +97,8 @@ const simplifiers: { [Name in Operator]?: (...operands: Expr[]) => Expr | undefi
 
 export function apply(operator: Operator, ...given: Operand[]): Expr {
   const operands = given.map(toExpr);
+  // Before folding, so that a vanishing gradient also cancels an infinite diffusivity.
+  if (operator === "mul" && operands.some(isZero)) return ZERO;
   if (operands.every((operand) => operand.kind === "constant")) {
     const meaning: (...values: number[]) => number = meaningOf[operator];
     return constant(meaning(...operands.map((operand) => operand.value)));

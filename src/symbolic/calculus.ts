@@ -110,3 +110,18 @@ export function functionReplacements(
     return replacement && total(replacement, ...(leaf.axes ?? []));
   };
 }
+
+/** Whether the expressions are a linear function of the chosen variables plus terms without them. */
+export function isAffine(exprs: readonly Expr[], chosen: (leaf: Variable) => boolean): boolean {
+  const degreeOf = memoised<number>((node, recurse) => {
+    if (node.kind === "variable") return Number(chosen(node));
+    const degrees = node.operands.map(recurse);
+    const highest = Math.max(0, ...degrees);
+    if (highest === 0 || node.kind !== "operation") return highest && Infinity;
+    if (node.operator === "mul") return degrees[0] + degrees[1];
+    if (node.operator === "div") return degrees[1] === 0 ? highest : Infinity;
+    if (node.operator === "select") return degrees[0] === 0 ? highest : Infinity;
+    return ["add", "sub", "neg"].includes(node.operator) ? highest : Infinity;
+  });
+  return exprs.every((expr) => degreeOf(expr) <= 1);
+}

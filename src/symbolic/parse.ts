@@ -20,6 +20,8 @@ import type { Operator } from "./operators.ts";
 export interface Scope {
   readonly names: readonly string[];
   lookUp(name: string): Expr | undefined;
+  /** Why a name that is valid elsewhere is not here. */
+  hintFor?(name: string): string | undefined;
 }
 
 type Builder = (...operands: Expr[]) => Expr;
@@ -132,7 +134,7 @@ class Converter {
       ? `It is a function: write ${name}(...).`
       : name === "e"
         ? "Write exp(...) for powers of e."
-        : suggestion(name, [...this.scope.names, "pi"], "names known here");
+        : (this.scope.hintFor?.(name) ?? suggestion(name, [...this.scope.names, "pi"], "names known here"));
     return this.fail(`Unknown symbol "${name}". ${hint}`, this.columnOf(name));
   }
 

@@ -1,0 +1,68 @@
+import { range, simplexCell } from "../element/cell.ts";
+import { lagrangeElement } from "../element/lagrange.ts";
+import { facesOnParent, pullingSimplices } from "../element/subdivision.ts";
+import { deriveMesh } from "./derive.ts";
+import { cellCount, cellOfFacet, faceOfFacet, facetOf, type Mesh, makeBlocks } from "./mesh.ts";
+
+/** One way to cut a reference cell. */
+export interface Cut {
+  /** The vertices of each simplex, by their numbers in the cell. */
+  readonly simplices: readonly (readonly number[])[];
+  readonly onFaces: readonly (readonly [number, number])[][];
+}
+
+export interface Triangulation {
+  readonly mesh: Mesh;
+  /** For each cell of the parent, its cut and the number of its first simplex. */
+  readonly cuts: readonly Cut[];
+  readonly firstSimplex: Int32Array;
+  childrenOf(facet: number): number[];
+}
+
+/** Cuts every cell into simplices on the same vertices. Diagonals start at the vertex of lowest rank. */
+export function triangulate(parent: Mesh, rankOf: (vertex: number) => number): Triangulation {
+  const simplex = simplexCell(parent.dimension);
+  const cuts: Cut[] = [];
+  const firstSimplex = new Int32Array(cellCount(parent) + 1);
+  for (const { cell, first, count, vertices } of parent.blocks) {
+    const size = cell.vertices.length;
+    const known = new Map<number, Cut>();
+    const ranks = range(size);
+    for (let k = 0; k < count; k++) {
+      // The order of the ranks, as a number in the factorial system, decides the cut.
+      let order = 0;
+      for (let v = 0; v < size; v++) {
+        ranks[v] = rankOf(vertices[k * size + v]);
+        order *= v + 1;
+        for (let earlier = 0; earlier < v; earlier++) if (ranks[v] < ranks[earlier]) order++;
+      }
+      let cut = known.get(order);
+      if (!cut) {
+        const simplices = pullingSimplices(cell, range(size), ranks);
+        cut = { simplices, onFaces: facesOnParent(lagrangeElement(cell, 1), simplex, simplices) };
+        known.set(order, cut);
+      }
+      cuts.push(cut);
+      firstSimplex[first + k + 1] = firstSimplex[first + k] + cut.simplices.length;
+    }
+  }
+  const corners = new Int32Array(firstSimplex[cuts.length] * simplex.vertices.length);
+  let at = 0;
+  for (const { cell, first, count, vertices } of parent.blocks) {
+    for (let k = 0; k < count; k++) {
+      for (const locals of cuts[first + k].simplices) {
+        for (const local of locals) corners[at++] = vertices[k * cell.vertices.length + local];
+      }
+    }
+  }
+  const childrenOf = (facet: number): number[] => {
+    const cell = cellOfFacet(facet);
+    return cuts[cell].onFaces[faceOfFacet(facet)].map(([piece, face]) => facetOf(firstSimplex[cell] + piece, face));
+  };
+  const cells = {
+    dimension: parent.dimension,
+    points: parent.points,
+    blocks: makeBlocks([{ cell: simplex, vertices: corners }]),
+  };
+  return { mesh: deriveMesh(parent, cells, childrenOf), cuts, firstSimplex, childrenOf };
+}

@@ -1,0 +1,56 @@
+import { checkKeys, describe, fail } from "./checks.ts";
+import type { Expression } from "./scope.ts";
+
+/** d/dt storage + div flux = source, with one row per field. */
+export interface EquationTerms {
+  fields: readonly string[];
+  /** Named expressions, usable in those after them and reported like fields. */
+  define?: Readonly<Record<string, Expression>>;
+  /** Named expressions that are not reported. A vector `a`, one entry per direction, gives `a_x`, `a_y`, `a_z`. */
+  coefficients?: Readonly<Record<string, Expression | readonly Expression[]>>;
+  /** One entry per direction. A field left out has no flux. */
+  flux: Readonly<Record<string, readonly Expression[]>>;
+  source?: Readonly<Record<string, Expression>>;
+  /** The field itself by default. Zero makes the row a constraint. */
+  storage?: Readonly<Record<string, Expression>>;
+  /** The fastest wave in any direction. Without it, a bound comes from the flux Jacobian. */
+  waveSpeed?: Expression;
+  /** Fields or defined names that must not turn negative. */
+  positive?: readonly string[];
+  /** Names that are the components of a vector. A wall reflects those that are fields. */
+  vectors?: Readonly<Record<string, readonly string[]>>;
+  /** Fields in terms of defined names, so that data may give those names instead. */
+  fromData?: Readonly<Record<string, Expression>>;
+}
+
+export interface Equation {
+  /** @internal */
+  termsFor(dimension: number): EquationTerms;
+}
+
+const KEYS: (keyof EquationTerms)[] = [
+  "fields",
+  "define",
+  "coefficients",
+  "flux",
+  "source",
+  "storage",
+  "waveSpeed",
+  "positive",
+  "vectors",
+  "fromData",
+];
+
+function checked(terms: EquationTerms): EquationTerms {
+  checkKeys(terms, KEYS, ["equation"]);
+  if (!Array.isArray(terms.fields) || terms.fields.length === 0) {
+    fail(["equation", "fields"], `Expected a list of names such as ["u"], but found ${describe(terms.fields)}.`);
+  }
+  return terms;
+}
+
+/** States a PDE. Given a function of the mesh's dimension, it serves in any dimension. */
+export function equation(terms: EquationTerms | ((dimension: number) => EquationTerms)): Equation {
+  if (typeof terms !== "function") checked(terms);
+  return { termsFor: (dimension) => (typeof terms === "function" ? checked(terms(dimension)) : terms) };
+}

@@ -1,0 +1,108 @@
+import { formatPoint } from "../mesh/geometry.ts";
+import { type Location, locator } from "../mesh/locate.ts";
+import { boundingBox, type Mesh } from "../mesh/mesh.ts";
+import type { Expr } from "../symbolic/graph.ts";
+import { boundaryName } from "./boundary-parts.ts";
+import { checkInterval, checkKeys, describe, fail, isNumberList, type Place } from "./checks.ts";
+import type { Expression, NameScope } from "./scope.ts";
+
+/** With neither `during` nor `mean`, a goal is taken at the end time. */
+export interface GoalTimes {
+  /** The integral over this span of time. */
+  during?: readonly [number, number];
+  /** The mean over this span of time. */
+  mean?: readonly [number, number];
+}
+
+export interface GoalRegion extends GoalTimes {
+  /** A boundary to integrate over, instead of the domain. There the normal is `nx`, `ny`, `nz`. */
+  on?: string | number;
+}
+
+export type Goal =
+  | { readonly kind: "integral"; readonly expression: Expression; readonly where: GoalRegion }
+  | {
+      readonly kind: "pointValue";
+      readonly expression: Expression;
+      readonly point: readonly number[];
+      readonly where: GoalTimes;
+    };
+
+/** The integral of an expression over the domain or a boundary. */
+export function integral(expression: Expression, where: GoalRegion = {}): Goal {
+  checkKeys(where, ["on", "during", "mean"], ["integral"], "option");
+  return { kind: "integral", expression, where };
+}
+
+/** The value of an expression at a point. */
+export function pointValue(expression: Expression, point: number | readonly number[], where: GoalTimes = {}): Goal {
+  checkKeys(where, ["during", "mean"], ["pointValue"], "option");
+  return { kind: "pointValue", expression, point: typeof point === "number" ? [point] : point, where };
+}
+
+export interface BoundGoal {
+  readonly name: string;
+  readonly expr: Expr;
+  readonly location?: Location;
+  readonly boundary?: string;
+  /** The integral over this span, times `factor`. */
+  readonly span?: { readonly start: number; readonly end: number; readonly factor: number };
+}
+
+/** Finds a user's point, or says why it is none of the mesh's. */
+export type PointFinder = (point: unknown, place: Place) => Location;
+
+export function pointFinder(mesh: Mesh): PointFinder {
+  let locate: ReturnType<typeof locator> | undefined;
+  return (point, place) => {
+    if (!isNumberList(point) || point.length !== mesh.dimension) {
+      fail(place, `The mesh is ${mesh.dimension}D, so a point is a list of ${mesh.dimension}, not ${describe(point)}.`);
+    }
+    locate ??= locator(mesh);
+    const location = locate(point);
+    if (location) return location;
+    const { low, high } = boundingBox(mesh);
+    return fail(
+      place,
+      `The point ${formatPoint(point)} is not in the mesh, which spans ${formatPoint(low)} to ${formatPoint(high)}.`,
+    );
+  };
+}
+
+function bindSpan(
+  { during, mean }: GoalTimes,
+  time: readonly [number, number] | undefined,
+  place: Place,
+): BoundGoal["span"] {
+  const span = during ?? mean;
+  if (span === undefined) return undefined;
+  if (during && mean) fail(place, 'Give "during" or "mean", not both.');
+  checkInterval(span, [...place, during ? "during" : "mean"]);
+  if (!time) fail(place, 'A steady problem has no time to integrate over. Remove "during" or "mean".');
+  const [start, end] = span;
+  if (start < time[0] || end > time[1])
+    fail(place, `The span [${span.join(", ")}] must lie within the time [${time.join(", ")}].`);
+  return { start, end, factor: mean ? 1 / (end - start) : 1 };
+}
+
+export function bindGoal(
+  name: string,
+  goal: Goal,
+  context: { mesh: Mesh; scope: NameScope; time?: readonly [number, number]; findPoint: PointFinder },
+): BoundGoal {
+  const { mesh, scope, time, findPoint } = context;
+  const place = ["goals", name];
+  if (goal?.kind !== "integral" && goal?.kind !== "pointValue") {
+    fail(place, `Expected integral(...) or pointValue(...), but found ${describe(goal)}.`);
+  }
+  const span = bindSpan(goal.where, time, place);
+  if (goal.kind === "pointValue")
+    return { name, span, expr: scope.parse(goal.expression, place), location: findPoint(goal.point, place) };
+  const boundary = goal.where.on === undefined ? undefined : boundaryName(mesh, String(goal.where.on), place);
+  return {
+    name,
+    span,
+    boundary,
+    expr: (boundary === undefined ? scope : scope.withNormal()).parse(goal.expression, place),
+  };
+}

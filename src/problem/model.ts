@@ -1,0 +1,89 @@
+import { boundingBox, type Mesh } from "../mesh/mesh.ts";
+import { add, substitution, ZERO } from "../symbolic/algebra.ts";
+import { functionReplacements } from "../symbolic/calculus.ts";
+import { type Expr, nodesOf } from "../symbolic/graph.ts";
+import { divideBoundary } from "./boundary-parts.ts";
+import { checkRecord, fail } from "./checks.ts";
+import { bindCondition, type Condition } from "./conditions.ts";
+import { type BoundData, DataReader } from "./data.ts";
+import { type BoundGoal, bindGoal, type PointFinder, pointFinder } from "./goals.ts";
+import { strongResidual } from "./linearisation.ts";
+import { bindPde, isConstraint, type Pde } from "./pde.ts";
+import type { Problem } from "./problem.ts";
+import { NameScope } from "./scope.ts";
+
+/** Functions given as data are differenced over this fraction of the domain. */
+const DIFFERENCE_STEP = 1e-6;
+
+/** A problem on one mesh, checked and turned into expression graphs. This is all that a method sees. */
+export interface Model {
+  readonly mesh: Mesh;
+  readonly pde: Pde;
+  /** Undefined for a steady problem. */
+  readonly time?: readonly [number, number];
+  /** One expression per field. */
+  readonly initial: readonly Expr[];
+  readonly conditions: readonly Condition[];
+  readonly exact: BoundData;
+  readonly goals: readonly BoundGoal[];
+  /** Fields and defined names, in the order of output: first those that data give. */
+  readonly names: readonly string[];
+  readonly findPoint: PointFinder;
+}
+
+function withManufacturedSource(pde: Pde, reader: DataReader, exact: BoundData): Pde {
+  const fields = reader.fieldsFrom(exact);
+  if (fields.includes(undefined)) {
+    fail(["manufactured"], `It needs "exact" to give every field. Add ${reader.missingFrom(exact).join(", ")}.`);
+  }
+  if (nodesOf(fields as Expr[]).some((node) => node.kind === "callback")) {
+    fail(["manufactured"], 'The source is derived from "exact", which must therefore be formulas, not functions.');
+  }
+  const atExact = substitution(functionReplacements(pde.fields, fields));
+  return { ...pde, source: strongResidual(pde).map((residual, field) => add(pde.source[field], atExact(residual))) };
+}
+
+function initialFields(problem: Problem, pde: Pde, reader: DataReader, exact: BoundData): Expr[] {
+  const given = reader.read(problem.initial ?? {}, ["initial"]);
+  const data = reader.fieldsFrom(given).includes(undefined) ? new Map([...exact, ...given]) : given;
+  return reader.fieldsFrom(data).map((value, field) => {
+    if (value || !problem.time || isConstraint(pde, field)) return value ?? ZERO;
+    const missing = reader.missingFrom(data);
+    const example = missing.map((name) => `${name}: ...`).join(", ");
+    return fail(["initial"], `No initial value is given for ${missing.join(", ")}. Add initial: { ${example} }.`);
+  });
+}
+
+export function bindModel(problem: Problem, unjoined: Mesh, set: Readonly<Record<string, number>> = {}): Model {
+  const { time } = problem;
+  const root = NameScope.root(unjoined.dimension, time !== undefined, problem.parameters ?? {}, set);
+  const terms = problem.equation.termsFor(unjoined.dimension);
+  const stated = bindPde(terms, root);
+  const { low, high } = boundingBox(unjoined);
+  const extents = [...[0, 1, 2].map((axis) => high[axis] - low[axis] || 1), time ? time[1] - time[0] : 1];
+  const reader = new DataReader(
+    terms,
+    stated,
+    root,
+    extents.map((extent) => DIFFERENCE_STEP * extent),
+  );
+  const exact = reader.read(problem.exact ?? {}, ["exact"], [...stated.quantities.keys()]);
+  const pde = problem.manufactured ? withManufacturedSource(stated, reader, exact) : stated;
+  const scope = root.with(pde.quantities);
+  const { mesh, parts } = divideBoundary(unjoined, problem.boundary ?? {});
+  const findPoint = pointFinder(mesh);
+  checkRecord(problem.goals ?? {}, ["goals"], '{ mass: integral("u") }');
+  return {
+    mesh,
+    pde,
+    time,
+    initial: initialFields(problem, pde, reader, exact),
+    conditions: parts.map((part) => bindCondition(part, { pde, reader, scope, exact })),
+    exact,
+    goals: Object.entries(problem.goals ?? {}).map(([name, goal]) =>
+      bindGoal(name, goal, { mesh, scope, time, findPoint }),
+    ),
+    names: [...new Set([...reader.primaryNames, ...pde.quantities.keys()])],
+    findPoint,
+  };
+}

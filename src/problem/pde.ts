@@ -1,0 +1,135 @@
+import { range } from "../element/cell.ts";
+import { sub, substitution, ZERO } from "../symbolic/algebra.ts";
+import { derivativeOf } from "../symbolic/calculus.ts";
+import { type Expr, isZero, type Variable } from "../symbolic/graph.ts";
+import { checkKeys, checkName, checkRecord, describe, fail, own, type Place } from "./checks.ts";
+import type { EquationTerms } from "./equation.ts";
+import type { NameScope } from "./scope.ts";
+import { fieldVariables, isDerivative } from "./symbols.ts";
+
+/** An equation in a given dimension, with its parameters put in. Lists have one entry per field. */
+export interface Pde {
+  readonly dimension: number;
+  readonly fieldNames: readonly string[];
+  readonly fields: readonly Variable[];
+  /** The variable for each field's derivative along each axis. */
+  readonly gradients: readonly (readonly Variable[])[];
+  readonly storage: readonly Expr[];
+  readonly flux: readonly (readonly Expr[])[];
+  /** The flux where all gradients vanish, and the rest of it. */
+  readonly convectiveFlux: readonly (readonly Expr[])[];
+  readonly viscousFlux: readonly (readonly Expr[])[];
+  readonly source: readonly Expr[];
+  readonly statedWaveSpeed?: Expr;
+  /** Fields and defined names. */
+  readonly quantities: ReadonlyMap<string, Expr>;
+  readonly positive: ReadonlyMap<string, Expr>;
+  readonly vectors?: Readonly<Record<string, readonly string[]>>;
+}
+
+export function isViscous(pde: Pde, field: number): boolean {
+  return !pde.viscousFlux[field].every(isZero);
+}
+
+export function isConstraint(pde: Pde, field: number): boolean {
+  return isZero(pde.storage[field]);
+}
+
+function parseVector(scope: NameScope, entries: unknown, place: Place): Expr[] {
+  const { dimension } = scope;
+  if (!Array.isArray(entries) || entries.length !== dimension) {
+    const found = Array.isArray(entries) ? `it has ${entries.length}` : `found ${describe(entries)}`;
+    const wanted = `${dimension} ${dimension === 1 ? "entry" : "entries"}`;
+    fail(place, `The mesh is ${dimension}D, so this must be a list of ${wanted}, one per direction; ${found}.`);
+  }
+  return entries.map((entry, axis) => scope.parse(entry, [...place.slice(0, -1), `${place.at(-1)}[${axis}]`]));
+}
+
+/** Coefficients see the parameters and the fields, but not each other, so they may be named like parameters. */
+export function withCoefficients(terms: EquationTerms, scope: NameScope): NameScope {
+  checkRecord(terms.coefficients ?? {}, ["equation", "coefficients"], '{ nu: "0.1*x" }');
+  return scope.with(
+    Object.entries(terms.coefficients ?? {}).flatMap(([name, value]): [string, Expr][] =>
+      Array.isArray(value)
+        ? parseVector(scope, value, ["equation", name]).map((entry, axis) => [`${name}_${"xyz"[axis]}`, entry])
+        : [[name, scope.parse(value, ["equation", name])]],
+    ),
+  );
+}
+
+function checkNameList(names: unknown, known: readonly string[], place: Place): string[] {
+  if (!Array.isArray(names)) fail(place, `Expected a list of names, but found ${describe(names)}.`);
+  for (const name of names) checkName(name, known, place, "field");
+  return names;
+}
+
+export function bindPde(terms: EquationTerms, root: NameScope): Pde {
+  const { dimension } = root;
+  const fieldNames = terms.fields;
+  const fields = fieldVariables("trial", fieldNames.length);
+  const quantities = new Map<string, Expr>(fieldNames.map((name, index) => [name, fields[index]]));
+  let declared = fieldNames.reduce(
+    (scope, name, index) => scope.declare(name, fields[index], ["equation", "fields"]),
+    root,
+  );
+  let scope = withCoefficients(terms, declared);
+  checkRecord(terms.define ?? {}, ["equation", "define"], '{ speed: "1 - rho" }');
+  for (const [name, expression] of Object.entries(terms.define ?? {})) {
+    const meaning = scope.parse(expression, ["equation", "define", name]);
+    declared = declared.declare(name, meaning, ["equation", "define", name]);
+    scope = scope.with([[name, meaning]]);
+    quantities.set(name, meaning);
+  }
+  if (quantities.has("at")) fail(["equation"], '"at" is where a probe keeps its position. Choose another name.');
+
+  const rows = <Row>(
+    key: "flux" | "source" | "storage",
+    read: (given: unknown, place: Place) => Row,
+    fallback: (field: number) => Row,
+  ): Row[] => {
+    checkKeys(terms[key] ?? {}, fieldNames, ["equation", key], "field");
+    return fieldNames.map((name, field) => {
+      const given = own<unknown>(terms[key], name);
+      return given === undefined ? fallback(field) : read(given, ["equation", key, name]);
+    });
+  };
+  const flux = rows(
+    "flux",
+    (given, place) => parseVector(scope, given, place),
+    () => range(dimension).map(() => ZERO),
+  );
+  const withoutGradients = substitution((leaf) => (isDerivative(leaf) ? ZERO : undefined));
+  const convectiveFlux = flux.map((row) => row.map(withoutGradients));
+
+  const known = [...quantities.keys()];
+  const positive = checkNameList(terms.positive ?? [], known, ["equation", "positive"]);
+  checkRecord(terms.vectors ?? {}, ["equation", "vectors"], '{ momentum: ["mx", "my"] }');
+  for (const [name, components] of Object.entries(terms.vectors ?? {})) {
+    const place = ["equation", "vectors", name];
+    parseVector(scope, checkNameList(components, known, place), place);
+  }
+  return {
+    dimension,
+    fieldNames,
+    fields,
+    gradients: fields.map((field) => range(dimension).map((axis) => derivativeOf(field, axis))),
+    storage: rows(
+      "storage",
+      (given, place) => scope.parse(given, place, 0),
+      (field) => fields[field],
+    ),
+    flux,
+    convectiveFlux,
+    viscousFlux: flux.map((row, field) => row.map((entry, axis) => sub(entry, convectiveFlux[field][axis]))),
+    source: rows(
+      "source",
+      (given, place) => scope.parse(given, place),
+      () => ZERO,
+    ),
+    statedWaveSpeed:
+      terms.waveSpeed === undefined ? undefined : scope.parse(terms.waveSpeed, ["equation", "waveSpeed"]),
+    quantities,
+    positive: new Map(positive.map((name) => [name, scope.parse(name, ["equation", "positive"], 0)])),
+    vectors: terms.vectors,
+  };
+}

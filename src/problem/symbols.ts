@@ -1,0 +1,30 @@
+// The variables in which equations and variational forms are written.
+import { type Variable, variable } from "../symbolic/graph.ts";
+
+/** The solution, the test function, and the state that the slab starts from, held constant in time. */
+export type Role = "trial" | "test" | "inflow";
+
+export function fieldVariable(role: Role, index: number): Variable {
+  return variable(`${role}:${index}`, []);
+}
+
+export function fieldVariables(role: Role, count: number): Variable[] {
+  return Array.from({ length: count }, (_, index) => fieldVariable(role, index));
+}
+
+/** Which field of which function a variable is, or is a derivative of. */
+export function fieldOf(leaf: Variable): { role: Role; index: number } | undefined {
+  const match = leaf.axes && /^(trial|test|inflow):(\d+)$/.exec(leaf.name);
+  return match ? { role: match[1] as Role, index: Number(match[2]) } : undefined;
+}
+
+export function isTrial(leaf: Variable): boolean {
+  return fieldOf(leaf)?.role === "trial";
+}
+
+export function isDerivative(leaf: Variable): boolean {
+  return (leaf.axes?.length ?? 0) > 0;
+}
+
+/** The outward unit normal of a facet, by axis. */
+export const NORMAL: readonly Variable[] = ["nx", "ny", "nz", "nt"].map((name) => variable(name));
