@@ -1,5 +1,6 @@
 import { escapeMarkup } from "../io/encoding.ts";
 import type { Outcome } from "../study/results.ts";
+import { figureScripts } from "./figures.ts";
 import { STYLE } from "./style.ts";
 import { summarise, type Table, VERDICTS } from "./summary.ts";
 import { isNumeric } from "./text.ts";
@@ -14,7 +15,14 @@ function tag(name: string, text: string, className?: string): string {
   return `<${name}${className ? ` class="${className}"` : ""}>${escapeMarkup(text)}</${name}>`;
 }
 
-function tableHtml({ title, header, rows, keys }: Table): string {
+/** A dot on a track whose middle half is the tolerance. */
+function gaugeHtml(deviation: number): string {
+  const position = 50 + 25 * Math.min(2, Math.max(-2, Number.isNaN(deviation) ? 2 : deviation));
+  const verdict = Math.abs(deviation) <= 1 ? "passed" : "failed";
+  return `<td><span class="gauge"><i class="${verdict}" style="left:${position.toFixed(1)}%"></i></span></td>`;
+}
+
+function tableHtml({ title, header, rows, keys, deviations }: Table): string {
   const classes = header.map((_, column) => (isNumeric(rows, column) ? "number" : undefined));
   const classOf = (cell: string, column: number): string | undefined =>
     column < keys
@@ -24,10 +32,12 @@ function tableHtml({ title, header, rows, keys }: Table): string {
         : cell === VERDICTS.failed
           ? "failed"
           : classes[column];
-  const head = header.map((cell, column) => tag("th", cell, classes[column])).join("");
-  const body = rows.map(
-    (row) => `<tr>${row.map((cell, column) => tag("td", cell, classOf(cell, column))).join("")}</tr>`,
-  );
+  const titles = deviations ? [...header, "deviation"] : header;
+  const head = titles.map((cell, column) => tag("th", cell, classes[column])).join("");
+  const body = rows.map((row, index) => {
+    const cells = row.map((cell, column) => tag("td", cell, classOf(cell, column)));
+    return `<tr>${cells.join("")}${deviations ? gaugeHtml(deviations[index]) : ""}</tr>`;
+  });
   return `<div class="scroll"><table>${tag("caption", title || "Size and cost")}
 <thead><tr>${head}</tr></thead>
 <tbody>${body.join("\n")}</tbody></table></div>`;
@@ -52,15 +62,14 @@ function repeatHtml({ command, settings, source }: Outcome): string {
   ].join("\n");
 }
 
-function figuresHtml(_outcome: Outcome): string {
-  return "";
-}
+const GAUGE_NOTE = "The dot is computed minus reference; the green band is the tolerance, which is absolute.";
+const FIGURES = '<div id="figures"><noscript><p class="note">The figures need JavaScript.</p></noscript></div>';
 
 /** One page that needs nothing outside itself. Tables and settings are plain HTML; a script draws the figures. */
 export function reportHtml(outcome: Outcome): string {
   const { lead, tables, notes } = summarise(outcome);
   // The count of cases is the headline of a reproduction, where other notes are footnotes.
-  const [leads, footnotes] = outcome.kind === "reproduce" ? [notes, []] : [[lead], notes];
+  const [leads, footnotes] = outcome.kind === "reproduce" ? [notes, [GAUGE_NOTE]] : [[lead], notes];
   return `<!doctype html>
 <html lang="en">
 <head>
@@ -80,9 +89,10 @@ ${leads.map((text) => tag("p", text, "lead")).join("\n")}
 <h2>Summary</h2>
 ${tablesHtml(tables, outcome.kind)}
 ${footnotes.map((text) => tag("p", text, "note")).join("\n")}
-${figuresHtml(outcome)}
+${outcome.kind === "reproduce" ? "" : FIGURES}
 ${repeatHtml(outcome)}
 </main>
+${outcome.kind === "reproduce" ? "" : figureScripts(outcome)}
 </body>
 </html>
 `;

@@ -24,6 +24,8 @@ tbody tr:nth-child(even) { background: var(--wash); }
 .cases td:first-child { width: 50%; min-width: 14em; white-space: normal; }
 .passed { color: #17703a; font-weight: 600; }
 .failed { color: #b3261e; font-weight: 600; }
+.gauge { position: relative; display: block; width: 120px; height: 10px; background: linear-gradient(90deg, #e9ecf1 25%, #b9e0c4 0 75%, #e9ecf1 0); }
+.gauge i { position: absolute; width: 10px; height: 10px; margin-left: -5px; border-radius: 50%; background: currentColor; }
 summary { color: var(--accent); cursor: pointer; }
 pre { margin: 0; padding: 12px; overflow-x: auto; border-radius: 6px; background: var(--wash); font: 13px/1.45 ui-monospace, monospace; }
 pre.command { white-space: pre-wrap; overflow-wrap: anywhere; }
@@ -45,7 +47,8 @@ figcaption span { color: var(--faint); font-weight: 400; }
 figure svg { display: block; }
 .picture { position: relative; }
 .picture canvas { position: absolute; cursor: crosshair; }
-.readout { min-height: 1.5em; font-variant-numeric: tabular-nums; }
+.key { display: flex; flex-wrap: wrap; align-items: start; gap: 0 16px; margin-top: 10px; }
+.readout { margin: 0; min-height: 1.5em; font-variant-numeric: tabular-nums; }
 .legend { display: flex; flex-wrap: wrap; gap: 2px 18px; margin: 4px 0; font-size: 13px; }
 .legend i { display: inline-block; width: 22px; margin-right: 6px; border-top: 3px solid; vertical-align: middle; }
 @media (min-width: 700px) { #fields .controls { position: sticky; top: 0; z-index: 1; } }

@@ -28,6 +28,8 @@ export interface Table {
   rows: string[][];
   /** How many leading columns identify a row; they are repeated when a wide table is folded. */
   keys: number;
+  /** For each reproduced case, computed minus reference in units of its tolerance. */
+  deviations?: number[];
 }
 
 /** What the terminal and the page both say about an outcome. */
@@ -215,19 +217,30 @@ function summariseStudy(outcome: Extract<Outcome, { kind: "converge" | "compare"
 
 export const VERDICTS = { passed: "ok", failed: "MISSED" };
 
-function summariseCases(cases: ReproducedCase[]): Summary {
-  const tables = [...new Set(cases.map(({ paper }) => paper))].map((paper) => ({
+function casesTable(paper: string, cases: ReproducedCase[]): Table {
+  return {
     title: paper,
     header: ["case", "basis", "reference", "computed", "tolerance", "verdict"],
-    rows: cases
-      .filter((entry) => entry.paper === paper)
-      .map(({ name, basis, reference, computed, tolerance, ok }) => {
-        const digits = Math.max(6, digitsToResolve(reference, tolerance));
-        const numbers = [formatValue(reference, digits), formatValue(computed, digits), formatValue(tolerance, 3)];
-        return [name, basis, ...numbers, ok ? VERDICTS.passed : VERDICTS.failed];
-      }),
+    rows: cases.map(({ name, basis, reference, computed, tolerance, ok }) => {
+      const digits = Math.max(6, digitsToResolve(reference, tolerance));
+      const numbers = [formatValue(reference, digits), formatValue(computed, digits), formatValue(tolerance, 3)];
+      return [name, basis, ...numbers, ok ? VERDICTS.passed : VERDICTS.failed];
+    }),
     keys: 1,
-  }));
+    deviations: cases.map(({ reference, computed, tolerance }) =>
+      computed === reference ? 0 : (computed - reference) / tolerance,
+    ),
+  };
+}
+
+function summariseCases(cases: ReproducedCase[]): Summary {
+  const papers = [...new Set(cases.map(({ paper }) => paper))];
+  const tables = papers.map((paper) =>
+    casesTable(
+      paper,
+      cases.filter((entry) => entry.paper === paper),
+    ),
+  );
   const passed = cases.filter(({ ok }) => ok).length;
   const missed = passed < cases.length ? `; ${cases.length - passed} missed` : "";
   return { lead: "", tables, notes: [`${passed} of ${plural(cases.length, "case")} within tolerance${missed}.`] };

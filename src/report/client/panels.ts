@@ -1,0 +1,124 @@
+import * as Plot from "@observablehq/plot";
+import { formatValue } from "../numbers.ts";
+import { everyNth, type Plane, type Sheet } from "../page-data.ts";
+import { chart } from "./chart.ts";
+import { colourBar, EXACT_STROKE, lineStyle, strokeOf } from "./colours.ts";
+import { caption, element, figureWidth, legend, type Stroke } from "./dom.ts";
+import { type Picture, pictureFigure, spanOf } from "./picture.ts";
+import type { Outline } from "./raster.ts";
+import { formatWithin, type Interval, linearAxis, union, widened } from "./scales.ts";
+import { domainOver, type Selection, type Shown, shownTracks } from "./selection.ts";
+
+/** Thinner domains are stretched to this, or nothing could be seen in them. */
+const THINNEST = 1 / 25;
+
+function describeRange(range: Interval, { quantity }: Selection): string {
+  if (!(range[0] <= range[1])) return "no finite values";
+  if (quantity === "errors") return `up to ${formatValue(Math.max(-range[0], range[1]), 2)}`;
+  const negligible = 1e-12 * (range[1] - range[0]);
+  const [low, high] = range.map((end) => formatWithin(Math.abs(end) < negligible ? 0 : end, range));
+  return low === high ? `constant ${low}` : `${low} to ${high}`;
+}
+
+/** Pictures side by side over one colour bar. */
+function gallery(pictures: [Picture, number][], domain: Interval, selection: Selection, available: number): Node[] {
+  const map = selection.quantity === "errors" ? "diverging" : "sequential";
+  const readout = element("p", "note readout");
+  const flattest = Math.min(...pictures.map(([, aspect]) => aspect));
+  const narrowest = Math.min(700, 270 / Math.min(2, Math.sqrt(flattest)));
+  const width = figureWidth(available, pictures.length, narrowest, available);
+  const figures = pictures.map(([picture, aspect]) => pictureFigure(picture, { width, aspect, map, domain, readout }));
+  const bar = colourBar(map, domain, selection.title, Math.min(available, 520));
+  return [element("div", "figures", ...figures), element("div", "key", bar, readout)];
+}
+
+export function planePanels(
+  planes: readonly (Plane & { outline: Outline })[],
+  selection: Selection,
+  withMesh: boolean,
+  available: number,
+): Node[] {
+  const { layers } = selection;
+  const pictures = planes.flatMap((plane) => {
+    const [width, height] = plane.axes.map(spanOf).map(([start, end]) => end - start);
+    const aspect = Math.min(1 / THINNEST, Math.max(THINNEST, height / width));
+    return shownTracks(plane, selection).map(({ track, index, layer, stride, ownTime }): [Picture, number] => {
+      const [xs, ys] = plane.axes.map(({ positions }) => everyNth(positions, stride));
+      const range = layers.range(layer);
+      const remarks = [
+        plane.place,
+        ownTime,
+        describeRange(range, selection),
+        aspect === height / width ? "" : "stretched",
+      ];
+      const picture = {
+        title: track.label,
+        detail: remarks.filter(Boolean).join(" · "),
+        axes: plane.axes,
+        samples: { xs, ys, values: layers.values(layer) },
+        range,
+        outline: plane.outline,
+        edges: withMesh ? plane.edges[index]?.map((edges) => layers.integers(edges)) : undefined,
+      };
+      return [picture, aspect];
+    });
+  });
+  return gallery(pictures, domainOver(planes, selection), selection, available);
+}
+
+/** The whole history of a 1D solution, with time running upwards. */
+export function spaceTimePanels(line: Sheet, selection: Selection, available: number): Node[] {
+  const { layers, name, quantity, time } = selection;
+  const xs = line.axes[0].positions;
+  const shown = shownTracks(line, selection).filter(({ track }) => track.times.length > 1);
+  const pictures = shown.map(({ track }): [Picture, number] => {
+    const values = new Float64Array(xs.length * track.frames.length);
+    const ranges = track.frames.map(({ stride, [quantity]: byName }, row): Interval => {
+      const layer = byName[name] ?? 0;
+      const stored = layers.values(layer);
+      for (let at = 0; at < xs.length; at++) {
+        const [before, after] = [stored[Math.floor(at / stride)], stored[Math.ceil(at / stride)]];
+        values[row * xs.length + at] = before + ((after - before) * (at % stride)) / stride;
+      }
+      return layers.range(layer);
+    });
+    const range = union(ranges);
+    const axes = [line.axes[0], { name: "t", positions: track.times }];
+    const samples = { xs, ys: track.times, values };
+    const detail = describeRange(range, selection);
+    return [{ title: track.label, detail, axes, samples, range, marker: time }, shown.length > 1 ? 0.75 : 0.45];
+  });
+  return gallery(pictures, domainOver([line], { ...selection, fixedScale: true }), selection, available);
+}
+
+function strokeFor({ track, index }: Shown): Stroke {
+  return track.exact ? EXACT_STROKE : strokeOf(index);
+}
+
+/** All methods and the exact solution as curves, one chart for each line. */
+export function curvePanels(lines: readonly Sheet[], selection: Selection, available: number): Node[] {
+  const width = figureWidth(available, lines.length, 330, available);
+  const height = Math.round(Math.min(380, Math.max(240, 0.55 * width)));
+  const figures = lines.map((line) => {
+    const [axis] = line.axes;
+    const marks = shownTracks(line, selection).map((shown) => {
+      const positions = everyNth(axis.positions, shown.stride);
+      const values = selection.layers.values(shown.layer);
+      return Plot.line(positions, { x: positions, y: values, ...lineStyle(strokeFor(shown)) });
+    });
+    const x = { ...linearAxis(spanOf(axis), width - 70, "across"), label: axis.name };
+    const y = { ...linearAxis(widened(domainOver([line], selection), 0.05), height, "up"), label: selection.title };
+    return chart(
+      caption(line.place && `Along ${axis.name}`, line.place && `at ${line.place}`),
+      [width, height],
+      x,
+      y,
+      marks,
+    );
+  });
+  const entries = shownTracks(lines[0], selection).map((shown) => ({
+    ...strokeFor(shown),
+    label: shown.ownTime ? `${shown.track.label} (${shown.ownTime})` : shown.track.label,
+  }));
+  return [legend(entries), element("div", "figures", ...figures)];
+}

@@ -1,0 +1,61 @@
+import { deflateSync, strToU8 } from "fflate";
+import { base64 } from "../io/encoding.ts";
+import { clientScript } from "./client.generated.ts";
+import { fieldsData } from "./fields-data.ts";
+import { LayerWriter } from "./layers.ts";
+import type { PageData, StudyData } from "./page-data.ts";
+import {
+  errorOf,
+  NORM_LABELS,
+  namesIn,
+  normsIn,
+  observedOrder,
+  own,
+  type RunOutcome,
+  runsOf,
+  type Series,
+  seriesOf,
+} from "./series.ts";
+
+function studyData(outcome: RunOutcome, allSeries: Series[]): StudyData {
+  const runs = runsOf(outcome);
+  const names = namesIn(runs, "errors");
+  const norms = normsIn(runs);
+  const goals = namesIn(runs, "goals");
+  const byStep = outcome.kind === "converge" && outcome.halved === "time";
+  const methods = allSeries.map((series) => ({
+    label: series.label,
+    levels: series.runs.map((run, level) => ({
+      size: byStep ? (run.time - series.views[level].times[0]) / run.steps : run.cellSize,
+      unknowns: run.unknowns,
+      seconds: run.seconds,
+      errors: names.map((name) => norms.map((norm) => errorOf(run, name, norm) ?? null)),
+      orders: names.map((name) => norms.map((norm) => observedOrder(outcome, series, level, name, norm) ?? null)),
+      goals: goals.map((goal) => own(run.goals, goal) ?? null),
+    })),
+  }));
+  const sizeLabel = byStep ? "time step" : "cell size";
+  return { sizeLabel, names, norms: norms.map((norm) => NORM_LABELS[norm]), goals, methods };
+}
+
+/** As base64, nothing that a user wrote can end the element. */
+function dataBlock(id: string, bytes: Uint8Array): string {
+  return `<script type="application/octet-stream" id="${id}">${base64(deflateSync(bytes, { level: 4 }))}</script>`;
+}
+
+/** The data of the figures and the script that draws them into the element `#figures`. */
+export function figureScripts(outcome: RunOutcome): string {
+  const allSeries = seriesOf(outcome);
+  if (allSeries.length === 0) return "";
+  const layers = new LayerWriter();
+  const finest = allSeries.map(({ label, views }) => ({ label, view: views[views.length - 1] }));
+  const data: PageData = {
+    fields: fieldsData(finest, layers),
+    study: outcome.kind === "solve" ? undefined : studyData(outcome, allSeries),
+  };
+  return [
+    dataBlock("page-data", strToU8(JSON.stringify(data))),
+    dataBlock("page-layers", layers.bytes()),
+    `<script>${clientScript}</script>`,
+  ].join("\n");
+}

@@ -1,0 +1,90 @@
+import type { Layer } from "./layers.ts";
+
+/** Samples at one time, with the first axis fastest. Lists follow `FieldsData.names`; null where there is no data. */
+export interface Frame {
+  /** Only every so-manyth position on each axis is sampled. */
+  stride: number;
+  values: (Layer | null)[];
+  /** Computed minus exact. */
+  errors: (Layer | null)[];
+}
+
+/** One method's solution, or the exact one, through time. */
+export interface Track {
+  label: string;
+  exact: boolean;
+  times: number[];
+  frames: Frame[];
+}
+
+export interface Axis {
+  name: string;
+  /** Ascending, from one side of the domain to the other. */
+  positions: number[];
+}
+
+/** Samples on a line or a plane. */
+export interface Sheet {
+  /** Where the sheet lies, such as "z = 0.5"; empty if it fills the domain. */
+  place: string;
+  axes: Axis[];
+  /** The methods in order, then the exact solution if there is one. */
+  tracks: Track[];
+}
+
+/** Which pixels lie in the domain, with rows from the bottom up. */
+export interface Mask {
+  width: number;
+  height: number;
+  /** The pixel numbers at which outside turns to inside or back. */
+  toggles: Layer;
+}
+
+/** Mesh edges have integer coordinates from zero to this, across the picture. */
+export const EDGE_SCALE = 8191;
+
+export interface Plane extends Sheet {
+  mask: Mask;
+  /** For each method, the x and then the y of both ends of each mesh edge; null if there are too many to see. */
+  edges: ([Layer, Layer] | null)[];
+}
+
+export interface FieldsData {
+  names: string[];
+  /** The stops of the slider. */
+  times: number[];
+  /** None in 1D. */
+  planes: Plane[];
+  /** One along each axis. */
+  cuts: Sheet[];
+}
+
+export interface StudyLevel {
+  /** Cell size or time step. */
+  size: number;
+  unknowns: number;
+  seconds: number;
+  /** By name, then by norm. */
+  errors: (number | null)[][];
+  /** Observed between the level before and this one, in the same layout. */
+  orders: (number | null)[][];
+  goals: (number | null)[];
+}
+
+export interface StudyData {
+  sizeLabel: string;
+  names: string[];
+  norms: string[];
+  goals: string[];
+  methods: { label: string; levels: StudyLevel[] }[];
+}
+
+/** All that the page's script draws. Users' names appear as values only, never as keys. */
+export interface PageData {
+  fields: FieldsData;
+  study?: StudyData;
+}
+
+export function everyNth(positions: readonly number[], stride: number): number[] {
+  return positions.filter((_, index) => index % stride === 0);
+}
