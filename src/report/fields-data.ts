@@ -50,20 +50,20 @@ function planSampling(gradings: Grading[], methods: number, cost: number, stored
   const dimension = gradings.length;
   const cells = gradings.slice(0, 2).reduce((product, grading) => product * grading.cells, 1);
   const [fewest, most, mostFrames] =
-    dimension === 1 ? [600, 1800, 121] : [10_000, Math.min(Math.max(60_000, 4 * cells), MOST_PROBES / methods), 33];
+    dimension === 1 ? [600, 1200, 201] : [10_000, Math.min(Math.max(60_000, 4 * cells), MOST_PROBES / methods), 33];
   const points = Math.max(fewest, Math.min(most, VALUES_AT_END / cost));
   const framesAt = (stride: number): number =>
     1 + VALUES_BEFORE_END / ((cost * points) / stride ** Math.min(dimension, 2));
-  const enough = Math.min(storedTimes, mostFrames / 2);
+  const enough = Math.min(storedTimes, dimension === 1 ? mostFrames : mostFrames / 2);
   const stride =
     [1, 2].find((candidate) => framesAt(candidate) >= enough) ?? (points > 40_000 || dimension === 1 ? 3 : 2);
   return { points, stride, frames: clamp(framesAt(stride), 5, mostFrames) };
 }
 
 /** The slider follows the run with the fewest times that still moves smoothly, since finer runs can match those. */
-function sliderTimes(views: FieldView[], frames: number): number[] {
+function sliderTimes(views: FieldView[], frames: number, fewest: number): number[] {
   const lists = views.map(({ times }) => times).sort((first, second) => first.length - second.length);
-  const times = lists.find(({ length }) => length >= frames / 4) ?? lists[lists.length - 1];
+  const times = lists.find(({ length }) => length >= fewest) ?? lists[lists.length - 1];
   return spreadFrames(times, frames).map((frame) => times[frame]);
 }
 
@@ -131,7 +131,8 @@ export function fieldsData(methods: Subject["methods"], layers: LayerWriter): Fi
   const exactNames = names.filter((name) => Object.hasOwn(exact, name));
   const cost = views.length * (names.length + exactNames.length);
   const plan = planSampling(gradings, views.length, cost, Math.max(...views.map(({ times }) => times.length)));
-  const times = sliderTimes(views, plan.frames);
+  // In 1D the frames are also the rows of the x-t picture, which needs more of them than an animation does.
+  const times = sliderTimes(views, plan.frames, dimension === 1 ? plan.frames : plan.frames / 4);
   const subject = { methods, names, exactNames, times, layers };
 
   const box = { low: gradings.map(({ low }) => low), high: gradings.map(({ high }) => high) };

@@ -1,8 +1,10 @@
 import { escapeMarkup } from "../io/encoding.ts";
 import type { Outcome } from "../study/results.ts";
+import { VERDICTS } from "./cases.ts";
 import { figureScripts } from "./figures.ts";
 import { STYLE } from "./style.ts";
-import { summarise, type Table, VERDICTS } from "./summary.ts";
+import { summarise } from "./summary.ts";
+import type { Summary, Table } from "./table-model.ts";
 import { isNumeric } from "./text.ts";
 
 /** The browser itself refuses every request, whatever a user's text may hold. */
@@ -10,6 +12,8 @@ const POLICY = "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsaf
 
 /** Further tables of a study are folded away, so that the pictures are not pushed far down. */
 const OPEN_STUDY_TABLES = 4;
+
+const SIZES_TITLE = "Size and cost";
 
 function tag(name: string, text: string, className?: string): string {
   return `<${name}${className ? ` class="${className}"` : ""}>${escapeMarkup(text)}</${name}>`;
@@ -38,17 +42,18 @@ function tableHtml({ title, header, rows, keys, deviations }: Table): string {
     const cells = row.map((cell, column) => tag("td", cell, classOf(cell, column)));
     return `<tr>${cells.join("")}${deviations ? gaugeHtml(deviations[index]) : ""}</tr>`;
   });
-  return `<div class="scroll"><table>${tag("caption", title || "Size and cost")}
+  return `<div class="scroll"><table>${tag("caption", title || SIZES_TITLE)}
 <thead><tr>${head}</tr></thead>
 <tbody>${body.join("\n")}</tbody></table></div>`;
 }
 
-function tablesHtml(tables: Table[], kind: Outcome["kind"]): string {
+function tablesHtml({ tables, overview }: Summary, kind: Outcome["kind"]): string {
   const group = (some: Table[]): string =>
     `<div class="tables${kind === "reproduce" ? " cases" : ""}">${some.map(tableHtml).join("\n")}</div>`;
-  if (kind === "solve" || kind === "reproduce" || tables.length <= OPEN_STUDY_TABLES) return group(tables);
-  const [open, folded] = [tables.slice(0, 2), tables.slice(2)];
-  const titles = folded.map(({ title }) => title).join(", ");
+  const short = !overview && tables.length <= OPEN_STUDY_TABLES;
+  if (kind === "solve" || kind === "reproduce" || short) return group(tables);
+  const [open, folded] = overview ? [[overview], tables] : [tables.slice(0, 2), tables.slice(2)];
+  const titles = folded.map(({ title }) => title || SIZES_TITLE).join("; ");
   return `${group(open)}\n<details>${tag("summary", `More tables: ${titles}`)}${group(folded)}</details>`;
 }
 
@@ -67,7 +72,8 @@ const FIGURES = '<div id="figures"><noscript><p class="note">The figures need Ja
 
 /** One page that needs nothing outside itself. Tables and settings are plain HTML; a script draws the figures. */
 export function reportHtml(outcome: Outcome): string {
-  const { lead, tables, notes } = summarise(outcome);
+  const summary = summarise(outcome);
+  const { lead, notes } = summary;
   // The count of cases is the headline of a reproduction, where other notes are footnotes.
   const [leads, footnotes] = outcome.kind === "reproduce" ? [notes, [GAUGE_NOTE]] : [[lead], notes];
   return `<!doctype html>
@@ -87,7 +93,7 @@ ${tag("p", `stfem ${outcome.kind}`, "kind")}
 ${tag("h1", outcome.title)}
 ${leads.map((text) => tag("p", text, "lead")).join("\n")}
 <h2>Summary</h2>
-${tablesHtml(tables, outcome.kind)}
+${tablesHtml(summary, outcome.kind)}
 ${footnotes.map((text) => tag("p", text, "note")).join("\n")}
 ${outcome.kind === "reproduce" ? "" : FIGURES}
 ${repeatHtml(outcome)}

@@ -10,6 +10,12 @@ export function formatValue(value: number | undefined, digits = 6): string {
   return size < 1e-3 || size >= 10 ** Math.max(digits, 6) ? rounded.toExponential() : String(rounded);
 }
 
+/** With trailing zeros, so that the digits on which runs agree line up. */
+export function formatDigits(value: number | undefined, digits: number): string {
+  if (!value) return formatValue(value);
+  return Math.abs(value) < 1e-3 ? value.toExponential(digits - 1) : value.toPrecision(digits);
+}
+
 /** Of fixed width, so that a column of errors shows its powers of ten at a glance. */
 export function formatError(value: number | undefined): string {
   if (value === undefined) return ABSENT;
@@ -22,6 +28,10 @@ export function formatOrder(order: number | undefined): string {
 
 export function formatCount(count: number): string {
   return String(count).replace(/\B(?=(\d{3})+$)/g, ",");
+}
+
+export function plural(count: number, noun: string): string {
+  return `${formatCount(count)} ${noun}${count === 1 ? "" : "s"}`;
 }
 
 export function formatSeconds(seconds: number): string {

@@ -33,6 +33,7 @@ dl { display: grid; grid-template-columns: fit-content(40%) 1fr; gap: 2px 24px; 
 dt { color: var(--faint); }
 dd { margin: 0; }
 .controls { display: flex; flex-wrap: wrap; align-items: center; gap: 8px 18px; padding: 8px 0; background: #fff; font-size: 14px; }
+.controls:empty { display: none; }
 .controls label { display: flex; align-items: center; gap: 6px; max-width: 100%; }
 select, button { max-width: 14em; padding: 3px 8px; border: 1px solid #aab3c0; border-radius: 5px; background: #fff; color: inherit; font: inherit; }
 button { min-width: 4.5em; cursor: pointer; }
@@ -48,7 +49,7 @@ figure svg { display: block; }
 .picture { position: relative; }
 .picture canvas { position: absolute; cursor: crosshair; }
 .key { display: flex; flex-wrap: wrap; align-items: start; gap: 0 16px; margin-top: 10px; }
-.readout { margin: 0; min-height: 1.5em; font-variant-numeric: tabular-nums; }
+.readout { flex: 1 1 300px; margin: 0; min-height: 1.5em; font-variant-numeric: tabular-nums; }
 .legend { display: flex; flex-wrap: wrap; gap: 2px 18px; margin: 4px 0; font-size: 13px; }
 .legend i { display: inline-block; width: 22px; margin-right: 6px; border-top: 3px solid; vertical-align: middle; }
 @media (min-width: 700px) { #fields .controls { position: sticky; top: 0; z-index: 1; } }

@@ -1,12 +1,14 @@
-import type { Outcome, ReproducedCase, Run } from "../study/results.ts";
+import type { Outcome, Run } from "../study/results.ts";
+import { summariseCases } from "./cases.ts";
 import {
   ABSENT,
-  digitsToResolve,
   formatCount,
+  formatDigits,
   formatError,
   formatOrder,
   formatSeconds,
   formatValue,
+  plural,
 } from "./numbers.ts";
 import {
   errorOf,
@@ -20,24 +22,8 @@ import {
   type Series,
   seriesOf,
 } from "./series.ts";
+import type { Summary, Table } from "./table-model.ts";
 import { naturalWidth, PAGE_WIDTH } from "./text.ts";
-
-export interface Table {
-  title: string;
-  header: string[];
-  rows: string[][];
-  /** How many leading columns identify a row; they are repeated when a wide table is folded. */
-  keys: number;
-  /** For each reproduced case, computed minus reference in units of its tolerance. */
-  deviations?: number[];
-}
-
-/** What the terminal and the page both say about an outcome. */
-export interface Summary {
-  lead: string;
-  tables: Table[];
-  notes: string[];
-}
 
 /** One run in its place in a study. */
 interface Entry {
@@ -48,10 +34,6 @@ interface Entry {
 }
 
 const GOAL_DIGITS = 10;
-
-function plural(count: number, noun: string): string {
-  return `${formatCount(count)} ${noun}${count === 1 ? "" : "s"}`;
-}
 
 function describeMethod({ method, degree, timeDegree }: Run): string {
   return `${method}, degree ${degree}${timeDegree === undefined ? "" : ` in space and ${timeDegree} in time`}`;
@@ -118,6 +100,12 @@ function summariseSolve(run: Run): Summary {
   return { lead: `Method ${describeMethod(run)}; ${describeEnd(run)}.`, tables, notes: [] };
 }
 
+const SIZE_HEADER = ["cells", "steps", "unknowns", "seconds"];
+
+function sizeCells({ cells, steps, unknowns, seconds }: Run): string[] {
+  return [...[cells, steps, unknowns].map(formatCount), formatSeconds(seconds)];
+}
+
 /** The sizes and errors of a study: one table where that fits, else one for the sizes and one for each name. */
 function sizeAndErrorTables(outcome: RunOutcome, keyHeader: string[], entries: Entry[]): Table[] {
   const runs = runsOf(outcome);
@@ -126,12 +114,8 @@ function sizeAndErrorTables(outcome: RunOutcome, keyHeader: string[], entries: E
   const withOrders = entries.some(({ level }) => level > 0);
   const sizes: Table = {
     title: "",
-    header: [...keyHeader, "cells", "steps", "unknowns", "seconds"],
-    rows: entries.map(({ run, key }) => [
-      ...key,
-      ...[run.cells, run.steps, run.unknowns].map(formatCount),
-      formatSeconds(run.seconds),
-    ]),
+    header: [...keyHeader, ...SIZE_HEADER],
+    rows: entries.map(({ run, key }) => [...key, ...sizeCells(run)]),
     keys,
   };
   const errors = namesIn(runs, "errors").map((name) => ({
@@ -173,6 +157,28 @@ function rangeTable(allSeries: Series[]): Table {
   };
 }
 
+const OVERVIEW_COLUMNS = 3;
+
+function overviewTable(outcome: RunOutcome, allSeries: Series[]): Table {
+  const names = namesIn(runsOf(outcome), "errors").slice(0, OVERVIEW_COLUMNS);
+  const goals = namesIn(runsOf(outcome), "goals").slice(0, OVERVIEW_COLUMNS);
+  const errorHeader = names.flatMap((name) => [`L2 error in ${name}`, "order"]);
+  const rows = allSeries.map((series) => {
+    const level = series.runs.length - 1;
+    const run = series.runs[level];
+    return [
+      series.label,
+      ...sizeCells(run),
+      ...names.flatMap((name) => [
+        formatError(errorOf(run, name, "l2")),
+        formatOrder(observedOrder(outcome, series, level, name, "l2")),
+      ]),
+      ...goals.map((goal) => formatDigits(own(run.goals, goal), GOAL_DIGITS)),
+    ];
+  });
+  return { title: "Finest level", header: ["method", ...SIZE_HEADER, ...errorHeader, ...goals], rows, keys: 1 };
+}
+
 const HALVED = { space: "the cell size", time: "the step", both: "cell size and step" };
 
 function summariseStudy(outcome: Extract<Outcome, { kind: "converge" | "compare" }>): Summary {
@@ -191,7 +197,7 @@ function summariseStudy(outcome: Extract<Outcome, { kind: "converge" | "compare"
   const goals = namesIn(runs, "goals");
   const goalRows = entries.map(({ run, key }) => [
     ...key,
-    ...goals.map((goal) => formatValue(own(run.goals, goal), GOAL_DIGITS)),
+    ...goals.map((goal) => formatDigits(own(run.goals, goal), GOAL_DIGITS)),
   ]);
   const tables = [
     ...sizeAndErrorTables(outcome, keyHeader, entries),
@@ -212,38 +218,8 @@ function summariseStudy(outcome: Extract<Outcome, { kind: "converge" | "compare"
   const what = comparing
     ? `${plural(allSeries.length, "method")} compared`
     : `Method ${describeMethod(runs[0])}; ${plural(runs.length, "level")}, halving ${HALVED[outcome.halved]}`;
-  return { lead: `${what}; ${describeEnd(runs[0])}.`, tables, notes };
-}
-
-export const VERDICTS = { passed: "ok", failed: "MISSED" };
-
-function casesTable(paper: string, cases: ReproducedCase[]): Table {
-  return {
-    title: paper,
-    header: ["case", "basis", "reference", "computed", "tolerance", "verdict"],
-    rows: cases.map(({ name, basis, reference, computed, tolerance, ok }) => {
-      const digits = Math.max(6, digitsToResolve(reference, tolerance));
-      const numbers = [formatValue(reference, digits), formatValue(computed, digits), formatValue(tolerance, 3)];
-      return [name, basis, ...numbers, ok ? VERDICTS.passed : VERDICTS.failed];
-    }),
-    keys: 1,
-    deviations: cases.map(({ reference, computed, tolerance }) =>
-      computed === reference ? 0 : (computed - reference) / tolerance,
-    ),
-  };
-}
-
-function summariseCases(cases: ReproducedCase[]): Summary {
-  const papers = [...new Set(cases.map(({ paper }) => paper))];
-  const tables = papers.map((paper) =>
-    casesTable(
-      paper,
-      cases.filter((entry) => entry.paper === paper),
-    ),
-  );
-  const passed = cases.filter(({ ok }) => ok).length;
-  const missed = passed < cases.length ? `; ${cases.length - passed} missed` : "";
-  return { lead: "", tables, notes: [`${passed} of ${plural(cases.length, "case")} within tolerance${missed}.`] };
+  const overview = comparing && levelled ? overviewTable(outcome, allSeries) : undefined;
+  return { lead: `${what}; ${describeEnd(runs[0])}.`, tables, notes, overview };
 }
 
 export function summarise(outcome: Outcome): Summary {

@@ -1,5 +1,6 @@
 import type { Outcome } from "../study/results.ts";
-import { summarise, type Table } from "./summary.ts";
+import { summarise } from "./summary.ts";
+import type { Table } from "./table-model.ts";
 import {
   COLUMN_GAP,
   columnWidths,

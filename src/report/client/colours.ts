@@ -61,7 +61,7 @@ export function colourBar(map: ColourMap, domain: Interval, title: string, width
   return element("div", "picture bar", axis, ramp);
 }
 
-/** Paul Tol's vibrant and muted hues, which stay distinct under the common colour blindnesses. */
+/** Methods beyond these are told apart by dashes. */
 const LINE_COLOURS = ["#0077bb", "#ee7733", "#009988", "#cc3311", "#aa4499", "#33bbee", "#999933", "#332288"];
 
 export const EXACT_STROKE: Stroke = { colour: "#1c2330", dashed: true };

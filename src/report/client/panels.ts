@@ -25,7 +25,7 @@ function gallery(pictures: [Picture, number][], domain: Interval, selection: Sel
   const map = selection.quantity === "errors" ? "diverging" : "sequential";
   const readout = element("p", "note readout");
   const flattest = Math.min(...pictures.map(([, aspect]) => aspect));
-  const narrowest = Math.min(700, 270 / Math.min(2, Math.sqrt(flattest)));
+  const narrowest = Math.min(700, 255 / Math.min(2, Math.sqrt(flattest)));
   const width = figureWidth(available, pictures.length, narrowest, available);
   const figures = pictures.map(([picture, aspect]) => pictureFigure(picture, { width, aspect, map, domain, readout }));
   const bar = colourBar(map, domain, selection.title, Math.min(available, 520));
@@ -63,6 +63,9 @@ export function planePanels(
       return [picture, aspect];
     });
   });
+  // The slices of one method stay together.
+  const labels = planes[0].tracks.map(({ label }) => label);
+  pictures.sort(([first], [second]) => labels.indexOf(first.title) - labels.indexOf(second.title));
   return gallery(pictures, domainOver(planes, selection), selection, available);
 }
 

@@ -63,6 +63,8 @@ function nearestSample({ xs, ys, values }: Samples, column: number, row: number)
   return Number.NaN;
 }
 
+/** A constant lies at the middle of its scale, between two shades; its round-off must not choose between them. */
+const TIE_BREAK = 0.01;
 const NO_VALUE = [160, 160, 160, 255];
 
 /** Pixels from the top row down: transparent outside the outline, grey where the field has no finite value. */
@@ -88,7 +90,7 @@ export function paint(
         pixels.set(NO_VALUE, at);
         continue;
       }
-      const shade = Math.round(lastShade * Math.min(1, Math.max(0, (value - low) / (high - low))));
+      const shade = Math.round(TIE_BREAK + lastShade * Math.min(1, Math.max(0, (value - low) / (high - low))));
       for (let channel = 0; channel < 4; channel++) pixels[at + channel] = colours[4 * shade + channel];
     }
   }

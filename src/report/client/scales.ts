@@ -52,7 +52,7 @@ function roundTicks(domain: Interval, count: number): AxisScale {
   const size = Math.max(-low, high);
   const digits = digitsToResolve(size, step);
   // One notation for the whole axis.
-  const exponents = size < 5e-3 || (size >= 1e6 && digits < 6);
+  const exponents = size < 1e-3 || (size >= 1e6 && digits < 6);
   return {
     domain,
     ticks: Array.from({ length }, (_, index) => (first + index) * step),

@@ -128,7 +128,7 @@ function goalByMethod(goal: string, lines: Line[], width: number): HTMLElement {
     marginRight: 24,
     marginLeft,
     style: PLOT_STYLE,
-    x: { ...linearAxis(valueDomain(lines), width - marginLeft - 24, "across"), grid: true },
+    x: { ...linearAxis(valueDomain(lines), width - marginLeft - 24, "across"), grid: true, label: null },
     y: { type: "point", domain: lines.map(({ label }) => label), grid: true, label: null },
     marks: [
       Plot.frame({ strokeOpacity: 0.3 }),
@@ -160,7 +160,10 @@ function showGoals(parent: HTMLElement, study: StudyData): void {
       if (lines.every(({ points }) => points.length === 0)) return [];
       return [(levelled ? goalByLevel : goalByMethod)(goal, lines, width)];
     });
-    body.replaceChildren(...(levelled ? [legend(methods)] : []), element("div", "figures", ...figures));
+    body.replaceChildren(
+      ...(levelled && methods.length > 1 ? [legend(methods)] : []),
+      element("div", "figures", ...figures),
+    );
   });
 }
 
