@@ -168,6 +168,10 @@ describe("layers and scales", () => {
     expect(logAxis([1e-3], 300).ticks).toContain(1e-3);
   });
 
+  test("a short colour bar still has two ticks", () => {
+    expect(linearAxis([3e-4, 0.999], 270, "across").ticks.length).toBeGreaterThan(1);
+  });
+
   test("ticks far from the origin can be told apart", () => {
     const { ticks, tickFormat } = linearAxis([1e7, 1e7 + 0.0025], 120, "up");
     expect(ticks.map(tickFormat)).toEqual(["10000000", "10000000.001", "10000000.002"]);

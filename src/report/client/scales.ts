@@ -49,6 +49,8 @@ function roundTicks(domain: Interval, count: number): AxisScale {
   const step = power * ([1, 2, 5].find((factor) => factor * power >= 0.8 * rough) ?? 10);
   const first = Math.ceil(low / step - 1e-9);
   const length = Math.floor(high / step + 1e-9) - first + 1;
+  // A single tick gives no sense of scale.
+  if (length < 2) return roundTicks(domain, 2 * count);
   const size = Math.max(-low, high);
   const digits = digitsToResolve(size, step);
   // One notation for the whole axis.
