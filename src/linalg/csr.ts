@@ -1,0 +1,74 @@
+import type { Heap } from "../kernel/heap.ts";
+import type { Workspace } from "../parallel/workspace.ts";
+import { CHUNK, kernelsOf } from "./kernels.ts";
+
+/** A square matrix in compressed rows, on the heap, with the columns of each row in ascending order. */
+export interface CsrMatrix {
+  readonly rows: number;
+  readonly rowStart: Int32Array;
+  readonly columns: Int32Array;
+  readonly values: Float64Array;
+}
+
+/** Builds a matrix from (row, column, value) entries. Duplicates are summed, and zeros stay in the pattern. */
+export function csrFromTriplets(
+  heap: Heap,
+  rows: number,
+  entries: Iterable<readonly [number, number, number]>,
+): CsrMatrix {
+  const isIndex = (index: number): boolean => Number.isInteger(index) && index >= 0 && index < rows;
+  const byRow = Array.from({ length: rows }, () => new Map<number, number>());
+  for (const [row, column, value] of entries) {
+    if (!isIndex(row) || !isIndex(column)) {
+      throw new RangeError(`The entry (${row}, ${column}) lies outside a matrix of ${rows} rows.`);
+    }
+    byRow[row].set(column, (byRow[row].get(column) ?? 0) + value);
+  }
+  const rowStart = heap.int32(rows + 1);
+  for (let row = 0; row < rows; row++) rowStart[row + 1] = rowStart[row] + byRow[row].size;
+  const columns = heap.int32(rowStart[rows]);
+  const values = heap.float64(rowStart[rows]);
+  byRow.forEach((sums, row) => {
+    let at = rowStart[row];
+    for (const [column, value] of [...sums].sort((a, b) => a[0] - b[0])) {
+      columns[at] = column;
+      values[at++] = value;
+    }
+  });
+  return { rows, rowStart, columns, values };
+}
+
+export function nonzerosOf(matrix: CsrMatrix): number {
+  return matrix.rowStart[matrix.rows];
+}
+
+/** The three arrays as kernels take them. */
+export function addressesOf({ rowStart, columns, values }: CsrMatrix): [number, number, number] {
+  return [rowStart.byteOffset, columns.byteOffset, values.byteOffset];
+}
+
+/** y = A x, or diag(rowWeights) A x. All arrays are on the heap, and y is not x. */
+export function multiply(
+  workspace: Workspace,
+  matrix: CsrMatrix,
+  x: Float64Array,
+  y: Float64Array,
+  rowWeights?: Float64Array,
+): void {
+  const rest = [...addressesOf(matrix), x.byteOffset, y.byteOffset, rowWeights?.byteOffset ?? 0];
+  workspace.forEachChunk(kernelsOf(workspace).shared.multiplyRows, 0, matrix.rows, CHUNK, rest);
+}
+
+/** y = |A| |x|, the size of the terms that A x sums. */
+export function multiplyAbsolute(workspace: Workspace, matrix: CsrMatrix, x: Float64Array, y: Float64Array): void {
+  const rest = [...addressesOf(matrix), x.byteOffset, y.byteOffset];
+  workspace.forEachChunk(kernelsOf(workspace).shared.multiplyAbsoluteRows, 0, matrix.rows, CHUNK, rest);
+}
+
+export function isSymmetricWithPositiveDiagonal(workspace: Workspace, matrix: CsrMatrix): boolean {
+  const { rowsAreSymmetric } = kernelsOf(workspace).serial;
+  for (let begin = 0; begin < matrix.rows; begin += CHUNK) {
+    if (!rowsAreSymmetric(begin, Math.min(begin + CHUNK, matrix.rows), ...addressesOf(matrix))) return false;
+  }
+  return true;
+}

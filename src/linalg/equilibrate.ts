@@ -1,0 +1,27 @@
+import { addressesOf, type CsrMatrix, multiplyAbsolute } from "./csr.ts";
+import { inBatches, kernelsOf } from "./kernels.ts";
+import type { VectorSpace } from "./vectors.ts";
+
+/** Overwrites `scales` so that the magnitudes in each column of diag(rowWeights) A diag(scales) sum to one. */
+export function scaleColumns(
+  space: VectorSpace,
+  matrix: CsrMatrix,
+  rowWeights: Float64Array | undefined,
+  scales: Float64Array,
+): void {
+  scales.fill(0);
+  const rest = [...addressesOf(matrix), rowWeights?.byteOffset ?? 0, scales.byteOffset];
+  inBatches(matrix.rows, kernelsOf(space.workspace).serial.addColumnSums, rest);
+  space.invertEntries(scales);
+}
+
+/** Overwrites `scales` so that the magnitudes in each row of diag(scales) A diag(columnScales) sum to one. */
+export function scaleRows(
+  space: VectorSpace,
+  matrix: CsrMatrix,
+  columnScales: Float64Array,
+  scales: Float64Array,
+): void {
+  multiplyAbsolute(space.workspace, matrix, columnScales, scales);
+  space.invertEntries(scales);
+}

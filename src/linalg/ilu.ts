@@ -1,0 +1,62 @@
+import { addressesOf, type CsrMatrix, nonzerosOf } from "./csr.ts";
+import { scaleColumns } from "./equilibrate.ts";
+import { CHUNK, inBatches, type Kernels, kernelsOf } from "./kernels.ts";
+import type { Preconditioner } from "./preconditioner.ts";
+import type { VectorSpace } from "./vectors.ts";
+
+/**
+ * ILU(0): factors whose product equals A on its pattern. Meijerink and van der Vorst (1977). A pivot that is zero or
+ * tiny is replaced by the size of its equilibrated row.
+ */
+export class IncompleteLu implements Preconditioner {
+  private readonly space: VectorSpace;
+  private readonly matrix: CsrMatrix;
+  private readonly kernels: Kernels["serial"];
+  private readonly lowerEnd: number;
+  private readonly upperEnd: number;
+  private readonly columns: number;
+  private readonly values: number;
+  private readonly inversePivots: number;
+
+  constructor(space: VectorSpace, matrix: CsrMatrix) {
+    const { heap } = space.workspace;
+    const nonzeros = nonzerosOf(matrix);
+    this.space = space;
+    this.matrix = matrix;
+    this.kernels = kernelsOf(space.workspace).serial;
+    this.lowerEnd = heap.int32(matrix.rows + 1).byteOffset;
+    this.upperEnd = heap.int32(matrix.rows + 1).fill(nonzeros, 0, 1).byteOffset;
+    this.columns = heap.int32(nonzeros).byteOffset;
+    this.values = heap.float64(nonzeros).byteOffset;
+    this.inversePivots = heap.float64(matrix.rows).byteOffset;
+  }
+
+  static bytesNeeded(rows: number, nonzeros: number): number {
+    return 16 * rows + 12 * nonzeros;
+  }
+
+  update(rowWeights?: Float64Array): void {
+    const { space, matrix } = this;
+    const [columnScales, work] = space.scratch(2);
+    scaleColumns(space, matrix, rowWeights, columnScales);
+    const factors = [this.lowerEnd, this.upperEnd, this.columns, this.values, this.inversePivots];
+    const rest = [...addressesOf(matrix), columnScales.byteOffset, ...factors, work.byteOffset];
+    inBatches(matrix.rows, this.kernels.factorIncomplete, rest);
+  }
+
+  apply(b: Float64Array, x: Float64Array): void {
+    const { kernels, columns, values } = this;
+    const { rows } = this.matrix;
+    inBatches(rows, kernels.sweepLower, [
+      this.lowerEnd,
+      columns,
+      values,
+      this.inversePivots,
+      b.byteOffset,
+      x.byteOffset,
+    ]);
+    for (let end = rows; end > 0; end -= CHUNK) {
+      kernels.sweepUpper(Math.max(end - CHUNK, 0), end, this.upperEnd, columns, values, x.byteOffset);
+    }
+  }
+}
