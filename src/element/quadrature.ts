@@ -46,11 +46,16 @@ export function quadrature(cell: ReferenceCell, degrees: readonly number[]): Qua
   };
 }
 
-/** A rule on one face, with its points in the cell's coordinates. `degrees` are those of the cell's factors. */
-export function faceQuadrature(cell: ReferenceCell, face: Face, degrees: readonly number[]): Quadrature {
+/** A rule on one face, with `points` in the cell's coordinates. `degrees` are those of the cell's factors. */
+export function faceQuadrature(
+  cell: ReferenceCell,
+  face: Face,
+  degrees: readonly number[],
+): Quadrature & { facePoints: Quadrature["points"] } {
   const rule = quadrature(face.cell, cell.factors[face.factor] === 1 ? degrees.toSpliced(face.factor, 1) : degrees);
   return {
     points: rule.points.map((point) => embedPoint(cell, face.cell, face.vertices, point)),
     weights: rule.weights,
+    facePoints: rule.points,
   };
 }

@@ -193,23 +193,27 @@ export class KernelBuilder {
     };
   }
 
-  /** Runs the body for begin, begin + step, ... below end. The body may leave early when no lane holds a condition. */
-  loop(
+  /**
+   * Runs the body for begin, begin + step, ... below end; it may leave early when no lane holds a condition. The body
+   * is called once, to write its code, and its result is passed on.
+   */
+  loop<Result>(
     begin: Int | number,
     end: Int | number,
     step: number,
-    body: (index: Int, leaveUnless: (condition: Expr) => void) => void,
-  ): void {
+    body: (index: Int, leaveUnless: (condition: Expr) => void) => Result,
+  ): Result {
     const counter = this.emitter.emitIn(this.block, "i32", [this.int(begin).value()], []);
     const limit = this.int(end).value();
-    this.nested(() => {
+    return this.nested(() => {
       this.effect([], [...OP.block, ...OP.loop]);
       this.effect([counter, limit], [...i32.atLeast, ...OP.branchIf(1)]);
       const leaveUnless = (condition: Expr): void =>
         this.effect([this.emitter.maskOf(condition)], [...v128.anyTrue, ...i32.isZero, ...OP.branchIf(1)]);
-      body(this.wrap(this.emitter.emitIn(this.block, "i32", [counter], [])), leaveUnless);
+      const result = body(this.wrap(this.emitter.emitIn(this.block, "i32", [counter], [])), leaveUnless);
       this.block.items.push({ inputs: [counter], code: [...i32.const(step), ...i32.add], output: counter });
       this.effect([], [...OP.branch(0), ...OP.end, ...OP.end]);
+      return result;
     });
   }
 
@@ -266,12 +270,13 @@ export class KernelBuilder {
     this.block.items.push({ inputs, code });
   }
 
-  private nested(body: () => void): void {
+  private nested<Result>(body: () => Result): Result {
     const outer = this.block;
     const inner = new Block(outer);
     this.block = inner;
-    body();
+    const result = body();
     this.block = outer;
     outer.items.push(inner);
+    return result;
   }
 }

@@ -9,6 +9,8 @@ import { normaliseTuple, TupleTable } from "./tuple-table.ts";
 export interface Space {
   readonly mesh: Cells;
   readonly nodeCount: number;
+  /** Whether its functions may jump between cells. */
+  readonly isBroken?: boolean;
   /** `nodes` holds the nodes of each cell of the block in turn. */
   readonly blocks: readonly { readonly element: Element; readonly nodes: Int32Array }[];
 }
@@ -45,7 +47,7 @@ export function brokenSpace(mesh: Cells, degree: number): Space {
     for (let at = 0; at < nodes.length; at++) nodes[at] = nodeCount++;
     return { element, nodes };
   });
-  return { mesh, nodeCount, blocks };
+  return { mesh, nodeCount, blocks, isBroken: true };
 }
 
 /** Continuous Lagrange elements, without regard to periodic sides. Nodes are numbered as the cells meet them. */

@@ -41,7 +41,7 @@ export function stateEvaluator(pde: Pde, exprs: readonly Expr[]): (state: PointS
 export function diagnose(model: Model, state: PointState, remedy: string, isInitial = false): Error | undefined {
   const { pde } = model;
   const where = describePlace(model, state);
-  const valueOf = (expr: Expr): number => stateEvaluator(pde, [expr])(state)[0];
+  const evaluated = (expr: Expr): number => stateEvaluator(pde, [expr])(state)[0];
   const broken = state.fields.findIndex((value) => !Number.isFinite(value));
   if (broken >= 0) {
     const what = `${pde.fieldNames[broken]} is not finite (${state.fields[broken]}) at ${where}.`;
@@ -50,15 +50,15 @@ export function diagnose(model: Model, state: PointState, remedy: string, isInit
     );
   }
   for (const [name, quantity] of pde.positive) {
-    if (valueOf(quantity) >= 0) continue;
-    const what = `${name} is ${formatNumber(valueOf(quantity))} at ${where}`;
+    if (evaluated(quantity) >= 0) continue;
+    const what = `${name} is ${formatNumber(evaluated(quantity))} at ${where}`;
     return isInitial
       ? new InputError(`The initial ${what}, but it must be positive. Correct the initial data.`, ["initial"])
       : new SolverError(`Positivity was lost: ${what}. ${remedy}`);
   }
   for (const [field, name] of pde.fieldNames.entries()) {
     const terms = { storage: [pde.storage[field]], flux: pde.flux[field], source: [pde.source[field]] };
-    const [term] = Object.entries(terms).find(([, exprs]) => !exprs.map(valueOf).every(Number.isFinite)) ?? [];
+    const [term] = Object.entries(terms).find(([, exprs]) => !exprs.map(evaluated).every(Number.isFinite)) ?? [];
     if (!term) continue;
     const values = pde.fieldNames.map((other, k) => `${other} = ${formatNumber(state.fields[k])}`).join(", ");
     return new SolverError(

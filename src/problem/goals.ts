@@ -1,6 +1,6 @@
 import { formatPoint } from "../mesh/geometry.ts";
-import { type Location, locator } from "../mesh/locate.ts";
-import { boundingBox, type Mesh } from "../mesh/mesh.ts";
+import { type Location, locate } from "../mesh/locate.ts";
+import { boundingBox, type Cells, type Mesh } from "../mesh/mesh.ts";
 import type { Expr } from "../symbolic/graph.ts";
 import { boundaryName } from "./boundary-parts.ts";
 import { checkInterval, checkKeys, describe, fail, isNumberList, type Place } from "./checks.ts";
@@ -43,30 +43,24 @@ export function pointValue(expression: Expression, point: number | readonly numb
 export interface BoundGoal {
   readonly name: string;
   readonly expr: Expr;
-  readonly location?: Location;
+  readonly point?: readonly number[];
   readonly boundary?: string;
   /** The integral over this span, times `factor`. */
   readonly span?: { readonly start: number; readonly end: number; readonly factor: number };
 }
 
 /** Finds a user's point, or says why it is none of the mesh's. */
-export type PointFinder = (point: unknown, place: Place) => Location;
-
-export function pointFinder(mesh: Mesh): PointFinder {
-  let locate: ReturnType<typeof locator> | undefined;
-  return (point, place) => {
-    if (!isNumberList(point) || point.length !== mesh.dimension) {
-      fail(place, `The mesh is ${mesh.dimension}D, so a point is a list of ${mesh.dimension}, not ${describe(point)}.`);
-    }
-    locate ??= locator(mesh);
-    const location = locate(point);
-    if (location) return location;
-    const { low, high } = boundingBox(mesh);
-    return fail(
-      place,
-      `The point ${formatPoint(point)} is not in the mesh, which spans ${formatPoint(low)} to ${formatPoint(high)}.`,
-    );
-  };
+export function findPoint(mesh: Cells, point: unknown, place: Place): Location {
+  if (!isNumberList(point) || point.length !== mesh.dimension) {
+    fail(place, `The mesh is ${mesh.dimension}D, so a point is a list of ${mesh.dimension}, not ${describe(point)}.`);
+  }
+  const location = locate(mesh, point);
+  if (location) return location;
+  const { low, high } = boundingBox(mesh);
+  return fail(
+    place,
+    `The point ${formatPoint(point)} is not in the mesh, which spans ${formatPoint(low)} to ${formatPoint(high)}.`,
+  );
 }
 
 function bindSpan(
@@ -88,16 +82,18 @@ function bindSpan(
 export function bindGoal(
   name: string,
   goal: Goal,
-  context: { mesh: Mesh; scope: NameScope; time?: readonly [number, number]; findPoint: PointFinder },
+  context: { mesh: Mesh; scope: NameScope; time?: readonly [number, number] },
 ): BoundGoal {
-  const { mesh, scope, time, findPoint } = context;
+  const { mesh, scope, time } = context;
   const place = ["goals", name];
   if (goal?.kind !== "integral" && goal?.kind !== "pointValue") {
     fail(place, `Expected integral(...) or pointValue(...), but found ${describe(goal)}.`);
   }
   const span = bindSpan(goal.where, time, place);
-  if (goal.kind === "pointValue")
-    return { name, span, expr: scope.parse(goal.expression, place), location: findPoint(goal.point, place) };
+  if (goal.kind === "pointValue") {
+    findPoint(mesh, goal.point, place);
+    return { name, span, expr: scope.parse(goal.expression, place), point: goal.point };
+  }
   const boundary = goal.where.on === undefined ? undefined : boundaryName(mesh, String(goal.where.on), place);
   return {
     name,

@@ -6,7 +6,7 @@ import { divideBoundary } from "./boundary-parts.ts";
 import { checkRecord, fail } from "./checks.ts";
 import { bindCondition, type Condition } from "./conditions.ts";
 import { type BoundData, DataReader } from "./data.ts";
-import { type BoundGoal, bindGoal, type PointFinder, pointFinder } from "./goals.ts";
+import { type BoundGoal, bindGoal } from "./goals.ts";
 import { strongResidual } from "./linearisation.ts";
 import { bindPde, isConstraint, type Pde } from "./pde.ts";
 import type { Problem } from "./problem.ts";
@@ -28,7 +28,6 @@ export interface Model {
   readonly goals: readonly BoundGoal[];
   /** Fields and defined names, in the order of output: first those that data give. */
   readonly names: readonly string[];
-  readonly findPoint: PointFinder;
 }
 
 function withManufacturedSource(pde: Pde, reader: DataReader, exact: BoundData): Pde {
@@ -71,7 +70,6 @@ export function bindModel(problem: Problem, unjoined: Mesh, set: Readonly<Record
   const pde = problem.manufactured ? withManufacturedSource(stated, reader, exact) : stated;
   const scope = root.with(pde.quantities);
   const { mesh, parts } = divideBoundary(unjoined, problem.boundary ?? {});
-  const findPoint = pointFinder(mesh);
   checkRecord(problem.goals ?? {}, ["goals"], '{ mass: integral("u") }');
   return {
     mesh,
@@ -80,10 +78,7 @@ export function bindModel(problem: Problem, unjoined: Mesh, set: Readonly<Record
     initial: initialFields(problem, pde, reader, exact),
     conditions: parts.map((part) => bindCondition(part, { pde, reader, scope, exact })),
     exact,
-    goals: Object.entries(problem.goals ?? {}).map(([name, goal]) =>
-      bindGoal(name, goal, { mesh, scope, time, findPoint }),
-    ),
+    goals: Object.entries(problem.goals ?? {}).map(([name, goal]) => bindGoal(name, goal, { mesh, scope, time })),
     names: [...new Set([...reader.primaryNames, ...pde.quantities.keys()])],
-    findPoint,
   };
 }

@@ -1,8 +1,12 @@
 // The variables in which equations and variational forms are written.
-import { type Variable, variable } from "../symbolic/graph.ts";
+import { substitution } from "../symbolic/algebra.ts";
+import { type Expr, type Variable, variable } from "../symbolic/graph.ts";
 
-/** The solution, the test function, and the state that the slab starts from, held constant in time. */
-export type Role = "trial" | "test" | "inflow";
+/**
+ * The solution; the test function; the state that the slab starts from, held constant in time; and, on an interior
+ * facet, the solution in the cell across it.
+ */
+export type Role = "trial" | "test" | "inflow" | "across";
 
 export function fieldVariable(role: Role, index: number): Variable {
   return variable(`${role}:${index}`, []);
@@ -14,12 +18,17 @@ export function fieldVariables(role: Role, count: number): Variable[] {
 
 /** Which field of which function a variable is, or is a derivative of. */
 export function fieldOf(leaf: Variable): { role: Role; index: number } | undefined {
-  const match = leaf.axes && /^(trial|test|inflow):(\d+)$/.exec(leaf.name);
+  const match = leaf.axes && /^(trial|test|inflow|across):(\d+)$/.exec(leaf.name);
   return match ? { role: match[1] as Role, index: Number(match[2]) } : undefined;
 }
 
 export function isTrial(leaf: Variable): boolean {
   return fieldOf(leaf)?.role === "trial";
+}
+
+/** Rewrites expressions of the solution in terms of another function. */
+export function asRole(role: Role): (expr: Expr) => Expr {
+  return substitution((leaf) => (isTrial(leaf) ? variable(leaf.name.replace("trial", role), leaf.axes) : undefined));
 }
 
 export function isDerivative(leaf: Variable): boolean {

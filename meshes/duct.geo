@@ -1,0 +1,24 @@
+// A duct of 3 x 1 with a round pillar, in quadrilaterals. Mesh it with: gmsh -2 -format msh41 duct.geo
+size = 0.04;
+radius = 0.2;
+Point(1) = {0, 0, 0, size};
+Point(2) = {3, 0, 0, size};
+Point(3) = {3, 1, 0, size};
+Point(4) = {0, 1, 0, size};
+Point(5) = {1.5, 0.5, 0, size};
+Point(6) = {1.5 + radius, 0.5, 0, size};
+Point(7) = {1.5 - radius, 0.5, 0, size};
+Line(1) = {1, 2};
+Line(2) = {2, 3};
+Line(3) = {3, 4};
+Line(4) = {4, 1};
+Circle(5) = {6, 5, 7};
+Circle(6) = {7, 5, 6};
+Curve Loop(1) = {1:4};
+Curve Loop(2) = {5, 6};
+Plane Surface(1) = {1, 2};
+Recombine Surface{1};
+Physical Curve("ends") = {2, 4};
+Physical Curve("sides") = {1, 3};
+Physical Curve("pillar") = {5, 6};
+Physical Surface("air") = {1};

@@ -1,0 +1,68 @@
+// The flags of a run, from text to the library's options.
+import { type Command, InvalidArgumentError } from "commander";
+
+export function number(text: string): number {
+  const value = text.trim() === "" ? Number.NaN : Number(text);
+  if (!Number.isFinite(value)) throw new InvalidArgumentError("Expected a number, such as 16 or 1e-3.");
+  return value;
+}
+
+function numbers(text: string, separator: RegExp, example: string): number[] {
+  try {
+    return text.split(separator).map(number);
+  } catch {
+    throw new InvalidArgumentError(`Expected something like ${example}.`);
+  }
+}
+
+function cells(text: string): number | number[] {
+  const counts = numbers(text, /x/i, "32 or 64x16");
+  return counts.length === 1 ? counts[0] : counts;
+}
+
+function assignment<Value>(
+  parse: (text: string) => Value,
+): (text: string, earlier?: Record<string, Value>) => Record<string, Value> {
+  return (text, earlier) => {
+    const at = text.indexOf("=");
+    if (at < 1) throw new InvalidArgumentError("Expected name=value.");
+    return { ...earlier, [text.slice(0, at).trim()]: parse(text.slice(at + 1)) };
+  };
+}
+
+function point(text: string, earlier: number[][] = []): number[][] {
+  return [...earlier, numbers(text, /,/, "0.25,0.5")];
+}
+
+export function withOutputFlags(command: Command): Command {
+  return command
+    .option("--json", "print one JSON value instead of a table")
+    .option("--debug", "print a stack trace on failure");
+}
+
+export function withReportFlags(command: Command): Command {
+  return withOutputFlags(
+    command
+      .option("--threads <n>", "threads to use (default: all cores, once a run proves long enough)", number)
+      .option("--out <dir>", "write report.html and data files into this folder"),
+  );
+}
+
+export function withRunFlags(command: Command): Command {
+  return withReportFlags(
+    command
+      .argument("<problem>", "a .ts or .js file, or the name of a bundled problem")
+      .option("--degree <k>", "degree of the polynomials in space", number)
+      .option("--time-degree <k>", "degree in time, for dg-time and gls (default: --degree)", number)
+      .option("--cells <n|nxm>", "cells per direction of a generated mesh", cells)
+      .option("--mesh <file>", "use this Gmsh file as the mesh")
+      .option("--refine <k>", "halve the cells k times", number)
+      .option("--steps <n>", "number of time steps", number)
+      .option("--dt <step>", "longest time step", number)
+      .option("--cfl <number>", "CFL number that sets the step", number)
+      .option("--slabs <s>", "slabs that gls and galerkin group the steps into (default: 1)", number)
+      .option("--set <name=value>", "override a parameter; repeatable", assignment(number))
+      .option("--option <name=value>", "set an option of the method; repeatable", assignment(String))
+      .option("--probe <x,y>", "report the solution at a point, at the end time; repeatable", point),
+  );
+}

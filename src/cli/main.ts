@@ -1,0 +1,112 @@
+#!/usr/bin/env node
+import { Console } from "node:console";
+import { Command, CommanderError } from "commander";
+import { InputError, SolverError } from "../errors.ts";
+import { readText } from "../io/text.ts";
+import { compare, converge, solve } from "../library/studies.ts";
+import { suggestion } from "../suggest.ts";
+import { PACKAGE_FILE } from "./bundled.ts";
+import { type Flags, runPapers, runStudy } from "./compute.ts";
+import { number, withOutputFlags, withReportFlags, withRunFlags } from "./flags.ts";
+import { createStarter, describeMesh, listAll, type Printout } from "./inspect.ts";
+import { Progress } from "./progress.ts";
+
+const words = process.argv.slice(2);
+// Read here, because a failure to parse the other flags must follow them too.
+const [wantsJson, wantsStack] = [words.includes("--json"), words.includes("--debug")];
+const progress = new Progress(process.stderr);
+
+/** A table is shown before the files are written. JSON is one value, so it waits to see whether that fails. */
+async function print({ json, text, afterwards, status = 0 }: Printout): Promise<void> {
+  if (!wantsJson) process.stdout.write(`${text()}\n`);
+  const note = await afterwards?.();
+  if (wantsJson) process.stdout.write(`${JSON.stringify(json, undefined, 2)}\n`);
+  if (note) process.stderr.write(`${wantsJson ? "" : "\n"}${note}\n`);
+  process.exitCode = status;
+}
+
+function defineCommands(): Command {
+  const program = new Command("stfem")
+    .description("Solve a PDE, stated once, by space-time finite elements and by CESE.")
+    .version(JSON.parse(readText(PACKAGE_FILE)).version)
+    .exitOverride()
+    .showSuggestionAfterError(false)
+    .configureOutput({ outputError: () => {} });
+  const study = (name: string, description: string, run: Parameters<typeof runStudy>[0]): Command =>
+    program
+      .command(name)
+      .description(description)
+      .action(async (problem: string, flags: Flags) => print(await runStudy(run, problem, flags, progress)));
+  const method = ["--method <name>", "one of those in `stfem list` (default: chosen to suit the equation)"] as const;
+
+  withRunFlags(study("solve", "run a problem once", solve).option(...method));
+  withRunFlags(
+    study("converge", "halve the cells and the step again and again, and report the observed orders", converge)
+      .option("--levels <n>", "number of runs (default: 3)", number)
+      .option("--in <space|time>", "halve only one of the two")
+      .option(...method),
+  );
+  withRunFlags(
+    study("compare", "run several methods side by side", compare)
+      .option("--methods <list>", "such as cese,gls:2, each as name or name:degree (default: all that suit)")
+      .option("--levels <n>", "runs per method, each twice as fine (default: 1)", number),
+  );
+  withReportFlags(
+    program
+      .command("reproduce")
+      .description("set the reference figures for a paper beside ours")
+      .argument("[paper]", "one of those in `stfem list` (default: all)")
+      .option("--quick", "leave out cases that take more than a minute"),
+  ).action(async (paper: string | undefined, flags: Flags) => print(await runPapers(paper, flags, progress)));
+  withOutputFlags(program.command("mesh").description("say what a Gmsh file holds").argument("<file>")).action(
+    (file: string) => print(describeMesh(file)),
+  );
+  withOutputFlags(program.command("list").description("list the methods, equations, problems and papers")).action(() =>
+    print(listAll()),
+  );
+  withOutputFlags(program.command("new").description("write a commented starter problem").argument("<file>")).action(
+    (file: string) => print(createStarter(file)),
+  );
+  return program;
+}
+
+function usageError(error: CommanderError, program: Command): InputError {
+  const command = program.commands.find((known) => known.name() === words[0]);
+  const word = /'(.*?)(=.*)?'/.exec(error.message)?.[1] ?? "";
+  const commands = program.commands.map((known) => known.name());
+  if (error.code === "commander.unknownCommand")
+    return new InputError(`Unknown command "${word}". ${suggestion(word, commands, "commands")}`);
+  if (!command) return new InputError(`Begin with a command: ${commands.join(", ")}. "stfem --help" describes them.`);
+  if (error.code === "commander.unknownOption") {
+    const flags = command.options.map((option) => option.long as string);
+    return new InputError(`Unknown flag "${word}". ${suggestion(word, flags, `flags of ${command.name()}`)}`);
+  }
+  const cause = error.message.replace(/^error: (.)/, (_all, first: string) => first.toUpperCase()).replace(/\.?$/, ".");
+  return new InputError(`${cause} See "stfem ${command.name()} --help".`);
+}
+
+function reportFailure(error: unknown): void {
+  const kind = error instanceof InputError ? "input" : error instanceof SolverError ? "solver" : "internal";
+  const cause = error instanceof Error ? error.message : String(error);
+  const message = kind === "internal" ? `Unexpected failure: ${cause}. Run again with --debug to see where.` : cause;
+  if (wantsJson) process.stdout.write(`${JSON.stringify({ error: { kind, message } }, undefined, 2)}\n`);
+  const shown = wantsStack && error instanceof Error ? error.stack : message;
+  // Users' text must not steer the terminal.
+  process.stderr.write(`stfem: ${shown?.replace(/[^\n\P{Cc}]/gu, "?")}\n`);
+  process.exitCode = kind === "input" ? 2 : 1;
+}
+
+// What a problem file logs must not spoil the JSON.
+if (wantsJson) globalThis.console = new Console(process.stderr) as typeof console;
+process.stdout.on("error", (error: NodeJS.ErrnoException) => {
+  if (error.code !== "EPIPE") throw error;
+});
+
+const program = defineCommands();
+try {
+  await program.parseAsync(words, { from: "user" });
+} catch (error) {
+  progress.clear();
+  if (!(error instanceof CommanderError)) reportFailure(error);
+  else if (error.exitCode !== 0) reportFailure(usageError(error, program));
+}

@@ -1,0 +1,164 @@
+import { existsSync, statSync } from "node:fs";
+import { isBuiltin, SourceMap } from "node:module";
+import { dirname, extname, join, relative, resolve } from "node:path";
+import { pathToFileURL } from "node:url";
+import type { BuildFailure, Plugin } from "esbuild";
+import { InputError } from "../errors.ts";
+import { readText } from "../io/text.ts";
+import { defineProblem, type Problem } from "../problem/problem.ts";
+import { SETTING_KEYS } from "../study/settings.ts";
+import { nearestName, suggestion } from "../suggest.ts";
+import { bundledProblems, LIBRARY_URL, PROBLEMS_FOLDER } from "./bundled.ts";
+
+/** What stack traces call the compiled problem. */
+const MODULE_NAME = "stfem-problem";
+const EXTENSIONS = [".ts", ".mts", ".js", ".mjs"];
+
+/** "stfem" is the running copy, and other packages are loaded from where they lie rather than bundled. */
+const packagesStayOutside: Plugin = {
+  name: "packages",
+  setup(build) {
+    build.onResolve({ filter: /^[^./]/ }, async ({ path, kind, resolveDir, pluginData }) => {
+      if (path === "stfem") return { path: LIBRARY_URL, external: true };
+      if (pluginData || isBuiltin(path)) return undefined;
+      const found = await build.resolve(path, { kind, resolveDir, pluginData: true });
+      return found.path.includes("node_modules") ? { path: pathToFileURL(found.path).href, external: true } : undefined;
+    });
+  },
+};
+
+function pathOf(name: string): string {
+  const isFile = existsSync(name) && statSync(name).isFile();
+  if (!isFile && bundledProblems().includes(name)) return join(PROBLEMS_FOLDER, `${name}.ts`);
+  if (EXTENSIONS.includes(extname(name))) return name;
+  if (isFile)
+    throw new InputError(
+      `${name} is not a problem file, which ends in .ts or .js. To start one, run: stfem new problem.ts`,
+    );
+  const hint = existsSync(`${name}.ts`)
+    ? `Did you mean ${name}.ts?`
+    : suggestion(name, bundledProblems(), "bundled problems");
+  throw new InputError(`"${name}" is neither a .ts or .js file nor a bundled problem. ${hint}`);
+}
+
+function wholeWord(text: string): RegExp {
+  return new RegExp(`(?<![\\w$])${text.replace(/[^\w\s]/g, "\\$&")}(?![\\w$])`, "g");
+}
+
+/** A problem module: a program, which is compiled and run. It also finds the line that an error speaks of. */
+export class ProblemFile {
+  readonly path: string;
+  readonly folder: string;
+  readonly source: string;
+
+  /** `name` is a path, or a bundled problem. */
+  constructor(name: string) {
+    this.path = pathOf(name);
+    this.folder = dirname(resolve(this.path));
+    this.source = readText(this.path);
+  }
+
+  async load(): Promise<Problem> {
+    const { code, map } = await this.compile();
+    let exported: { default?: Problem };
+    try {
+      exported = await import(`data:text/javascript,${encodeURIComponent(`${code}\n//# sourceURL=${MODULE_NAME}`)}`);
+    } catch (error) {
+      throw await this.explain(error, map);
+    }
+    if (exported.default === undefined) {
+      throw new InputError(`${this.path} has no default export. Write: export default defineProblem({ ... });`);
+    }
+    return defineProblem(exported.default);
+  }
+
+  /** The error with the file's name, and the line if its landmarks can be found. */
+  located(error: InputError): InputError {
+    const [first] = error.landmarks;
+    if (first === undefined || [...SETTING_KEYS, "levels", "methods", "in"].includes(first)) return error;
+    const line = this.lineOf(error.landmarks);
+    return new InputError(`${this.path}${line ? `:${line}` : ""}: ${error.message}`);
+  }
+
+  /** Each landmark is sought after the one before it, and failing that anywhere. */
+  private lineOf(landmarks: readonly string[]): number | undefined {
+    const code = this.source.replace(/\/\/.*|\/\*[\s\S]*?\*\/|^import\b[^"']*/gm, (text) =>
+      text.replace(/[^\n]/g, " "),
+    );
+    let position = -1;
+    for (const landmark of landmarks) {
+      const word = String(landmark).replace(/\[\d+\]$|\($/, "");
+      const places = word ? [...code.matchAll(wholeWord(word))].map((match) => match.index) : [];
+      position = places.find((place) => place > position) ?? places[0] ?? position;
+    }
+    return position < 0 ? undefined : code.slice(0, position).split("\n").length;
+  }
+
+  private async compile(): Promise<{ code: string; map: SourceMap }> {
+    const { build } = await import("esbuild");
+    const path = resolve(this.path);
+    try {
+      const { outputFiles } = await build({
+        stdin: {
+          contents: this.source,
+          resolveDir: this.folder,
+          sourcefile: path,
+          loader: path.endsWith("ts") ? "ts" : "js",
+        },
+        absWorkingDir: this.folder,
+        outfile: "problem.js",
+        write: false,
+        bundle: true,
+        format: "esm",
+        platform: "node",
+        target: "node20",
+        sourcemap: "external",
+        tsconfigRaw: {},
+        define: {
+          "import.meta.url": JSON.stringify(pathToFileURL(path).href),
+          "import.meta.dirname": JSON.stringify(this.folder),
+        },
+        plugins: [packagesStayOutside],
+        logLevel: "silent",
+      });
+      const [map, code] = outputFiles.toSorted((a, b) => b.path.length - a.path.length);
+      return { code: code.text, map: new SourceMap(JSON.parse(map.text)) };
+    } catch (error) {
+      const [first] = (error as Partial<BuildFailure>).errors ?? [];
+      if (!first?.location) throw error;
+      const { file, line, column, lineText } = first.location;
+      const excerpt = `\n    ${lineText.replaceAll("\t", " ")}\n    ${" ".repeat(column)}^`;
+      throw new InputError(`${this.shownPath(file)}:${line}:${column + 1}: ${first.text}.${excerpt}`);
+    }
+  }
+
+  private shownPath(file: string): string {
+    const path = resolve(this.folder, file);
+    return path === resolve(this.path) ? this.path : relative(".", path);
+  }
+
+  private async explain(error: unknown, map: SourceMap): Promise<Error> {
+    if (error instanceof InputError && error.landmarks.length > 0) return error;
+    const { message = String(error), stack = "" } = error as Partial<Error>;
+    const exports = Object.keys(await import(LIBRARY_URL));
+    const unknown = message.includes(LIBRARY_URL) ? /export named '(.*)'/.exec(message)?.[1] : undefined;
+    if (unknown) {
+      const line = this.source.slice(0, this.source.search(wholeWord(unknown))).split("\n").length;
+      return new InputError(
+        `${this.path}:${line}: stfem has no export "${unknown}". ${suggestion(unknown, exports, "exports")}`,
+      );
+    }
+    const frame = new RegExp(`${MODULE_NAME}:(\\d+):(\\d+)`).exec(stack);
+    const entry = frame && map.findEntry(Number(frame[1]) - 1, Number(frame[2]) - 1);
+    const place =
+      entry && "originalLine" in entry
+        ? `${this.shownPath(entry.originalSource)}:${entry.originalLine + 1}`
+        : this.path;
+    const missing = /^(\S+) is not defined/.exec(message)?.[1];
+    if (missing === undefined) return new InputError(`${place}: ${message}`);
+    const hint = exports.includes(missing)
+      ? `Import it: import { ${missing} } from "stfem";`
+      : `Formulas go in quotes, as in "sin(pi*x)". The nearest export of stfem is "${nearestName(missing, exports)}".`;
+    return new InputError(`${place}: ${message}. ${hint}`);
+  }
+}

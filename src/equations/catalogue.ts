@@ -1,0 +1,8 @@
+/** The built-in equations, by the names under which they are exported. */
+export const EQUATIONS: Readonly<Record<string, string>> = {
+  advectionDiffusion: "u_t + velocity . grad u + reaction u - div(diffusivity grad u) = source",
+  burgers: "u_t + div(u^2/2 - viscosity grad u) = 0",
+  pLaplace: "u_t - div((|grad u|^2 + epsilon^2)^((p - 2)/2) grad u) = source",
+  acoustics: "linear waves of pressure and velocity, in a uniform mean flow",
+  euler: "inviscid flow of an ideal gas",
+};

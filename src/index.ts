@@ -1,0 +1,21 @@
+export { acoustics } from "./equations/acoustics.ts";
+export { advectionDiffusion } from "./equations/advection-diffusion.ts";
+export { burgers } from "./equations/burgers.ts";
+export { euler } from "./equations/euler.ts";
+export { pLaplace } from "./equations/p-laplace.ts";
+export { InputError, SolverError } from "./errors.ts";
+export { meshFile } from "./io/mesh-file.ts";
+export type { Solution } from "./library/solution.ts";
+export {
+  type CompareOptions,
+  type ConvergeOptions,
+  compare,
+  converge,
+  type SolveOptions,
+  solve,
+} from "./library/studies.ts";
+export { dirichlet, neumann, outflow, periodic, robin, wall } from "./problem/boundary.ts";
+export { equation } from "./problem/equation.ts";
+export { integral, pointValue } from "./problem/goals.ts";
+export { box, interval, rectangle } from "./problem/mesh-source.ts";
+export { defineProblem, type Problem } from "./problem/problem.ts";

@@ -1,0 +1,126 @@
+// The state of the mirror image of a cell at the boundary.
+import type { Condition } from "../../problem/conditions.ts";
+import { isPositive } from "../../problem/diagnosis.ts";
+import { isViscous } from "../../problem/pde.ts";
+import { NORMAL } from "../../problem/symbols.ts";
+import { add, binding, div, dot, less, mul, neg, norm, select, sub, ZERO } from "../../symbolic/algebra.ts";
+import { gradient, jacobian } from "../../symbolic/calculus.ts";
+import type { Expr } from "../../symbolic/graph.ts";
+import type { LocalState, Physics } from "./physics.ts";
+import type { SendingFace } from "./scheme.ts";
+
+/** A boundary face, seen from inside. */
+export class BoundaryView {
+  /** Outward, of unit length. */
+  readonly normal: readonly Expr[];
+  /** From either solution point to the face's plane. */
+  private readonly distance: Expr;
+  private readonly inner: LocalState;
+  /** The fields' derivatives along the normal. */
+  private readonly slopes: readonly Expr[];
+
+  /** `ghost` holds the ghost's place, and the fields and gradients of the cell inside. */
+  constructor(
+    private readonly physics: Physics,
+    private readonly ghost: LocalState,
+    private readonly face: SendingFace,
+  ) {
+    this.normal = face.normal.map((entry) => neg(div(entry, norm(face.normal))));
+    this.distance = neg(dot(face.toFace, this.normal));
+    this.inner = { ...ghost, point: this.along(ghost.point, mul(-2, this.distance)) };
+    this.slopes = ghost.gradients.map((row) => dot(row, this.normal));
+  }
+
+  state(condition: Exclude<Condition, { kind: "wall" }>): LocalState {
+    const { physics, ghost, distance } = this;
+    const { pde } = physics;
+    const foot = { ...this.inner, point: this.along(ghost.point, neg(distance)) };
+    const atFoot = physics.at(foot);
+    const rows = pde.fields.map((own, field): { plain: Expr; value: Expr; gradient: Expr[] } => {
+      if (condition.kind === "flux" || condition.outside[field] === own)
+        return this.openRow(field, this.influx(condition)[field]);
+      const plain = atFoot(condition.outside[field]);
+      const ofData = gradient(condition.outside[field], pde.dimension).map(atFoot);
+      // Other data hold on the boundary alone, so the slope across it has to come from inside.
+      const slope = !condition.values[field] ? ZERO : condition.isExact ? dot(ofData, this.normal) : this.slopes[field];
+      return { plain, value: add(plain, mul(distance, slope)), gradient: this.withSlope(ofData, slope) };
+    });
+    const stays = physics.at({ ...ghost, fields: rows.map((row) => row.value) })(isPositive(pde));
+    return {
+      ...ghost,
+      fields: rows.map(({ value, plain }) => select(stays, value, plain)),
+      gradients: rows.map((row) => row.gradient.map((entry) => select(stays, entry, 0))),
+    };
+  }
+
+  /** The ghost's viscous flux along its own normal, such that the mean of both sides is the prescribed one. */
+  viscousFlux(condition: Condition & { kind: "flux" }): Expr[] {
+    const influx = this.influx(condition);
+    return this.innerViscousFlux().map((inner, field) =>
+      mul(norm(this.face.normal), add(mul(2, influx[field]), inner)),
+    );
+  }
+
+  private along(vector: readonly Expr[], distance: Expr): Expr[] {
+    return vector.map((entry, axis) => add(entry, mul(distance, this.normal[axis])));
+  }
+
+  private withSlope(vector: readonly Expr[], slope: Expr): Expr[] {
+    return this.along(vector, sub(slope, dot(vector, this.normal)));
+  }
+
+  private innerViscousFlux(): Expr[] {
+    return this.physics.pde.viscousFlux.map((row) => dot(row.map(this.physics.at(this.inner)), this.normal));
+  }
+
+  private influx(condition: Exclude<Condition, { kind: "wall" }>): Expr[] {
+    const { ghost, inner } = this;
+    if (condition.kind !== "flux") return ghost.fields.map(() => ZERO);
+    const point = ghost.point.map((coordinate, axis) => add(coordinate, this.face.toFace[axis]));
+    const offset = point.map((coordinate, axis) => sub(coordinate, inner.point[axis]));
+    const fields = inner.fields.map((value, field) => add(value, dot(inner.gradients[field], offset)));
+    const atFace = this.physics.at({ ...inner, point, fields });
+    const withNormal = binding([NORMAL.slice(0, point.length), this.normal]);
+    return condition.influx.map((entry) => atFace(withNormal(entry)));
+  }
+
+  /** Without viscosity the field is carried out unchanged. With it, it is mirrored about the slope that gives the flux. */
+  private openRow(field: number, influx: Expr): { plain: Expr; value: Expr; gradient: Expr[] } {
+    const { physics, inner, normal } = this;
+    const [plain, inside] = [inner.fields[field], inner.gradients[field]];
+    if (!isViscous(physics.pde, field)) return { plain, value: plain, gradient: this.withSlope(inside, ZERO) };
+    const bySlope = jacobian([dot(physics.pde.viscousFlux[field], normal)], physics.pde.gradients[field])[0];
+    const conductance = neg(physics.at(inner)(dot(bySlope, normal)));
+    const corrected = add(this.slopes[field], div(add(influx, this.innerViscousFlux()[field]), conductance));
+    const slope = select(less(0, conductance), corrected, 0);
+    return {
+      plain,
+      value: add(plain, mul(mul(2, this.distance), slope)),
+      gradient: this.withSlope(inside, sub(mul(2, slope), this.slopes[field])),
+    };
+  }
+}
+
+/** The mirror image of a message: a wall's ghost sends back what it gets, so nothing but normal force passes. */
+export function reflected(
+  values: readonly Expr[],
+  condition: Condition & { kind: "wall" },
+  areaNormal: readonly Expr[],
+): Expr[] {
+  const result = [...values];
+  for (const { fields, sticks } of condition.vectors) {
+    const share = div(
+      mul(
+        2,
+        dot(
+          fields.map((field) => values[field]),
+          areaNormal,
+        ),
+      ),
+      dot(areaNormal, areaNormal),
+    );
+    for (const [axis, field] of fields.entries())
+      result[field] = sticks ? neg(values[field]) : sub(values[field], mul(share, areaNormal[axis]));
+  }
+  return result;
+}

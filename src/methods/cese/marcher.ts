@@ -1,0 +1,187 @@
+import { SolverError } from "../../errors.ts";
+import { type Kernel, LANES } from "../../kernel/builder.ts";
+import { type Arguments, launcher } from "../../parallel/launch.ts";
+import type { Workspace } from "../../parallel/workspace.ts";
+import { describePlace, diagnose, isAdmissible, type PointState, stateEvaluator } from "../../problem/diagnosis.ts";
+import type { Model } from "../../problem/model.ts";
+import { Elements } from "./geometry.ts";
+import { ghostKernel, initialKernel, PEAKS, sendKernel, updateKernel, vertexKernel, wallKernel } from "./kernels.ts";
+import { type Patch, Patches } from "./patches.ts";
+import { Physics } from "./physics.ts";
+import type { Weighting } from "./scheme.ts";
+
+const CELLS_PER_CHUNK = 1024;
+const REMEDY = "Use a smaller CFL number or more cells, or damp more with the option alpha=2.";
+
+type Pass = (values: Arguments) => void;
+
+/** The state of a CESE run, and the half step that advances it. */
+export class Marcher {
+  readonly elements: Elements;
+  time: number;
+  /** A half step times the first is the CFL number; times the second, the change that the source can make. */
+  rates = { signal: 0, reaction: 0 };
+  private readonly physics: Physics;
+  private readonly patches: Patches;
+  private readonly peaks: Float64Array;
+  private readonly fillGhosts: Pass[] = [];
+  private readonly send: Pass[];
+  private readonly update: Pass[];
+  private sampleVertices?: () => Float64Array;
+
+  constructor(
+    private readonly workspace: Workspace,
+    private readonly model: Model,
+    weighting: Weighting,
+  ) {
+    const physics = new Physics(model.pde);
+    this.physics = physics;
+    this.elements = new Elements(model.mesh);
+    this.patches = new Patches(workspace.heap, model, this.elements);
+    this.peaks = workspace.heap.float64(PEAKS.stride * workspace.threadLimit);
+    this.time = model.time?.[0] ?? 0;
+    const { cells, ghosts } = this.patches;
+    this.send = cells.map((patch) => this.pass(patch, sendKernel(physics, patch)));
+    this.update = cells.map((patch) => this.pass(patch, updateKernel(physics, patch, weighting)));
+    for (const patch of ghosts) {
+      const { condition } = patch;
+      if (condition.kind !== "wall") this.fillGhosts.push(this.pass(patch, ghostKernel(physics, patch, condition)));
+      this.send.push(
+        this.pass(
+          patch,
+          condition.kind === "wall" ? wallKernel(physics, patch, condition) : sendKernel(physics, patch, condition),
+        ),
+      );
+    }
+    for (const patch of cells) this.pass(patch, initialKernel(physics, patch, model.initial))({ time: this.time });
+    this.settle(true);
+  }
+
+  halfStepTo(time: number): void {
+    const delta = time - this.time;
+    for (const pass of this.send) pass({ time: this.time, delta });
+    this.peaks.fill(0);
+    for (const pass of this.update) pass({ time, delta });
+    this.time = time;
+    this.settle(false);
+  }
+
+  /** The solution in the space of linear functions that are discontinuous between cells. */
+  vertexValues(): Float64Array {
+    this.sampleVertices ??= this.compileVertexSampler();
+    return this.sampleVertices().slice();
+  }
+
+  /** The conservation elements cover the domain twice. */
+  totals(): number[] {
+    const { pde } = this.model;
+    const stored = stateEvaluator(pde, pde.storage);
+    const totals = pde.fields.map(() => 0);
+    for (const patch of this.patches.cells) {
+      for (let item = 0; item < patch.count; item++) {
+        const values = stored(this.stateOf(patch, item));
+        for (let field = 0; field < totals.length; field++)
+          totals[field] += (this.elements.volumes[patch.block.first + item] / 2) * values[field];
+      }
+    }
+    return totals;
+  }
+
+  /** Where the CFL number is greatest. */
+  get tightestPlace(): string {
+    let tightest = { rate: -1, state: this.stateOf(this.patches.cells[0], 0) };
+    for (const { patch, item } of this.stateItems()) {
+      const { state, receiving, layout } = patch;
+      const inverseLength = receiving.get(item, layout.receiving.tightestInverseLength);
+      const rate =
+        inverseLength *
+        (state.get(item, layout.state.waveSpeed) + inverseLength * state.get(item, layout.state.diffusivity));
+      if (!(rate <= tightest.rate)) tightest = { rate, state: this.stateOf(patch, item) };
+      if (Number.isNaN(rate)) break;
+    }
+    return describePlace(this.model, tightest.state);
+  }
+
+  private pass(patch: Patch, kernel: Kernel): Pass {
+    const launch = launcher(this.workspace, kernel);
+    const { sending, receiving, state, messages, links } = patch;
+    const fixed = {
+      sending: sending.values,
+      receiving: receiving.values,
+      state: state.values,
+      messages: messages.values,
+      links,
+      peaks: this.peaks,
+    };
+    return (values) => launch(0, patch.count, CELLS_PER_CHUNK, Object.assign(fixed, values));
+  }
+
+  /** Brings the ghosts up to the new time, and reads off how long the next half step may be. */
+  private settle(isInitial: boolean): void {
+    for (const pass of this.fillGhosts) pass({ time: this.time });
+    const peakOf = (offset: number): number => {
+      let peak = 0;
+      for (let at = offset; at < this.peaks.length; at += PEAKS.stride) {
+        for (let lane = 0; lane < LANES; lane++) peak = Math.max(peak, this.peaks[at + lane]);
+      }
+      return peak;
+    };
+    this.rates = { signal: peakOf(PEAKS.signal), reaction: peakOf(PEAKS.reaction) };
+    if (this.rates.signal === Infinity) throw this.fault(isInitial);
+  }
+
+  private *stateItems(): Generator<{ patch: Patch; item: number; boundary?: string }> {
+    for (const patch of this.patches.cells) for (let item = 0; item < patch.count; item++) yield { patch, item };
+    for (const patch of this.patches.ghosts.filter(({ condition }) => condition.kind !== "wall")) {
+      for (let item = 0; item < patch.count; item++) yield { patch, item, boundary: patch.condition.boundary };
+    }
+  }
+
+  private stateOf({ state, sending, layout }: Patch, item: number): PointState {
+    const read = (column: number): number => state.get(item, column);
+    const point = layout.sending.point.map((column) => sending.get(item, column));
+    return {
+      point,
+      time: this.time,
+      fields: layout.state.fields.map(read),
+      gradients: layout.state.gradients.flat().map(read),
+    };
+  }
+
+  private fault(isInitial: boolean): Error {
+    const { model } = this;
+    const admits = stateEvaluator(model.pde, [isAdmissible(model.pde)]);
+    for (const { patch, item, boundary } of this.stateItems()) {
+      const state = this.stateOf(patch, item);
+      if (admits(state)[0]) continue;
+      if (boundary === undefined) return diagnose(model, state, REMEDY, isInitial) as Error;
+      const where = describePlace(model, state);
+      return new SolverError(
+        `The data on the boundary "${boundary}" are not finite, or not positive, near ${where}. Check them there.`,
+      );
+    }
+    return new SolverError(
+      `The wave speed or diffusivity is not finite at ${this.tightestPlace}. Check the equation's formulas there.`,
+    );
+  }
+
+  private compileVertexSampler(): () => Float64Array {
+    const { heap } = this.workspace;
+    const fieldCount = this.model.pde.fields.length;
+    const points = heap.copyFloat64(this.model.mesh.points);
+    const all = heap.float64(
+      fieldCount * this.patches.cells.reduce((sum, { block }) => sum + block.vertices.length, 0),
+    );
+    let filled = 0;
+    const passes = this.patches.cells.map((patch) => {
+      const pass = this.pass(patch, vertexKernel(this.physics, patch));
+      const [vertices, values] = [heap.copyInt32(patch.block.vertices), all.subarray(filled)];
+      filled += vertices.length * fieldCount;
+      return () => pass({ time: this.time, points, vertices, values });
+    });
+    return () => {
+      for (const pass of passes) pass();
+      return all;
+    };
+  }
+}

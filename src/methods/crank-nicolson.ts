@@ -1,0 +1,48 @@
+import { isConstraint, type Pde } from "../problem/pde.ts";
+import { fieldOf } from "../problem/symbols.ts";
+import { CELL_DURATION, CELL_PHASE } from "../slab/symbols.ts";
+import { add, product, sub, substitution, ZERO } from "../symbolic/algebra.ts";
+import { derivativeOf, TIME_AXIS } from "../symbolic/calculus.ts";
+import type { Expr } from "../symbolic/graph.ts";
+import { marchingForm, STABILISATION } from "./dg-time.ts";
+import type { Method } from "./method.ts";
+import { defineMethod } from "./variational/define.ts";
+
+/** Holds fields without storage at their value at the step's end. Otherwise they would ring for ever. */
+function holdingConstraints(pde: Pde): (expr: Expr) => Expr {
+  return substitution((leaf) => {
+    const field = fieldOf(leaf);
+    if (field?.role !== "trial" || !isConstraint(pde, field.index)) return undefined;
+    if (leaf.axes?.includes(TIME_AXIS)) return ZERO;
+    return add(leaf, product(sub(1, CELL_PHASE), CELL_DURATION, derivativeOf(leaf, TIME_AXIS)));
+  });
+}
+
+/** Linear in time, tested with constants. Hansbo (2000), in conservation form. */
+export const crankNicolson: Method = defineMethod({
+  name: "crank-nicolson",
+  summary: "linear in time, tested with constants: one solve per step",
+  degrees: [1, 8],
+  marching: "implicit",
+  options: {
+    stabilisation: STABILISATION,
+    dampedStart: {
+      description: "begin with four backward Euler half steps, so that rough data do not ring",
+      fallback: false,
+    },
+  },
+  form(terms, context) {
+    const form = marchingForm(terms, context, { trialDegree: 1, testDegree: 0, continuous: true });
+    const held = holdingConstraints(terms.pde);
+    return {
+      ...form,
+      volume: (cell) => held(form.volume(cell)),
+      lateral: (condition) => held(form.lateral(condition)),
+    };
+  },
+  // Rannacher (1984).
+  start: (terms, context) =>
+    context.options.dampedStart
+      ? { form: marchingForm(terms, context, { trialDegree: 0, testDegree: 0, continuous: false }), steps: 2, parts: 2 }
+      : undefined,
+});

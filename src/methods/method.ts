@@ -1,0 +1,97 @@
+import type { SimplexBasis } from "../element/simplex-basis.ts";
+import type { CsrMatrix } from "../linalg/csr.ts";
+import type { Mesh } from "../mesh/mesh.ts";
+import type { Space } from "../mesh/space.ts";
+import type { Workspace } from "../parallel/workspace.ts";
+import type { Model } from "../problem/model.ts";
+import type { FieldFunction, Slab } from "../slab/slab.ts";
+
+export type OptionValue = number | boolean | string;
+
+export interface MethodOption {
+  readonly description: string;
+  /** It also gives the option's type. */
+  readonly fallback: OptionValue;
+  /** For a number. */
+  readonly bounds?: readonly [number, number];
+  /** For a word. */
+  readonly choices?: readonly string[];
+}
+
+/** At most one is given. */
+export interface Stepping {
+  readonly steps?: number;
+  readonly cfl?: number;
+}
+
+/** The solution during one step: a polynomial in time, by its values at the nodes of `basis`. */
+export interface StepPolynomial {
+  readonly basis: SimplexBasis;
+  readonly levels: readonly Float64Array[];
+}
+
+/** Both functions copy from the method's own arrays, so they must be called at once, and only if needed. */
+export interface Step {
+  readonly start: number;
+  readonly end: number;
+  endValues(): Float64Array;
+  /** Without it, the solution is linear between the ends of steps. */
+  polynomial?(): StepPolynomial;
+}
+
+/** A slab just after its solve, while its arrays still hold the result. */
+export interface SolvedSlab {
+  readonly slab: Slab;
+  readonly mesh: Mesh;
+  readonly solution: FieldFunction;
+  /** The last Jacobian, on the nodes that are not fixed. */
+  readonly matrix: CsrMatrix;
+  readonly freeNodes: Int32Array;
+  readonly newtonIterations: number;
+}
+
+/** Hears of a run as it goes. Values are `[node * fieldCount + field]` in the space given to `begin`. */
+export interface Observer {
+  begin(mesh: Mesh, space: Space, initialValues: () => Float64Array): void;
+  step(step: Step): void;
+  /** From variational methods, after each solve. */
+  slab(solved: SolvedSlab): void;
+  /** The part of the run that is done, within a step too. */
+  progress(fraction: number): void;
+}
+
+export interface MethodContext {
+  readonly model: Model;
+  readonly workspace: Workspace;
+  readonly observer: Observer;
+  readonly degree: number;
+  readonly timeDegree: number;
+  readonly stepping: Stepping;
+  readonly slabs: number;
+  /** All of the method's options, checked. */
+  readonly options: Readonly<Record<string, OptionValue>>;
+}
+
+export interface MethodResult {
+  readonly steps: number;
+  readonly unknowns: number;
+  endValues(): Float64Array;
+  /** By field, at the start and the end; from a method whose conserved totals are not plain integrals. */
+  readonly totals?: readonly (readonly [number, number])[];
+}
+
+export interface Method {
+  readonly name: string;
+  readonly summary: string;
+  readonly degrees: readonly [number, number];
+  /** For a method whose degree in time can be chosen. */
+  readonly timeDegrees?: readonly [number, number];
+  /** An explicit method chooses its steps as it goes, from a CFL number; a whole-slab one solves many at once. */
+  readonly marching: "explicit" | "implicit" | "whole-slab";
+  readonly options: Readonly<Record<string, MethodOption>>;
+  /** Why the method cannot treat the problem, as the rest of a sentence that begins with its name. */
+  refusal(model: Model): string | undefined;
+  run(context: MethodContext): Promise<MethodResult>;
+}
+
+export const NEEDS_TIME = 'marches in time, and the problem has no "time"';

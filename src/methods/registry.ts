@@ -1,0 +1,38 @@
+import { InputError } from "../errors.ts";
+import { checkName } from "../problem/checks.ts";
+import type { Model } from "../problem/model.ts";
+import { isViscous } from "../problem/pde.ts";
+import { cese } from "./cese/method.ts";
+import { crankNicolson } from "./crank-nicolson.ts";
+import { dgTime } from "./dg-time.ts";
+import { galerkin } from "./galerkin.ts";
+import { gls } from "./gls.ts";
+import type { Method } from "./method.ts";
+
+export const METHODS: readonly Method[] = [cese, gls, galerkin, crankNicolson, dgTime];
+
+export function methodNamed(name: string): Method {
+  checkName(
+    name,
+    METHODS.map((method) => method.name),
+    [],
+    "method",
+  );
+  return METHODS.find((method) => method.name === name) as Method;
+}
+
+/** Throws unless the method can treat the problem. */
+export function checkSuits(method: Method, model: Model): void {
+  const reason = method.refusal(model);
+  if (reason === undefined) return;
+  const others = METHODS.filter((other) => other.refusal(model) === undefined).map((other) => other.name);
+  throw new InputError(`The method ${method.name} ${reason}. These can solve it: ${others.join(", ")}.`);
+}
+
+/** CESE for waves and shocks, an implicit method where there is diffusion, and plain Galerkin without time. */
+export function methodFor(model: Model, accepts: (method: Method) => boolean): Method {
+  const diffuses = model.pde.fields.some((_, field) => isViscous(model.pde, field));
+  const preferred = model.time ? [...(diffuses ? [] : [cese]), dgTime] : [galerkin];
+  const able = [...preferred, ...METHODS].filter((method) => method.refusal(model) === undefined);
+  return able.find(accepts) ?? able[0];
+}

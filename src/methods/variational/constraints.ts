@@ -1,0 +1,146 @@
+import { range } from "../../element/cell.ts";
+import { SolverError } from "../../errors.ts";
+import type { CsrMatrix } from "../../linalg/csr.ts";
+import { nodesOnFacets } from "../../mesh/space.ts";
+import { compilePointwise, type Pointwise } from "../../parallel/pointwise.ts";
+import type { Workspace } from "../../parallel/workspace.ts";
+import { describePlace } from "../../problem/diagnosis.ts";
+import type { Model } from "../../problem/model.ts";
+import { isConstraint } from "../../problem/pde.ts";
+import type { Numbering } from "../../slab/pattern.ts";
+import { COORDINATES, TIME_AXIS } from "../../symbolic/calculus.ts";
+import type { Expr } from "../../symbolic/graph.ts";
+import type { Discretisation } from "./discretisation.ts";
+import { fixedValues } from "./nodal-data.ts";
+
+const BY_SLAB_BEFORE = 1;
+const BY_BOUNDARY = 2;
+
+/** The nodes of one boundary, with room to evaluate its data there. */
+interface BoundaryNodes {
+  readonly boundary: string;
+  readonly nodes: readonly number[];
+  readonly fields: readonly number[];
+  readonly evaluate: Pointwise;
+  readonly points: Float64Array;
+  readonly values: Float64Array;
+}
+
+/** Where a node of the slab is, once the slab has been placed in time. */
+export type NodePlace = (node: number) => { point: number[]; time: number };
+
+/**
+ * The values of a slab that are given rather than solved for. A node with all its fields given is left out of the
+ * linear system; one with only some keeps trivial rows for those.
+ */
+export class Constraints {
+  readonly numbering: Numbering;
+  /** The trial node of each unknown node. */
+  readonly freeNodes: Int32Array;
+  private readonly boundaries: BoundaryNodes[] = [];
+  private readonly trivialRows: number[] = [];
+  private readonly isTrivial: Uint8Array;
+  /** For each nodal value, what gives it; zero if nothing does. */
+  private readonly isGiven: Uint8Array;
+
+  /** The first `inheritedNodes` keep the values that the slab starts from. */
+  constructor(
+    workspace: Workspace,
+    private readonly model: Model,
+    { mesh, trial, test }: Discretisation,
+    inheritedNodes: number,
+  ) {
+    const { pde } = model;
+    const fieldCount = pde.fields.length;
+    const untested = trial.nodeCount - test.nodeCount;
+    const isGiven = new Uint8Array(trial.nodeCount * fieldCount);
+    for (const field of range(fieldCount)) {
+      // A constraint has no initial value, so it is solved for at the bottom too, wherever it is tested there.
+      const count = isConstraint(pde, field) ? untested : inheritedNodes;
+      for (let node = 0; node < count; node++) isGiven[node * fieldCount + field] = BY_SLAB_BEFORE;
+    }
+    // Where two boundaries meet, the one that the problem lists first is applied last.
+    for (const condition of model.conditions.toReversed()) {
+      const values = fixedValues(condition, fieldCount);
+      const fields = range(fieldCount).filter((field) => values[field]);
+      if (fields.length === 0) continue;
+      const nodes = nodesOnFacets(trial, mesh.boundaries.get(condition.boundary) ?? []);
+      for (const node of nodes) for (const field of fields) isGiven[node * fieldCount + field] ||= BY_BOUNDARY;
+      this.boundaries.push({
+        boundary: condition.boundary,
+        nodes,
+        fields,
+        evaluate: compilePointwise(
+          workspace,
+          fields.map((field) => values[field] as Expr),
+          COORDINATES,
+        ),
+        points: workspace.heap.float64(nodes.length * COORDINATES.length),
+        values: workspace.heap.float64(nodes.length * fields.length),
+      });
+    }
+    this.isGiven = isGiven;
+
+    const unknownOf = new Int32Array(trial.nodeCount).fill(-1);
+    const freeNodes = new Int32Array(trial.nodeCount);
+    let count = 0;
+    for (let node = 0; node < trial.nodeCount; node++) {
+      let given = 0;
+      for (let field = 0; field < fieldCount; field++) if (isGiven[node * fieldCount + field]) given++;
+      if (given === fieldCount) continue;
+      for (let field = 0; field < fieldCount; field++) {
+        if (isGiven[node * fieldCount + field]) this.trivialRows.push(count * fieldCount + field);
+      }
+      freeNodes[count] = node;
+      unknownOf[node] = count++;
+    }
+    this.freeNodes = freeNodes.subarray(0, count);
+    this.numbering = { trial, test, fieldCount, unknownOf, equationOf: unknownOf.subarray(untested), count };
+    this.isTrivial = new Uint8Array(count * fieldCount);
+    for (const row of this.trivialRows) this.isTrivial[row] = 1;
+  }
+
+  /** Writes the boundary data into the slab's nodal values. */
+  impose(solution: Float64Array, placeOf: NodePlace): void {
+    const { fieldCount } = this.numbering;
+    for (const { boundary, nodes, fields, evaluate, points, values } of this.boundaries) {
+      nodes.forEach((node, k) => {
+        const { point, time } = placeOf(node);
+        points.set(point, k * COORDINATES.length);
+        points[k * COORDINATES.length + TIME_AXIS] = time;
+      });
+      evaluate(nodes.length, points, values);
+      values.forEach((value, at) => {
+        const [node, field] = [nodes[Math.floor(at / fields.length)], fields[at % fields.length]];
+        if (this.isGiven[node * fieldCount + field] === BY_SLAB_BEFORE) return;
+        solution[node * fieldCount + field] = value;
+        if (Number.isFinite(value)) return;
+        const what = `The value of ${this.model.pde.fieldNames[field]} on the boundary "${boundary}"`;
+        throw new SolverError(
+          `${what} is not finite at ${describePlace(this.model, placeOf(node))}. Check its formula there.`,
+        );
+      });
+    }
+  }
+
+  clearResidual(residual: Float64Array): void {
+    for (const row of this.trivialRows) residual[row] = 0;
+  }
+
+  /** Cuts the trivial rows and their columns loose. The diagonal keeps the row's size, and so its units. */
+  clearMatrix({ rows, rowStart, columns, values }: CsrMatrix): void {
+    if (this.trivialRows.length === 0) return;
+    const { isTrivial } = this;
+    const { fieldCount } = this.numbering;
+    for (let row = 0; row < rows; row++) {
+      let [size, diagonal] = [0, -1];
+      for (let at = rowStart[row]; at < rowStart[row + 1]; at++) {
+        if (!isTrivial[row] && !isTrivial[columns[at]]) continue;
+        if (columns[at] === row) diagonal = at;
+        if ((columns[at] - row) % fieldCount === 0) size = Math.max(size, Math.abs(values[at]));
+        values[at] = 0;
+      }
+      if (diagonal >= 0) values[diagonal] = size || 1;
+    }
+  }
+}

@@ -1,0 +1,190 @@
+import { simplexCell } from "../../element/cell.ts";
+import { InputError } from "../../errors.ts";
+import type { LinearSolverOptions } from "../../linalg/linear-solver.ts";
+import { periodicRank } from "../../mesh/periodic.ts";
+import { continuousSpace } from "../../mesh/space.ts";
+import { triangulate } from "../../mesh/triangulate.ts";
+import { isTrial } from "../../problem/symbols.ts";
+import type { QuadratureDegrees } from "../../slab/regions.ts";
+import { isAffine } from "../../symbolic/calculus.ts";
+import { type Method, type MethodContext, type MethodOption, type MethodResult, NEEDS_TIME } from "../method.ts";
+import type { Base } from "./discretisation.ts";
+import type { Form } from "./form.ts";
+import { interpolateInitial } from "./nodal-data.ts";
+import { type SlabSettings, SlabSolver } from "./slab-solver.ts";
+import { stepCount } from "./step-count.ts";
+import { Terms } from "./terms.ts";
+
+/** A variational method is a form, and little else. One that solves whole slabs also solves steady problems. */
+export interface VariationalMethod extends Pick<Method, "name" | "summary" | "degrees" | "timeDegrees" | "options"> {
+  readonly marching: "implicit" | "whole-slab";
+  form(terms: Terms, context: MethodContext): Form;
+  /** Another form for the first `steps` steps, each of which it takes in `parts` parts. */
+  start?(terms: Terms, context: MethodContext): { form: Form; steps: number; parts: number } | undefined;
+}
+
+const SHARED_OPTIONS: Record<string, MethodOption> = {
+  quadrature: { description: "degree that quadrature integrates exactly; 0 chooses it", fallback: 0, bounds: [0, 40] },
+  tolerance: {
+    description: "relative tolerance of Newton's method and of linear solves",
+    fallback: 1e-12,
+    bounds: [1e-15, 1e-2],
+  },
+  solver: {
+    description: "linear solver to try first",
+    fallback: "auto",
+    choices: ["auto", "gmres", "bicgstab", "cg", "direct"],
+  },
+  preconditioner: {
+    description: "preconditioner of the iterative solvers",
+    fallback: "ilu",
+    choices: ["ilu", "jacobi"],
+  },
+};
+
+/** Equal slabs, one after the other, each solved with one form. */
+interface Stage {
+  readonly form: Form;
+  readonly slabs: number;
+  readonly layers: number;
+  /** How many slabs make up one step. */
+  readonly parts: number;
+}
+
+/** Exact for a linear equation with constant coefficients, and for a quadratic flux. */
+function quadratureFor(terms: Terms, form: Form, { options, model }: MethodContext): QuadratureDegrees {
+  const isLinear = isAffine(terms.residual, isTrial);
+  const exactFor = (degree: number): number =>
+    Math.ceil(options.quadrature as number) || Math.max(2 * degree, isLinear ? 0 : 3 * degree - 1);
+  const isLayered = model.time !== undefined && !form.simplices;
+  return ({ factors }) =>
+    factors.map((_, k) => exactFor(isLayered && k === factors.length - 1 ? form.time.trialDegree : terms.degree));
+}
+
+function slabSettings(
+  terms: Terms,
+  form: Form,
+  context: MethodContext,
+  onIteration?: LinearSolverOptions["onIteration"],
+): SlabSettings {
+  const { tolerance, solver, preconditioner } = context.options;
+  const linear = { method: solver, preconditioner, onIteration } as LinearSolverOptions;
+  return { quadrature: quadratureFor(terms, form, context), tolerance: tolerance as number, linear };
+}
+
+function stagesOf(method: VariationalMethod, terms: Terms, form: Form, context: MethodContext, steps: number): Stage[] {
+  if (steps === 0) return [{ form, slabs: 1, layers: 0, parts: 1 }];
+  if (method.marching === "whole-slab") {
+    const { slabs } = context;
+    if (slabs > steps)
+      throw new InputError(`There are ${steps} steps, which cannot make ${slabs} slabs. Use fewer slabs.`);
+    const [layers, longer] = [Math.floor(steps / slabs), steps % slabs];
+    return [
+      { form, slabs: longer, layers: layers + 1, parts: 1 },
+      { form, slabs: slabs - longer, layers, parts: 1 },
+    ];
+  }
+  const start = method.start?.(terms, context) ?? { form, steps: 0, parts: 1 };
+  const first = Math.min(start.steps, steps);
+  return [
+    { form: start.form, slabs: first * start.parts, layers: 1, parts: start.parts },
+    { form, slabs: steps - first, layers: 1, parts: 1 },
+  ];
+}
+
+function baseOf({ model, degree }: MethodContext, form: Form): Base {
+  const needsCutting =
+    form.simplices && model.time && model.mesh.blocks.some(({ cell }) => cell !== simplexCell(cell.dimension));
+  const mesh = needsCutting ? triangulate(model.mesh, periodicRank(model.mesh)).mesh : model.mesh;
+  return { mesh, space: continuousSpace(mesh, degree) };
+}
+
+/** Newton's method on a long slab needs a good start. Marching through it layer by layer gives one. */
+async function guessByMarching(whole: SlabSolver, single: SlabSolver, start: number, step: number): Promise<void> {
+  const levels = single.discretisation.timeBasis.degree;
+  for (let layer = 0; layer < whole.layers; layer++) {
+    single.place(start + layer * step, step, whole.level(layer * levels));
+    await single.solve();
+    for (let level = 1; level <= levels; level++) whole.level(layer * levels + level).set(single.level(level));
+  }
+}
+
+function reportSteps({ observer }: MethodContext, solver: SlabSolver, timeAt: (layer: number) => number): void {
+  const { timeBasis, byLevels } = solver.discretisation;
+  let values: Float64Array | undefined;
+  for (let layer = 0; layer < solver.layers; layer++) {
+    const first = layer * timeBasis.degree;
+    observer.step({
+      start: timeAt(layer),
+      end: timeAt(layer + 1),
+      endValues: () => solver.level(first + timeBasis.degree).slice(),
+      polynomial() {
+        values ??= byLevels(solver.solution.values);
+        return {
+          basis: timeBasis,
+          levels: timeBasis.nodes.map((_, level) => solver.level(first + level, values).slice()),
+        };
+      },
+    });
+  }
+}
+
+async function run(method: VariationalMethod, context: MethodContext): Promise<MethodResult> {
+  const { model, workspace, observer } = context;
+  const terms = new Terms(model.pde, context.degree);
+  const form = method.form(terms, context);
+  const base = baseOf(context, form);
+  const fieldCount = model.pde.fields.length;
+  const state = interpolateInitial(workspace, model, base.space);
+  observer.begin(base.mesh, base.space, () => state.slice());
+  const steps = stepCount(context, terms.linear.waveSpeed, { space: base.space, fieldCount, values: state });
+  const [start, end] = model.time ?? [0, 0];
+  const timeAfter = (done: number): number => (done === steps ? end : start + ((end - start) * done) / steps);
+
+  let done = 0;
+  let levels = Number(form.time.continuous || steps === 0);
+  for (const stage of stagesOf(method, terms, form, context, steps).filter(({ slabs }) => slabs > 0)) {
+    const { layers, parts } = stage;
+    const onIteration = (_iteration: number, residual: number): void => {
+      const solved = Math.min(1, Math.max(0, Math.log(residual) / Math.log(context.options.tolerance as number)));
+      observer.progress(steps === 0 ? solved : (done + solved * layers) / steps);
+    };
+    const solverOf = (count: number): SlabSolver =>
+      new SlabSolver(
+        workspace,
+        model,
+        base,
+        stage.form,
+        count,
+        slabSettings(terms, stage.form, context, count === 1 ? undefined : onIteration),
+      );
+    const solver = solverOf(layers);
+    const marcher = layers > 1 && !solver.assembler.isLinear ? solverOf(1) : undefined;
+    const step = (end - start) / Math.max(steps, 1) / parts;
+    for (let slab = 0; slab < stage.slabs; slab++) {
+      await workspace.breathe();
+      solver.place(timeAfter(done), step, state);
+      if (marcher) await guessByMarching(solver, marcher, timeAfter(done), step);
+      observer.slab(await solver.solve());
+      state.set(solver.level());
+      reportSteps(context, solver, (layer) => timeAfter(done + layer / parts));
+      done += layers / parts;
+      levels += layers * (stage.form.time.trialDegree + Number(!stage.form.time.continuous));
+    }
+  }
+  return { steps, unknowns: levels * base.space.nodeCount * fieldCount, endValues: () => state.slice() };
+}
+
+export function defineMethod(method: VariationalMethod): Method {
+  const { name, summary, degrees, timeDegrees, marching } = method;
+  return {
+    name,
+    summary,
+    degrees,
+    timeDegrees,
+    marching,
+    options: { ...method.options, ...SHARED_OPTIONS },
+    refusal: (model) => (model.time || marching === "whole-slab" ? undefined : NEEDS_TIME),
+    run: (context) => run(method, context),
+  };
+}

@@ -1,0 +1,36 @@
+import { InputError } from "../../errors.ts";
+import { cellSizes } from "../../mesh/geometry.ts";
+import { boundingBox } from "../../mesh/mesh.ts";
+import { compileFunctional } from "../../slab/functional.ts";
+import { ALL_CELLS, ofDegree } from "../../slab/regions.ts";
+import { type FieldFunction, Slab } from "../../slab/slab.ts";
+import type { Expr } from "../../symbolic/graph.ts";
+import type { MethodContext } from "../method.ts";
+
+/** Implicit methods are stable beyond this, but waves lose their shape. */
+const DEFAULT_COURANT = 2;
+
+/**
+ * The caller's number of steps, or that of the caller's CFL number. Otherwise one step for each cell across the domain,
+ * or more if the initial waves are fast.
+ */
+export function stepCount(
+  { model, workspace, stepping }: MethodContext,
+  waveSpeed: Expr,
+  initial: FieldFunction,
+): number {
+  if (!model.time) return 0;
+  if (stepping.steps !== undefined) return stepping.steps;
+  const slab = new Slab(workspace, initial.space.mesh, false);
+  slab.instant = model.time[0];
+  const [speed] = compileFunctional(slab, ALL_CELLS, [{ maximum: waveSpeed }], { trial: initial }, ofDegree(2))();
+  const travel = Number.isFinite(speed) ? speed * (model.time[1] - model.time[0]) : 0;
+  const { least, mean } = cellSizes(model.mesh);
+  const atLeast = (count: number): number => Math.max(1, Math.ceil(count * (1 - 1e-9)));
+  if (stepping.cfl === undefined) {
+    const { low, high } = boundingBox(model.mesh);
+    return atLeast(Math.max(...high.map((end, axis) => end - low[axis]), travel / DEFAULT_COURANT) / mean);
+  }
+  if (travel === 0) throw new InputError('No wave moves at the start, so "cfl" gives no step. Use "steps" or "dt".');
+  return atLeast(travel / (stepping.cfl * least));
+}

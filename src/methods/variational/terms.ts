@@ -1,0 +1,147 @@
+// The terms from which the variational methods are put together. They hold for any equation.
+import { type ReferenceCell, range } from "../../element/cell.ts";
+import type { Condition } from "../../problem/conditions.ts";
+import { type Linearisation, linearise, strongResidual } from "../../problem/linearisation.ts";
+import { isConstraint, type Pde } from "../../problem/pde.ts";
+import { asRole, fieldVariables, isTrial, NORMAL } from "../../problem/symbols.ts";
+import { CELL_DURATION, CELL_SIZE, hatGradients } from "../../slab/symbols.ts";
+import { abs, add, binding, div, dot, mul, neg, norm, sub, sum, ZERO } from "../../symbolic/algebra.ts";
+import { derivativeOf, isAffine, TIME, TIME_AXIS, total } from "../../symbolic/calculus.ts";
+import { dependsOn, type Expr, type Variable } from "../../symbolic/graph.ts";
+import { timesVector, transposed } from "../../symbolic/matrix.ts";
+
+export class Terms {
+  readonly linear: Linearisation;
+  /** The equation's residual inside a cell, by field. */
+  readonly residual: readonly Expr[];
+  private readonly test: readonly Variable[];
+
+  constructor(
+    readonly pde: Pde,
+    readonly degree: number,
+  ) {
+    this.linear = linearise(pde);
+    this.residual = strongResidual(pde);
+    this.test = fieldVariables("test", pde.fields.length);
+  }
+
+  /** (d/dt storage, v) */
+  get storageRate(): Expr {
+    return dot(
+      this.pde.storage.map((stored) => total(stored, TIME_AXIS)),
+      this.test,
+    );
+  }
+
+  /** -(flux, grad v) - (source, v). Integrating the whole flux by parts conserves with any quadrature. */
+  get spatial(): Expr {
+    const { flux, source } = this.pde;
+    return neg(sum(this.test.map((v, field) => add(dot(flux[field], this.gradientOf(v)), mul(source[field], v)))));
+  }
+
+  /** The time derivative with its jump at the slab's bottom, for test functions that are discontinuous in time. */
+  upwindInTime(continuous: boolean): { volume: Expr; bottom: Expr; top?: Expr } {
+    const { storage } = this.pde;
+    const stored = dot(storage, this.test);
+    const inflow = asRole("inflow")(stored);
+    if (isAffine(storage, isTrial) && !dependsOn(storage, (leaf) => leaf === TIME)) {
+      return { volume: this.storageRate, bottom: continuous ? ZERO : sub(stored, inflow) };
+    }
+    // Other storage is conserved only in this form, where the quadrature in time does not touch it.
+    const testRates = this.test.map((v) => derivativeOf(v, TIME_AXIS));
+    return { volume: neg(dot(storage, testRates)), bottom: neg(inflow), top: stored };
+  }
+
+  /** (flux . n, v), with the flux that a condition prescribes. */
+  readonly boundaryFlux = (condition: Condition): Expr => dot(this.normalFlux(condition), this.test);
+
+  /** v_t, except on constraints. */
+  get testRate(): Expr[] {
+    return this.test.map((v, field) => (isConstraint(this.pde, field) ? ZERO : derivativeOf(v, TIME_AXIS)));
+  }
+
+  /**
+   * The convective operator on the test functions. Its matrices are transposed, as in the streamline diffusion of
+   * conservation variables: that changes nothing for one field, and keeps the units of a system apart.
+   */
+  get testAdvection(): Expr[] {
+    return this.addRows(
+      this.linear.advection.map((matrix, axis) => timesVector(transposed(matrix), this.derivatives(axis))),
+    );
+  }
+
+  /** The diffusive and reactive parts of the same operator. */
+  get testDiffusionAndReaction(): Expr[] {
+    const { diffusion, reaction } = this.linear;
+    const diffusive = diffusion.flatMap((row, a) =>
+      row.map((matrix, b) => timesVector(transposed(matrix), this.derivatives(a, b))),
+    );
+    return this.addRows([...diffusive, timesVector(transposed(reaction), this.test)]).map(neg);
+  }
+
+  /** Streamline upwinding for methods that march, its weight frozen at the start of the step. Tezduyar (1992). */
+  streamlineUpwinding(cell: ReferenceCell): Expr {
+    const { advection, waveSpeed, diffusivity } = this.linear;
+    const size = div(CELL_SIZE, this.degree);
+    const crossingRate =
+      this.test.length === 1
+        ? mul(
+            this.degree,
+            sum(
+              hatGradients(cell).map((hat) =>
+                abs(
+                  dot(
+                    advection.map(([[speed]]) => speed),
+                    hat,
+                  ),
+                ),
+              ),
+            ),
+          )
+        : div(mul(2, waveSpeed), size);
+    const rate = norm([div(2, CELL_DURATION), crossingRate, div(mul(12, diffusivity), mul(size, size))]);
+    return div(dot(this.testAdvection, this.residual), asRole("inflow")(rate));
+  }
+
+  private gradientOf(v: Variable): Variable[] {
+    return range(this.pde.dimension).map((axis) => derivativeOf(v, axis));
+  }
+
+  private derivatives(...axes: number[]): Variable[] {
+    return this.test.map((v) => derivativeOf(v, ...axes));
+  }
+
+  private addRows(vectors: readonly (readonly Expr[])[]): Expr[] {
+    return transposed(vectors).map(sum);
+  }
+
+  private normalFlux(condition: Condition): Expr[] {
+    const { fields, storage, convectiveFlux, flux } = this.pde;
+    const { waveSpeed } = this.linear;
+    const carried = convectiveFlux.map((row) => dot(row, NORMAL));
+    if (condition.kind === "flux") return carried.map((entry, field) => sub(entry, condition.influx[field]));
+    if (condition.kind === "value") {
+      const outside = binding([fields, condition.outside]);
+      return carried.map((entry, field) => {
+        if (condition.values[field]) return ZERO;
+        if (condition.outside[field] === fields[field]) return entry;
+        // Data that fix no field outright enter through the flux of Rusanov (1961).
+        return mul(0.5, sum([entry, outside(entry), mul(waveSpeed, sub(storage[field], outside(storage[field])))]));
+      });
+    }
+    // The same flux between the state and its mirror image, of which only a normal force remains.
+    const forces = fields.map(() => ZERO);
+    for (const { fields: components } of condition.vectors.filter(({ sticks }) => !sticks)) {
+      const normalPart = (entryOf: (field: number) => Expr): Expr => dot(components.map(entryOf), NORMAL);
+      const force = add(
+        normalPart((field) => dot(flux[field], NORMAL)),
+        mul(
+          waveSpeed,
+          normalPart((field) => storage[field]),
+        ),
+      );
+      for (const [axis, field] of components.entries()) forces[field] = mul(force, NORMAL[axis]);
+    }
+    return forces;
+  }
+}

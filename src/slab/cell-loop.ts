@@ -1,0 +1,230 @@
+// The part that all of the assembler's kernels share: gather two cells, and evaluate expressions at their points.
+import { range } from "../element/cell.ts";
+import type { Element } from "../element/lagrange.ts";
+import { INDEX_BYTES, type Int, type KernelBuilder, REAL_BYTES, VECTOR_BYTES } from "../kernel/builder.ts";
+import type { CellBlock } from "../mesh/mesh.ts";
+import { fieldOf, type Role } from "../problem/symbols.ts";
+import { add, dot, mul, norm, substitution, ZERO } from "../symbolic/algebra.ts";
+import { type Expr, type Variable, variable, variablesOf } from "../symbolic/graph.ts";
+import { CellMap } from "./cell-map.ts";
+import type { Group } from "./regions.ts";
+import { type FieldFunction, mixedDifferences, type Slab } from "./slab.ts";
+
+/** A loop over this many nodes, or fewer, is written out. */
+const UNROLLED_NODES = 8;
+const WEIGHT = variable("point:weight");
+const REFERENCE_NORMAL = range(4).map((axis) => variable(`point:normal${axis}`));
+
+/** The functions that an integrand reads. "across" reads `trial`. */
+export type Functions = Partial<Record<"trial" | "inflow", FieldFunction>>;
+
+/** Numbers that depend on the quadrature point alone. A table holds them all for one point, then for the next. */
+export class TableLayout {
+  width = 0;
+  private readonly columns = new Map<
+    string,
+    { offset: number; at: (group: Group, point: number) => readonly number[] }
+  >();
+
+  /** The byte offset of a run of `length` numbers within a point's row. */
+  offsetOf(key: string, length: number, at: (group: Group, point: number) => readonly number[]): number {
+    if (!this.columns.has(key)) {
+      this.columns.set(key, { offset: this.width, at });
+      this.width += length;
+    }
+    return (this.columns.get(key)?.offset as number) * REAL_BYTES;
+  }
+
+  fill(table: Float64Array, group: Group): void {
+    for (const point of group.weights.keys()) {
+      for (const { offset, at } of this.columns.values()) table.set(at(group, point), point * this.width + offset);
+    }
+  }
+}
+
+/** One function on the two cells, and which of its derivatives along reference axes are wanted. */
+interface Sampled {
+  readonly role: Role;
+  readonly side: number;
+  readonly source: FieldFunction;
+  readonly element: Element;
+  readonly wanted: Map<Variable, { field: number; axes: readonly number[] }>;
+}
+
+export class CellLoop {
+  readonly table = new TableLayout();
+  /** What the kernel reads, other than the group's own arrays, by argument name. */
+  readonly arrays: Record<string, Float64Array | Int32Array> = {};
+  scratchBytes = 0;
+  /** For each side, the cell of each lane. */
+  readonly cells: readonly (readonly Int[])[];
+  readonly map: CellMap;
+  /** The quadrature weight times the Jacobian of the cell or facet. */
+  readonly measure: Expr;
+  /** Rewrites an integrand in terms of the reference cell, as `forEachPoint` needs it. */
+  readonly toReference: (expr: Expr) => Expr;
+  private readonly maps: readonly CellMap[];
+  private readonly sampled = new Map<Role, Sampled>();
+
+  /** `shape` stands for all the groups that the kernel will serve, and has the most points of them. */
+  constructor(
+    readonly kernel: KernelBuilder,
+    readonly items: readonly Int[],
+    private readonly slab: Slab,
+    readonly shape: Group,
+    private readonly functions: Functions,
+  ) {
+    this.cells = shape.sides.map((_, side) =>
+      items.map((item) => kernel.loadInt(kernel.intArgument(`cells${side}`).at(item, INDEX_BYTES))),
+    );
+    this.maps = shape.sides.map(({ block }, side) => this.gatherGeometry(slab.mesh.blocks[block], side));
+    this.map = this.maps[0];
+    const normal = shape.face && this.map.scaledNormal(REFERENCE_NORMAL);
+    this.measure = mul(WEIGHT, normal ? norm(normal) : this.map.volumeFactor);
+    const instant = kernel.realArgument("instant");
+    this.toReference = substitution((leaf) =>
+      fieldOf(leaf) ? this.sample(leaf) : this.map.meaningOf(leaf, instant, normal),
+    );
+  }
+
+  /** Space that belongs to this thread. */
+  reserveVectors(count: number): Int {
+    const { kernel } = this;
+    const address = kernel.intArgument("scratch").plus(kernel.thread.times(kernel.intArgument("scratchBytes")));
+    this.scratchBytes += count * VECTOR_BYTES;
+    return address.plus(this.scratchBytes - count * VECTOR_BYTES);
+  }
+
+  /** Where a derivative of each of an element's shape functions stands in a point's row of the table. */
+  basisOffset(element: Element, axes: readonly number[], side = 0): number {
+    const key = `${side} ${element.nodes.join(";")} ${axes}`;
+    return this.table.offsetOf(key, element.size, (group, point) =>
+      element.evaluate(group.sides[side].points[point], axes),
+    );
+  }
+
+  forEachRow(body: (point: Int, row: Int) => void): void {
+    const { kernel } = this;
+    kernel.loop(0, kernel.intArgument("pointCount"), 1, (point) =>
+      body(point, kernel.intArgument("table").plus(point.times(kernel.intArgument("rowBytes")))),
+    );
+  }
+
+  /** Evaluates results of `toReference` at each quadrature point. Call it once per kernel. */
+  forEachPoint(exprs: readonly Expr[], body: (values: Expr[], point: Int) => void): void {
+    const { kernel, table } = this;
+    const used = new Set(variablesOf(exprs));
+    const samplers = [...this.sampled.values()].map((sampled) => this.gatherValues(sampled, used));
+    const columns = new Map<Variable, number>([
+      [WEIGHT, table.offsetOf("weight", 1, (group, point) => [group.weights[point]])],
+    ]);
+    const addColumns = (key: string, leaves: readonly Variable[], at: Parameters<TableLayout["offsetOf"]>[2]): void => {
+      const offset = table.offsetOf(key, leaves.length, at);
+      for (const [axis, leaf] of leaves.entries()) columns.set(leaf, offset + axis * REAL_BYTES);
+    };
+    for (const [side, { reference }] of this.maps.entries()) {
+      addColumns(`point ${side}`, reference, (group, point) => group.sides[side].points[point]);
+    }
+    if (this.shape.face) addColumns("normal", REFERENCE_NORMAL, (group) => group.face?.normal ?? []);
+
+    this.forEachRow((point, row) => {
+      const samples = new Map(samplers.flatMap((sampler) => sampler(row)));
+      const atPoint = substitution((leaf) => {
+        const offset = columns.get(leaf);
+        return offset === undefined ? samples.get(leaf) : kernel.broadcast(row.plus(offset));
+      });
+      body(exprs.map(atPoint), point);
+    });
+  }
+
+  private array(name: string, array: Float64Array | Int32Array): Int {
+    this.arrays[name] = array;
+    return this.kernel.intArgument(name);
+  }
+
+  private gatherGeometry(block: CellBlock, side: number): CellMap {
+    const { kernel, slab } = this;
+    const { cell } = block;
+    const [vertices, points] = [
+      this.array(`vertices${side}`, slab.onHeap(block.vertices)),
+      this.array("points", slab.points),
+    ];
+    const lists = this.cells[side].map((lane) => vertices.at(lane, cell.vertices.length * INDEX_BYTES));
+    const corners = cell.vertices.map((_, vertex) => {
+      const addresses = lists.map((list) =>
+        points.at(kernel.loadInt(list.at(vertex, INDEX_BYTES)), cell.dimension * REAL_BYTES),
+      );
+      return range(cell.dimension).map((axis) => kernel.gather(addresses, axis * REAL_BYTES));
+    });
+    const vanishing = slab.vanishingTerms(block);
+    const coefficients = mixedDifferences(block).map((terms, vertex) =>
+      range(cell.dimension).map((axis) =>
+        vanishing[vertex][axis]
+          ? ZERO
+          : dot(
+              terms.map((term) => term.sign),
+              terms.map((term) => corners[term.vertex][axis]),
+            ),
+      ),
+    );
+    const reference = range(cell.dimension).map((axis) => variable(`point:${side},${axis}`));
+    return new CellMap(cell, slab.axes, reference, coefficients);
+  }
+
+  private sample(leaf: Variable): Expr {
+    const { role, index: field } = fieldOf(leaf) as { role: Role; index: number };
+    const side = Number(role === "across");
+    const source = this.functions[role === "inflow" ? role : "trial"];
+    if (!source || role === "test") throw new Error(`This integral has no ${role} function.`);
+    const { element } = source.space.blocks[this.shape.sides[side].block];
+    const sampled = this.sampled.get(role) ?? { role, side, source, element, wanted: new Map() };
+    this.sampled.set(role, sampled);
+    const terms = this.maps[side].pullBack(element, leaf.axes ?? []);
+    const derivatives = terms.map(({ axes }) => {
+      const derivative = variable(`point:${leaf.name},${axes}`);
+      sampled.wanted.set(derivative, { field, axes });
+      return derivative;
+    });
+    return dot(
+      terms.map((term) => term.factor),
+      derivatives,
+    );
+  }
+
+  /** Copies a function's nodal values side by side, and returns what sums them at one point. */
+  private gatherValues(
+    { role, side, source, element, wanted }: Sampled,
+    used: Set<Variable>,
+  ): (row: Int) => [Variable, Expr][] {
+    const { kernel } = this;
+    const needs = [...wanted].filter(([leaf]) => used.has(leaf));
+    if (needs.length === 0) return () => [];
+    const fields = [...new Set(needs.map(([, { field }]) => field))];
+    const nodes = this.array(`${role}Nodes`, this.slab.onHeap(source.space.blocks[this.shape.sides[side].block].nodes));
+    const values = this.array(`${role}Values`, source.values);
+    const lists = this.cells[side].map((lane) => nodes.at(lane, element.size * INDEX_BYTES));
+    const local = this.reserveVectors(element.size * fields.length);
+    const slotsOf = (node: Int): Int => local.at(node, fields.length * VECTOR_BYTES);
+    kernel.repeat(element.size, 1, UNROLLED_NODES, (node) => {
+      const addresses = lists.map((list) =>
+        values.at(kernel.loadInt(list.at(node, INDEX_BYTES)), source.fieldCount * REAL_BYTES),
+      );
+      const slots = slotsOf(node);
+      for (const [slot, field] of fields.entries())
+        kernel.store(slots.at(slot, VECTOR_BYTES), kernel.gather(addresses, field * REAL_BYTES));
+    });
+    const offsets = needs.map(([, { axes }]) => this.basisOffset(element, axes, side));
+    return (row) => {
+      const sums = needs.map(() => kernel.accumulator(0));
+      kernel.repeat(element.size, 1, UNROLLED_NODES, (node) => {
+        const [slots, column] = [slotsOf(node), row.at(node, REAL_BYTES)];
+        const nodal = fields.map((_, slot) => kernel.load(slots.at(slot, VECTOR_BYTES)));
+        const shapes = new Map(offsets.map((offset) => [offset, kernel.broadcast(column.plus(offset))]));
+        needs.forEach(([, { field }], k) => {
+          sums[k].set(add(sums[k].get(), mul(nodal[fields.indexOf(field)], shapes.get(offsets[k]) as Expr)));
+        });
+      });
+      return needs.map(([leaf], k) => [leaf, sums[k].get()]);
+    };
+  }
+}

@@ -1,0 +1,72 @@
+// Slabs made of equal layers over one spatial mesh. Their nodes are the spatial nodes, level after level in time.
+import { range, referenceCell } from "../element/cell.ts";
+import { Element } from "../element/lagrange.ts";
+import type { SimplexBasis } from "../element/simplex-basis.ts";
+import { deriveMesh } from "../mesh/derive.ts";
+import { blockOf, cellOfFacet, faceOfFacet, facetOf, type Mesh, makeBlocks, pointCount } from "../mesh/mesh.ts";
+import type { Space } from "../mesh/space.ts";
+
+/** Repeats a list of nodes per cell for each layer and each of a cell's levels. */
+function stacked(
+  nodes: Int32Array,
+  size: number,
+  perLevel: number,
+  layers: number,
+  levels: number,
+  advance: number,
+): Int32Array {
+  const result = new Int32Array(nodes.length * layers * levels);
+  let at = 0;
+  for (let layer = 0; layer < layers; layer++) {
+    for (let start = 0; start < nodes.length; start += size) {
+      for (let level = 0; level < levels; level++) {
+        const offset = (layer * advance + level) * perLevel;
+        for (let k = 0; k < size; k++) result[at++] = nodes[start + k] + offset;
+      }
+    }
+  }
+  return result;
+}
+
+/** The mesh times the layers [0, 1], [1, 2], ... Its boundaries are the lateral ones. */
+export function extrude(base: Mesh, layers: number): Mesh {
+  const { dimension } = base;
+  const perLevel = pointCount(base);
+  const points = new Float64Array(perLevel * (layers + 1) * (dimension + 1));
+  for (let level = 0, at = 0; level <= layers; level++) {
+    for (let point = 0; point < perLevel; point++) {
+      for (let axis = 0; axis < dimension; axis++) points[at++] = base.points[point * dimension + axis];
+      points[at++] = level;
+    }
+  }
+  const blocks = makeBlocks(
+    base.blocks.map(({ cell, vertices }) => ({
+      cell: referenceCell([...cell.factors, 1]),
+      vertices: stacked(vertices, cell.vertices.length, perLevel, layers, 2, 1),
+    })),
+  );
+  return deriveMesh(base, { dimension: dimension + 1, points, blocks }, (facet) => {
+    const cell = cellOfFacet(facet);
+    const { first, count } = blockOf(base, cell);
+    return range(layers).map((layer) => facetOf(first * layers + layer * count + cell - first, faceOfFacet(facet)));
+  });
+}
+
+/** The facets at the start or the end of an extruded mesh. */
+export function endFacets(extruded: Mesh, layers: number, end: "bottom" | "top"): number[] {
+  return extruded.blocks.flatMap(({ cell, first, count }) => {
+    const perLayer = count / layers;
+    const [start, face] =
+      end === "bottom" ? [first, cell.faces.length - 1] : [first + count - perLayer, cell.faces.length - 2];
+    return range(perLayer).map((k) => facetOf(start + k, face));
+  });
+}
+
+/** A spatial space times polynomials in time, continuous from one layer to the next. */
+export function extrudeSpace(spatial: Space, extruded: Mesh, layers: number, time: SimplexBasis): Space {
+  const blocks = spatial.blocks.map(({ element, nodes }) => ({
+    element: new Element([...element.bases, time]),
+    nodes: stacked(nodes, element.size, spatial.nodeCount, layers, time.degree + 1, time.degree),
+  }));
+  return { mesh: extruded, nodeCount: spatial.nodeCount * (layers * time.degree + 1), blocks };
+}

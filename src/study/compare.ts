@@ -1,0 +1,102 @@
+import { InputError, SolverError } from "../errors.ts";
+import type { Method } from "../methods/method.ts";
+import { METHODS, methodNamed } from "../methods/registry.ts";
+import { checkKeys, describe, fail } from "../problem/checks.ts";
+import type { Problem } from "../problem/problem.ts";
+import { checkLevels, finerOptions, runLevels } from "./converge.ts";
+import type { Computed } from "./recorder.ts";
+import { errorsAgainst } from "./reference.ts";
+import type { Comparison } from "./results.ts";
+import { fittedTo, inRange, type Plan, planRun, type RunOptions } from "./settings.ts";
+import { execute } from "./solve.ts";
+
+export interface CompareOptions extends Omit<RunOptions, "method"> {
+  /** Each is `name` or `name:degree`. Without it, every method that can treat the problem. */
+  methods?: readonly string[] | string;
+  /** How many runs of each method, halving cells and step each time; 1 by default. */
+  levels?: number;
+}
+
+interface Entry {
+  readonly method: Method;
+  readonly degree?: number;
+}
+
+function parseEntries(methods: NonNullable<CompareOptions["methods"]>, degree: number | undefined): Entry[] {
+  const list = typeof methods === "string" ? methods.split(",") : methods;
+  if (!Array.isArray(list) || list.length === 0)
+    fail(["methods"], `Expected a list such as cese,gls:2, but found ${describe(methods)}.`);
+  return list.map((text) => {
+    const match = /^\s*([^:\s]+)(?::(\d+))?\s*$/.exec(text);
+    if (!match) fail(["methods"], `Expected name or name:degree, such as gls:2, but found ${describe(text)}.`);
+    return { method: methodNamed(match[1]), degree: match[2] === undefined ? degree : Number(match[2]) };
+  });
+}
+
+/** A run finer than all the others, by the method that comes closest to being trusted: the first of the highest degree. */
+function runReference(problem: Problem, series: readonly Computed[][], levels: number): Promise<Computed> {
+  const [{ plan, run }] = series.reduce((best, runs) => (runs[0].run.degree > best[0].run.degree ? runs : best));
+  const level = levels + Number(plan.model.mesh.dimension === 1);
+  const options = finerOptions(plan, run.steps, level, "both");
+  const slabs =
+    plan.method.marching === "whole-slab" && plan.model.time ? (options.slabs ?? 1) * 2 ** level : undefined;
+  return execute(planRun(problem, { ...options, slabs, keep: "ends", onStep: undefined }));
+}
+
+export async function runComparison(
+  problem: Problem,
+  { methods, levels = 1, ...options }: CompareOptions,
+): Promise<{ computed: Computed[] } & Omit<Comparison, "runs">> {
+  const entries =
+    methods === undefined
+      ? METHODS.map((method) => ({
+          method,
+          degree: inRange(options.degree, method.degrees) ? options.degree : undefined,
+        }))
+      : parseEntries(methods, options.degree);
+  checkKeys(
+    options.option ?? {},
+    [...new Set(entries.flatMap(({ method }) => Object.keys(method.options)))],
+    ["option"],
+    "option",
+  );
+
+  // A method that the caller named must run. One that was not named may drop out, with its reason.
+  const failures: { method: string; error: Error }[] = [];
+  const attempt = async <Result>(method: Method, work: () => Result | Promise<Result>): Promise<Result[]> => {
+    try {
+      return [await work()];
+    } catch (error) {
+      if (!(error instanceof InputError || error instanceof SolverError)) throw error;
+      if (methods !== undefined)
+        throw error instanceof SolverError ? new SolverError(`${method.name}: ${error.message}`) : error;
+      failures.push({ method: method.name, error });
+      return [];
+    }
+  };
+  const plans: Plan[] = [];
+  for (const { method, degree } of entries) {
+    plans.push(
+      ...(await attempt(method, () => planRun(problem, fittedTo(method, { ...options, method: method.name, degree })))),
+    );
+  }
+  if (plans.length > 0) checkLevels(levels, 1, plans[0], levels - Number(plans[0].model.exact.size > 0));
+  const series: Computed[][] = [];
+  for (const plan of plans)
+    series.push(...(await attempt(plan.method, () => runLevels(problem, plan, levels, "both"))));
+  if (series.length === 0) throw failures[failures.length - 1].error;
+
+  const computed = series.flat();
+  const skipped =
+    failures.length > 0 ? failures.map(({ method, error }) => ({ method, reason: error.message })) : undefined;
+  if (plans[0].model.exact.size > 0) return { computed, skipped };
+  const finest = await runReference(problem, series, levels);
+  for (const { run, fields } of computed) run.errors = await errorsAgainst(fields, finest.fields);
+  const { method, degree, cells, steps } = finest.run;
+  const size = `${cells} cells${steps > 0 ? ` and ${steps} steps` : ""}`;
+  return {
+    computed,
+    skipped,
+    reference: `a finer run (${method}:${degree}, ${size}), since the problem has no exact solution`,
+  };
+}

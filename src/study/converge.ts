@@ -1,0 +1,92 @@
+import { InputError } from "../errors.ts";
+import { cellCount } from "../mesh/mesh.ts";
+import { DEFAULT_CFL } from "../methods/cese/method.ts";
+import { checkName, checkWhole } from "../problem/checks.ts";
+import { checkCellCount } from "../problem/mesh-source.ts";
+import type { Problem } from "../problem/problem.ts";
+import type { Computed } from "./recorder.ts";
+import { errorsAgainst } from "./reference.ts";
+import type { ErrorNorms, Rates, Run } from "./results.ts";
+import { type Plan, planRun, type RunOptions } from "./settings.ts";
+import { execute } from "./solve.ts";
+
+/** Errors below this fraction of the solution's size come from rounding and from the solvers' tolerance. */
+const ROUND_OFF = 1e-11;
+const MOST_LEVELS = 20;
+
+export type Halved = "space" | "time" | "both";
+
+export interface ConvergeOptions extends RunOptions {
+  /** How many runs; 3 by default. */
+  levels?: number;
+  /** Halves only the cells, or only the step. */
+  in?: "space" | "time";
+}
+
+export function checkLevels(levels: number, least: number, first: Plan, halvings: number): void {
+  checkWhole(levels, ["levels"], least, MOST_LEVELS);
+  checkCellCount(cellCount(first.model.mesh) * 2 ** (first.model.mesh.dimension * halvings));
+}
+
+/** The options of a finer level, given the number of steps that the first took. */
+export function finerOptions(first: Plan, steps: number, level: number, halved: Halved): RunOptions {
+  const { options, method, degree, model, stepping } = first;
+  const [inSpace, inTime] = [halved === "time" ? 0 : level, halved === "space" ? 0 : level];
+  const finer = { ...options, method: method.name, degree, refine: (options.refine ?? 0) + inSpace, dt: undefined };
+  if (!model.time) return finer;
+  if (method.marching !== "explicit" || stepping.steps !== undefined)
+    return { ...finer, cfl: undefined, steps: steps * 2 ** inTime };
+  return { ...finer, cfl: (stepping.cfl ?? DEFAULT_CFL) * 2 ** (inSpace - inTime) };
+}
+
+export async function runLevels(problem: Problem, first: Plan, levels: number, halved: Halved): Promise<Computed[]> {
+  const computed = [await execute(first)];
+  while (computed.length < levels) {
+    computed.push(await execute(planRun(problem, finerOptions(first, computed[0].run.steps, computed.length, halved))));
+  }
+  return computed;
+}
+
+function isRoundOff({ errors, range }: Run, name: string): boolean {
+  const sizeOf = (other: string): number => Math.max(...range[other].map(Math.abs));
+  // A name whose values are themselves round-off has no size of its own.
+  const overall = Math.max(...Object.keys(range).map(sizeOf));
+  return errors[name].max <= ROUND_OFF * (sizeOf(name) <= ROUND_OFF * overall ? overall : sizeOf(name));
+}
+
+function ratesOf(runs: readonly Run[]): Rates {
+  const ratesFor = (name: string, norm: keyof ErrorNorms): (number | null)[] =>
+    runs.slice(1).map((fine, level) => {
+      const rate = Math.log2((runs[level].errors[name][norm] ?? 0) / (fine.errors[name][norm] ?? 0));
+      return isRoundOff(fine, name) || isRoundOff(runs[level], name) || !Number.isFinite(rate) ? null : rate;
+    });
+  const entries = Object.entries(runs[0].errors).map(([name, norms]) => {
+    const present = Object.keys(norms) as (keyof ErrorNorms)[];
+    return [name, Object.fromEntries(present.map((norm) => [norm, ratesFor(name, norm)]))];
+  });
+  return Object.fromEntries(entries);
+}
+
+export async function runConvergence(
+  problem: Problem,
+  { levels = 3, in: direction, ...options }: ConvergeOptions,
+): Promise<{ computed: Computed[]; rates: Rates; halved: Halved; reference?: string }> {
+  if (direction !== undefined) checkName(direction, ["space", "time"], ["in"], "value");
+  const halved = direction ?? "both";
+  let first = planRun(problem, options);
+  if (halved === "time" && !first.model.time)
+    throw new InputError("The problem is steady, so it cannot converge in time. Remove that option.");
+  // Without an exact solution, differences between levels fall at the same rate as the errors.
+  const extra = Number(first.model.exact.size === 0);
+  checkLevels(levels, 2, first, halved === "time" ? 0 : levels + extra - 1);
+  if (halved === "space" && first.method.marching === "explicit" && first.stepping.steps === undefined) {
+    // All levels then take the step that the finest needs.
+    first = planRun(problem, { ...options, cfl: (first.stepping.cfl ?? DEFAULT_CFL) / 2 ** (levels + extra - 1) });
+  }
+  const all = await runLevels(problem, first, levels + extra, halved);
+  const computed = all.slice(0, levels);
+  for (const [level, { run, fields }] of extra ? computed.entries() : [])
+    run.errors = await errorsAgainst(fields, all[level + 1].fields);
+  const reference = extra ? "the next finer run, since the problem has no exact solution" : undefined;
+  return { computed, halved, reference, rates: ratesOf(computed.map(({ run }) => run)) };
+}

@@ -1,0 +1,113 @@
+import { interpret } from "../kernel/interpreter.ts";
+import { type Location, locate } from "../mesh/locate.ts";
+import type { Cells, Mesh } from "../mesh/mesh.ts";
+import { conformingSpace, latticeMesh, nodePositions, type Space } from "../mesh/space.ts";
+import { findPoint } from "../problem/goals.ts";
+import type { Model } from "../problem/model.ts";
+import { isDerivative } from "../problem/symbols.ts";
+import { COORDINATES, TIME_AXIS } from "../symbolic/calculus.ts";
+import { dependsOn, type Expr } from "../symbolic/graph.ts";
+import type { History } from "./history.ts";
+import type { FieldView } from "./results.ts";
+import { type PointReader, sampler } from "./sampling.ts";
+
+/** A computed solution, which no longer depends on the run's memory. */
+export class Fields implements FieldView {
+  readonly names: readonly string[];
+  readonly vectors: FieldView["vectors"];
+  readonly times: readonly number[];
+  private readonly quantities: readonly Expr[];
+  private readonly readerAt: (location: Location) => PointReader;
+  private readonly exact: (inputs: readonly number[]) => Float64Array;
+  /** The space with periodic nodes apart again, and where its nodes are. */
+  private drawn?: { space: Space; positions: Float64Array };
+  private drawnCells?: Cells;
+
+  constructor(
+    readonly model: Model,
+    readonly mesh: Mesh,
+    readonly space: Space,
+    readonly history: History,
+  ) {
+    const { pde } = model;
+    this.names = model.names;
+    this.vectors = pde.vectors ?? {};
+    this.times = history.frames.map((frame) => frame.time);
+    this.quantities = this.names.map((name) => pde.quantities.get(name) as Expr);
+    this.readerAt = sampler(pde, space, this.quantities);
+    this.exact = interpret([...model.exact.values()], COORDINATES);
+  }
+
+  at(point: readonly number[], time: number = this.history.last.time): Record<string, number> {
+    return this.named(this.readerAt(findPoint(this.mesh, point, ["point"]))(this.history.at(time), time));
+  }
+
+  probe(point: readonly number[]): ((frame: number) => Record<string, number>) | undefined {
+    const location = locate(this.mesh, point);
+    const read = location && this.readerAt(location);
+    return (
+      read &&
+      ((frame) => {
+        const { values, time } = this.history.frames[frame];
+        return this.named(read((index) => values[index], time));
+      })
+    );
+  }
+
+  exactAt(point: readonly number[], time: number): Record<string, number> {
+    return this.named(this.exact([point[0], point[1] ?? 0, point[2] ?? 0, time]), [...this.model.exact.keys()]);
+  }
+
+  get gridPoints(): Float64Array {
+    return this.drawnNodes().positions;
+  }
+
+  grid(): Cells {
+    this.drawnCells ??= latticeMesh(this.drawnNodes().space);
+    return this.drawnCells;
+  }
+
+  gridValues(frame: number): Record<string, Float64Array> {
+    const { space: drawn, positions } = this.drawnNodes();
+    const { pde } = this.model;
+    const { values, time } = this.history.frames[frame];
+    const needsCell = dependsOn(this.quantities, isDerivative);
+    const atNode = needsCell ? undefined : interpret(this.quantities, [...COORDINATES, ...pde.fields]);
+    const inputs = new Float64Array(COORDINATES.length + pde.fields.length);
+    inputs[TIME_AXIS] = time;
+    const columns = this.names.map(() => new Float64Array(drawn.nodeCount));
+    const isDone = new Uint8Array(drawn.nodeCount);
+    drawn.blocks.forEach(({ element, nodes }, block) => {
+      const own = this.space.blocks[block].nodes;
+      for (let at = 0; at < nodes.length; at++) {
+        const node = nodes[at];
+        if (isDone[node]) continue;
+        isDone[node] = 1;
+        for (let axis = 0; axis < pde.dimension; axis++) inputs[axis] = positions[node * pde.dimension + axis];
+        for (let field = 0; field < pde.fields.length; field++)
+          inputs[COORDINATES.length + field] = values[own[at] * pde.fields.length + field];
+        const cell = this.mesh.blocks[block].first + Math.floor(at / element.size);
+        const results =
+          atNode?.(inputs) ??
+          this.readerAt({ cell, reference: element.nodes[at % element.size] })((index) => values[index], time);
+        for (let k = 0; k < columns.length; k++) columns[k][node] = results[k];
+      }
+    });
+    return Object.fromEntries(this.names.map((name, k) => [name, columns[k]]));
+  }
+
+  private named(values: ArrayLike<number>, names = this.names): Record<string, number> {
+    const record: Record<string, number> = {};
+    for (let k = 0; k < names.length; k++) record[names[k]] = values[k];
+    return record;
+  }
+
+  private drawnNodes(): { space: Space; positions: Float64Array } {
+    if (!this.drawn) {
+      const isJoined = !this.space.isBroken && Boolean(this.mesh.periodicPairs?.length);
+      const space = isJoined ? conformingSpace(this.mesh, this.space.blocks[0].element.degrees[0]) : this.space;
+      this.drawn = { space, positions: nodePositions(space) };
+    }
+    return this.drawn;
+  }
+}

@@ -1,0 +1,48 @@
+import type { Mesh } from "../mesh/mesh.ts";
+import type { Space } from "../mesh/space.ts";
+import type { Workspace } from "../parallel/workspace.ts";
+import { compileFunctional, type Reduction } from "../slab/functional.ts";
+import { ALL_CELLS, ofDegree, type Region } from "../slab/regions.ts";
+import { type FieldFunction, Slab } from "../slab/slab.ts";
+import type { NodalValues } from "./history.ts";
+
+/** Quadrature is exact for the square of a polynomial this much above the solution's degree. */
+const EXTRA_DEGREE = 2;
+
+/** Takes integrals and maxima of a solution at one instant. */
+export class Gauge {
+  private readonly slab: Slab;
+  private readonly state: FieldFunction;
+
+  constructor(
+    workspace: Workspace,
+    private readonly mesh: Mesh,
+    space: Space,
+    fieldCount: number,
+  ) {
+    this.slab = new Slab(workspace, mesh, false);
+    this.state = { space, fieldCount, values: workspace.heap.float64(space.nodeCount * fieldCount) };
+  }
+
+  load(values: Float64Array | NodalValues, time: number): void {
+    const target = this.state.values;
+    if (typeof values !== "function") target.set(values);
+    else for (let index = 0; index < target.length; index++) target[index] = values(index);
+    this.slab.instant = time;
+  }
+
+  /** Over the domain or one boundary. The result measures whatever was last loaded. */
+  compile(reductions: readonly Reduction[], boundary?: string): () => number[] {
+    if (reductions.length === 0) return () => [];
+    const region: Region =
+      boundary === undefined ? ALL_CELLS : { kind: "facets", facets: this.mesh.boundaries.get(boundary) ?? [] };
+    const degree = this.state.space.blocks[0].element.degrees[0];
+    return compileFunctional(
+      this.slab,
+      region,
+      reductions,
+      { trial: this.state },
+      ofDegree(2 * (degree + EXTRA_DEGREE)),
+    );
+  }
+}

@@ -1,0 +1,67 @@
+import { gaussJacobi } from "../element/jacobi.ts";
+import type { Space } from "../mesh/space.ts";
+import type { Step, StepPolynomial } from "../methods/method.ts";
+import { type BoundGoal, findPoint } from "../problem/goals.ts";
+import type { Model } from "../problem/model.ts";
+import type { Gauge } from "./gauge.ts";
+import { linearBetween, type NodalValues, valuesDuring } from "./history.ts";
+import { finite } from "./measures.ts";
+import { sampler } from "./sampling.ts";
+
+interface Meter {
+  readonly goal: BoundGoal;
+  read(values: NodalValues, time: number): number;
+  total: number;
+}
+
+/** Evaluates a problem's goals; those over a span of time step by step, as the run goes. */
+export class GoalMeter {
+  private readonly meters: Meter[];
+
+  constructor(
+    model: Model,
+    space: Space,
+    gauge: Gauge,
+    private previous: Float64Array,
+  ) {
+    this.meters = model.goals.map((goal) => {
+      if (goal.point) {
+        const reader = sampler(model.pde, space, [goal.expr])(findPoint(space.mesh, goal.point, ["goals", goal.name]));
+        return { goal, total: 0, read: (values, time) => reader(values, time)[0] };
+      }
+      const integrate = gauge.compile([{ integral: goal.expr }], goal.boundary);
+      const read: Meter["read"] = (values, time) => {
+        gauge.load(values, time);
+        return integrate()[0];
+      };
+      return { goal, total: 0, read };
+    });
+  }
+
+  add(step: Step): void {
+    if (!this.meters.some(({ goal }) => goal.span && goal.span.end > step.start)) return;
+    const polynomial: StepPolynomial = step.polynomial?.() ?? linearBetween(this.previous, step.endValues());
+    this.previous = polynomial.levels[polynomial.levels.length - 1];
+    const { points, weights } = gaussJacobi(polynomial.basis.degree + 1);
+    for (const meter of this.meters) {
+      const { span } = meter.goal;
+      const [from, to] = [Math.max(step.start, span?.start ?? Infinity), Math.min(step.end, span?.end ?? -Infinity)];
+      if (from >= to) continue;
+      points.forEach((point, k) => {
+        const time = from + point * (to - from);
+        const values = valuesDuring(polynomial, (time - step.start) / (step.end - step.start));
+        meter.total += weights[k] * (to - from) * this.checked(meter, values, time);
+      });
+    }
+  }
+
+  results(endValues: Float64Array, time: number): Record<string, number> {
+    const valueFor = (meter: Meter): number =>
+      meter.goal.span ? meter.total * meter.goal.span.factor : this.checked(meter, (index) => endValues[index], time);
+    return Object.fromEntries(this.meters.map((meter) => [meter.goal.name, valueFor(meter)]));
+  }
+
+  private checked(meter: Meter, values: NodalValues, time: number): number {
+    return finite(meter.read(values, time), `The goal "${meter.goal.name}"`, time, "Check its formula.");
+  }
+}

@@ -1,0 +1,57 @@
+// What is measured of a solution at its end.
+import { SolverError } from "../errors.ts";
+import { blockOf, cellCount } from "../mesh/mesh.ts";
+import type { BoundData } from "../problem/data.ts";
+import type { Pde } from "../problem/pde.ts";
+import { abs, square, sub } from "../symbolic/algebra.ts";
+import type { Expr } from "../symbolic/graph.ts";
+import type { Fields } from "./fields.ts";
+import type { Gauge } from "./gauge.ts";
+import type { ErrorNorms, Run } from "./results.ts";
+
+export function differencesFrom(pde: Pde, reference: BoundData): Expr[] {
+  return [...reference].map(([name, value]) => sub(pde.quantities.get(name) as Expr, value));
+}
+
+/** No result is reported as NaN. */
+export function finite(value: number, what: string, time: number, remedy: string): number {
+  if (Number.isFinite(value)) return value;
+  throw new SolverError(`${what} is not finite at t = ${time}. ${remedy}`);
+}
+
+/** The gauge must hold the solution at its end. */
+export function errorsOf(gauge: Gauge, { model, history }: Fields, reference: BoundData): Record<string, ErrorNorms> {
+  const reductions = differencesFrom(model.pde, reference).flatMap((error) => [
+    { integral: abs(error) },
+    { integral: square(error) },
+    { maximum: abs(error) },
+  ]);
+  const results = gauge.compile(reductions)();
+  return Object.fromEntries(
+    [...reference.keys()].map((name, k) => {
+      const [l1, squared, max] = results.slice(3 * k, 3 * k + 3);
+      finite(squared, `The error of ${name}`, history.last.time, 'Check that "exact" is defined on the whole domain.');
+      return [name, { l1, l2: Math.sqrt(squared), max }];
+    }),
+  );
+}
+
+/** Over the nodes; for a discontinuous solution over the cells' means, since its corners are extrapolated. */
+export function rangesOf(fields: Fields): Run["range"] {
+  const { space, history } = fields;
+  const entries = Object.entries(fields.gridValues(history.frames.length - 1)).map(([name, values]) => {
+    let [least, most] = [Infinity, -Infinity];
+    const groups = space.isBroken ? cellCount(space.mesh) : values.length;
+    for (let group = 0, at = 0; group < groups; group++) {
+      const size = space.isBroken ? blockOf(space.mesh, group).cell.vertices.length : 1;
+      const first = values[at];
+      let offsets = 0;
+      for (let k = 0; k < size; k++) offsets += values[at++] - first;
+      least = Math.min(least, first + offsets / size);
+      most = Math.max(most, first + offsets / size);
+    }
+    finite(most - least, name, history.last.time, "Check its formula where the fields vanish or change sign.");
+    return [name, [least, most]];
+  });
+  return Object.fromEntries(entries);
+}

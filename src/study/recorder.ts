@@ -1,0 +1,142 @@
+import { cellSizes } from "../mesh/geometry.ts";
+import { cellCount, type Mesh } from "../mesh/mesh.ts";
+import type { Space } from "../mesh/space.ts";
+import type { MethodResult, Observer, SolvedSlab, Step } from "../methods/method.ts";
+import type { Workspace } from "../parallel/workspace.ts";
+import { isConstraint } from "../problem/pde.ts";
+import { compileFunctional } from "../slab/functional.ts";
+import { ALL_CELLS, ofDegree } from "../slab/regions.ts";
+import type { Slab } from "../slab/slab.ts";
+import { square } from "../symbolic/algebra.ts";
+import { Fields } from "./fields.ts";
+import { Gauge } from "./gauge.ts";
+import { GoalMeter } from "./goal-meter.ts";
+import { History } from "./history.ts";
+import { differencesFrom, errorsOf, finite, rangesOf } from "./measures.ts";
+import type { Run } from "./results.ts";
+import type { Plan } from "./settings.ts";
+
+/** A finished run. */
+export interface Computed {
+  readonly plan: Plan;
+  readonly run: Run;
+  readonly fields: Fields;
+}
+
+/** Follows one run, and measures it. Its own work is left out of the run's seconds. */
+export class Recorder implements Observer {
+  private readonly started = performance.now();
+  private ownMilliseconds = 0;
+  private steps = 0;
+  private kept!: { mesh: Mesh; space: Space; history: History; gauge: Gauge; goals: GoalMeter };
+  private readonly slabErrors = new Map<Slab, () => number[]>();
+  private squaredErrors?: number[];
+
+  constructor(
+    private readonly plan: Plan,
+    private readonly workspace: Workspace,
+    readonly progress: (fraction: number) => void,
+  ) {}
+
+  begin(mesh: Mesh, space: Space, initialValues: () => Float64Array): void {
+    this.untimed(() => {
+      const { model, options } = this.plan;
+      const initial = initialValues();
+      const gauge = new Gauge(this.workspace, mesh, space, model.pde.fields.length);
+      const history = new History(model.time?.[0] ?? 0, initial, options.keep ?? "auto");
+      this.kept = { mesh, space, history, gauge, goals: new GoalMeter(model, space, gauge, initial) };
+    });
+  }
+
+  step(step: Step): void {
+    this.untimed(() => {
+      const [start, end] = this.plan.model.time as readonly [number, number];
+      this.kept.history.add(step);
+      this.kept.goals.add(step);
+      this.steps++;
+      this.plan.options.onStep?.({ step: this.steps, time: step.end });
+      this.progress((step.end - start) / (end - start));
+    });
+  }
+
+  slab(solved: SolvedSlab): void {
+    const { model, method, degree, timeDegree, options } = this.plan;
+    const { slab, solution } = solved;
+    options.onSlab?.(solved, this.plan);
+    if (model.exact.size === 0 || method.marching !== "whole-slab" || !slab.hasTime) return;
+    this.untimed(() => {
+      const compile = (): (() => number[]) => {
+        const squares = differencesFrom(model.pde, model.exact).map((error) => ({ integral: square(error) }));
+        return compileFunctional(
+          slab,
+          ALL_CELLS,
+          squares,
+          { trial: solution },
+          ofDegree(2 * Math.max(degree, timeDegree) + 2),
+        );
+      };
+      const measure = this.slabErrors.get(slab) ?? compile();
+      this.slabErrors.set(slab, measure);
+      this.squaredErrors = measure().map((squared, k) => squared + (this.squaredErrors?.[k] ?? 0));
+    });
+  }
+
+  finish(result: MethodResult): Computed {
+    const { plan } = this;
+    const { model, method } = plan;
+    const seconds = plan.seconds + (performance.now() - this.started - this.ownMilliseconds) / 1000;
+    const threads = this.workspace.threadsUsed;
+    const { mesh, space, history, gauge, goals } = this.kept;
+    const time = model.time?.[1] ?? 0;
+    history.finish(time, result.endValues);
+    const fields = new Fields(model, mesh, space, history);
+    const totals = result.totals ?? this.integratedTotals();
+    gauge.load(history.last.values, time);
+    const errors = errorsOf(gauge, fields, model.exact);
+    for (const [k, name] of [...model.exact.keys()].entries()) {
+      if (!this.squaredErrors) break;
+      const remedy = 'Check that "exact" is defined at all times.';
+      errors[name].l2SpaceTime = Math.sqrt(
+        finite(this.squaredErrors[k], `The error of ${name} over the slabs`, time, remedy),
+      );
+    }
+    const conserved = model.pde.fieldNames.flatMap((name, field) =>
+      isConstraint(model.pde, field) ? [] : [[name, [...totals[field]]]],
+    );
+    const run: Run = {
+      method: method.name,
+      degree: plan.degree,
+      ...(method.timeDegrees && model.time ? { timeDegree: plan.timeDegree } : {}),
+      cells: cellCount(model.mesh),
+      steps: result.steps,
+      unknowns: result.unknowns,
+      threads,
+      processes: 1,
+      time,
+      seconds,
+      cellSize: cellSizes(model.mesh).mean,
+      errors,
+      range: rangesOf(fields),
+      totals: Object.fromEntries(conserved),
+      goals: goals.results(history.last.values, time),
+      probes: (plan.options.probe ?? []).map((point) => ({ at: [...point], ...fields.at(point) })),
+    };
+    return { plan, run, fields };
+  }
+
+  private integratedTotals(): [number, number][] {
+    const { history, gauge } = this.kept;
+    const integrate = gauge.compile(this.plan.model.pde.storage.map((stored) => ({ integral: stored })));
+    const [before, after] = [history.frames[0], history.last].map(({ values, time }) => {
+      gauge.load(values, time);
+      return integrate().map((total) => finite(total, "A total", time, "Check the formulas of storage."));
+    });
+    return before.map((total, field) => [total, after[field]]);
+  }
+
+  private untimed(work: () => void): void {
+    const before = performance.now();
+    work();
+    this.ownMilliseconds += performance.now() - before;
+  }
+}

@@ -1,0 +1,30 @@
+import { checkName } from "../../problem/checks.ts";
+import type { ReproducedCase } from "../results.ts";
+import type { Experiment, Session } from "./case.ts";
+
+const EXPERIMENTS: Record<string, () => Promise<{ experiments: readonly Experiment[] }>> = {
+  bilyeu: () => import("./bilyeu.ts"),
+  "hansbo-moving": () => import("./hansbo-moving.ts"),
+  khara: () => import("./khara.ts"),
+};
+
+export const PAPERS: readonly string[] = Object.keys(EXPERIMENTS);
+
+/** Computes the figures of one paper, or of all. */
+export async function reproduce(
+  only: string | undefined,
+  quick: boolean,
+  session: Session = {},
+): Promise<ReproducedCase[]> {
+  if (only !== undefined) checkName(only, PAPERS, [], "paper");
+  const cases: ReproducedCase[] = [];
+  for (const paper of only === undefined ? PAPERS : [only]) {
+    const { experiments } = await EXPERIMENTS[paper]();
+    for (const experiment of experiments.filter(({ isLong }) => !(quick && isLong))) {
+      for (const figure of await experiment.run(session)) {
+        cases.push({ paper, ...figure, ok: Math.abs(figure.computed - figure.reference) <= figure.tolerance });
+      }
+    }
+  }
+  return cases;
+}

@@ -1,0 +1,254 @@
+// From what the caller and the problem ask for, to one run that is known to be possible.
+import { InputError } from "../errors.ts";
+import type { Method, MethodOption, OptionValue, SolvedSlab, Stepping } from "../methods/method.ts";
+import { checkSuits, METHODS, methodFor, methodNamed } from "../methods/registry.ts";
+import {
+  checkKeys,
+  checkName,
+  checkPositive,
+  checkRecord,
+  checkWhole,
+  describe,
+  fail,
+  type Place,
+} from "../problem/checks.ts";
+import { findPoint } from "../problem/goals.ts";
+import type { MeshSource } from "../problem/mesh-source.ts";
+import { bindModel, type Model } from "../problem/model.ts";
+import { defineProblem, type Problem, type RunSettings } from "../problem/problem.ts";
+
+const MOST_THREADS = 256;
+const MOST_STEPS = 1e9;
+
+/** What `onStep` is told. */
+export interface StepInfo {
+  /** How many steps are done. */
+  readonly step: number;
+  readonly time: number;
+}
+
+export interface RunOptions extends RunSettings {
+  /** Replaces the problem's mesh. */
+  mesh?: MeshSource;
+  /**
+   * Which steps a solution keeps, for `at` and for output. By default all of them up to 128 MB, and evenly spread ones
+   * beyond that.
+   */
+  keep?: "auto" | "all" | "ends";
+  onStep?(info: StepInfo): void;
+  signal?: AbortSignal;
+  /** @internal Where relative paths of the problem start. */
+  folder?: string;
+  /** @internal */
+  onSlab?(solved: SolvedSlab, plan: Plan): void;
+  /** @internal */
+  onProgress?(label: string, fraction: number): void;
+}
+
+export const SETTING_KEYS: readonly (keyof RunSettings)[] = [
+  "method",
+  "degree",
+  "timeDegree",
+  "cells",
+  "refine",
+  "steps",
+  "dt",
+  "cfl",
+  "slabs",
+  "set",
+  "option",
+  "probe",
+  "threads",
+];
+export const OPTION_KEYS: readonly (keyof RunOptions)[] = [...SETTING_KEYS, "mesh", "keep", "onStep", "signal"];
+const INTERNAL_KEYS: readonly (keyof RunOptions)[] = ["folder", "onProgress"];
+
+/** A run that is ready to start. */
+export interface Plan {
+  readonly options: RunOptions;
+  readonly model: Model;
+  readonly method: Method;
+  readonly degree: number;
+  readonly timeDegree: number;
+  readonly stepping: Stepping;
+  readonly methodOptions: Readonly<Record<string, OptionValue>>;
+  /** Spent on the mesh and the model. */
+  readonly seconds: number;
+}
+
+export function withoutUndefined<Options extends object>(options: Options): Options {
+  return Object.fromEntries(Object.entries(options).filter(([, value]) => value !== undefined)) as Options;
+}
+
+/** `extra` names the options of the study itself. */
+export function checkOptionKeys(options: object, extra: readonly string[] = []): void {
+  checkRecord(options, ["options"], '{ method: "gls" }');
+  for (const key of Object.keys(options)) {
+    if (!(INTERNAL_KEYS as string[]).includes(key)) checkName(key, [...OPTION_KEYS, ...extra], [], "option");
+  }
+}
+
+function checkValues(settings: RunSettings, place: Place): void {
+  const least = { degree: 0, timeDegree: 0, refine: 0, steps: 1, slabs: 1, threads: 1 };
+  const most: Partial<typeof least> = { threads: MOST_THREADS, steps: MOST_STEPS };
+  for (const key of Object.keys(least) as (keyof typeof least)[]) {
+    if (settings[key] !== undefined) checkWhole(settings[key], [...place, key], least[key], most[key]);
+  }
+  for (const key of ["dt", "cfl"] as const)
+    if (settings[key] !== undefined) checkPositive(settings[key], [...place, key]);
+  for (const key of ["set", "option"] as const) checkRecord(settings[key] ?? {}, [...place, key], "{ name: 1 }");
+  const given = (["steps", "dt", "cfl"] as const).filter((key) => settings[key] !== undefined);
+  if (given.length > 1) fail(place, `Give only one of steps, dt and cfl, not ${given.join(" and ")}.`);
+  if (settings.method !== undefined)
+    checkName(
+      settings.method,
+      METHODS.map(({ name }) => name),
+      place,
+      "method",
+    );
+  if (!Array.isArray(settings.probe ?? []))
+    fail([...place, "probe"], "Expected a list of points, such as [[0.25, 0.5]].");
+}
+
+export function inRange(value: number | undefined, range: readonly [number, number] | undefined): boolean {
+  return value === undefined || (range !== undefined && value >= range[0] && value <= range[1]);
+}
+
+/** Leaves out what the method has no use for. */
+export function fittedTo<Settings extends RunSettings>(method: Method, settings: Settings): Settings {
+  return withoutUndefined({
+    ...settings,
+    timeDegree: method.timeDegrees && settings.timeDegree,
+    slabs: method.marching === "whole-slab" ? settings.slabs : undefined,
+    option: Object.fromEntries(
+      Object.entries(settings.option ?? {}).filter(([name]) => Object.hasOwn(method.options, name)),
+    ),
+  });
+}
+
+/** The problem's defaults, less those that the caller's choices replace or that were meant for another method. */
+function defaultsFor(method: Method, defaults: RunSettings, given: RunOptions): RunSettings {
+  const { steps, dt, cfl, degree, timeDegree, ...rest } = fittedTo(method, defaults);
+  const choosesSteps = [given.steps, given.dt, given.cfl].some((value) => value !== undefined);
+  // Another method's step may be too long for an explicit one.
+  const forOther = method.marching === "explicit" && defaults.method !== undefined && defaults.method !== method.name;
+  return withoutUndefined({
+    ...rest,
+    ...(choosesSteps || forOther ? {} : { steps, dt, cfl }),
+    degree: inRange(degree, method.degrees) ? degree : undefined,
+    timeDegree: inRange(timeDegree, method.timeDegrees) ? timeDegree : undefined,
+  });
+}
+
+function optionValue(name: string, { fallback, bounds, choices }: MethodOption, given: OptionValue): OptionValue {
+  const place = ["option", name];
+  if (choices) {
+    checkName(String(given), choices, place, "value");
+    return given;
+  }
+  if (typeof fallback === "boolean") {
+    const flag = new Map([
+      ["true", true],
+      ["1", true],
+      ["on", true],
+      ["false", false],
+      ["0", false],
+      ["off", false],
+    ]).get(String(given));
+    return flag ?? fail(place, `Expected true or false, but found ${describe(given)}.`);
+  }
+  const value = typeof given === "string" && given.trim() !== "" ? Number(given) : given;
+  if (typeof value === "number" && inRange(value, bounds)) return value;
+  return fail(place, `Expected a number from ${bounds?.join(" to ")}, but found ${describe(given)}.`);
+}
+
+export function methodOptionsOf(method: Method, given: RunSettings["option"] = {}): Record<string, OptionValue> {
+  for (const name of Object.keys(given))
+    checkName(name, Object.keys(method.options), ["option"], "option", `options of ${method.name}`);
+  const entries = Object.entries(method.options);
+  return Object.fromEntries(
+    entries.map(([name, option]) => [name, optionValue(name, option, given[name] ?? option.fallback)]),
+  );
+}
+
+function checkDegrees(method: Method, { degree, timeDegree, slabs = 1 }: RunSettings): void {
+  const refuse = (problem: string, suits: (other: Method) => boolean): never => {
+    const others = METHODS.filter(suits).map(({ name }) => name);
+    throw new InputError(
+      `The method ${method.name} ${problem}.${others.length > 0 ? ` These have: ${others.join(", ")}.` : ""}`,
+    );
+  };
+  const spell = ([low, high]: readonly [number, number]): string =>
+    low === high ? `${low} only` : `${low} to ${high}`;
+  if (!inRange(degree, method.degrees)) {
+    refuse(`has no degree ${degree}, but ${spell(method.degrees)}`, (other) => inRange(degree, other.degrees));
+  }
+  if (!inRange(timeDegree, method.timeDegrees)) {
+    const problem = method.timeDegrees
+      ? `has no time degree ${timeDegree}, but ${spell(method.timeDegrees)}`
+      : "has no time degree to choose";
+    refuse(problem, (other) => inRange(timeDegree, other.timeDegrees));
+  }
+  if (slabs !== 1 && method.marching !== "whole-slab") {
+    refuse("takes one step at a time, and has no slabs to choose", (other) => other.marching === "whole-slab");
+  }
+}
+
+function steppingOf({ time }: Model, { steps, dt, cfl }: RunSettings): Stepping {
+  if (!time && (steps ?? dt ?? cfl) !== undefined) {
+    throw new InputError(
+      'The problem is steady, so it has no steps. Remove steps, dt and cfl, or give it "time: [start, end]".',
+    );
+  }
+  if (dt === undefined || !time) return { steps, cfl };
+  // The margin keeps a step that divides the time span, up to rounding, from adding one more.
+  const count = Math.ceil(((time[1] - time[0]) / dt) * (1 - 1e-9));
+  if (count > MOST_STEPS) fail(["dt"], `That makes ${count.toPrecision(3)} steps. Use a longer step.`);
+  return { steps: count };
+}
+
+/** Builds the mesh and checks everything that can be checked before solving. */
+export function planRun(problem: Problem, requested: RunOptions): Plan {
+  const started = performance.now();
+  const defaults = withoutUndefined(defineProblem(problem).defaults ?? {});
+  checkKeys(defaults, SETTING_KEYS, ["defaults"], "option");
+  checkValues(defaults, ["defaults"]);
+  const anyOption = [...new Set(METHODS.flatMap((method) => Object.keys(method.options)))];
+  checkKeys(defaults.option ?? {}, anyOption, ["defaults", "option"], "option");
+  const given = withoutUndefined(requested);
+  checkValues(given, []);
+  checkName(given.keep ?? "auto", ["auto", "all", "ends"], ["keep"], "value");
+
+  const set = { ...defaults.set, ...given.set };
+  const cells = given.cells ?? (given.mesh ? undefined : defaults.cells);
+  const mesh = (given.mesh ?? problem.mesh).build({
+    cells,
+    refine: given.refine ?? defaults.refine ?? 0,
+    folder: given.folder,
+  });
+  const model = bindModel(problem, mesh, set);
+  const named = given.method ?? defaults.method;
+  const wanted = { ...defaults, ...given };
+  const accepts = (method: Method): boolean =>
+    inRange(wanted.degree, method.degrees) &&
+    inRange(wanted.timeDegree, method.timeDegrees) &&
+    (wanted.slabs === undefined || method.marching === "whole-slab");
+  const method = named === undefined ? methodFor(model, accepts) : methodNamed(named);
+  checkSuits(method, model);
+
+  const fallback = defaultsFor(method, defaults, given);
+  const options = { ...fallback, ...given, cells, set, option: { ...fallback.option, ...given.option } };
+  checkDegrees(method, options);
+  for (const point of options.probe ?? []) findPoint(model.mesh, point, ["probe"]);
+  const degree = options.degree ?? method.degrees[0];
+  return {
+    options,
+    model,
+    method,
+    degree,
+    timeDegree: options.timeDegree ?? degree,
+    stepping: steppingOf(model, options),
+    methodOptions: methodOptionsOf(method, options.option),
+    seconds: (performance.now() - started) / 1000,
+  };
+}
