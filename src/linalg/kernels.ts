@@ -11,10 +11,22 @@ const SHARED = [
   "invertEntries",
   "dotMany",
   "addMany",
+  "updateColumns",
 ] as const;
 
 type SerialName =
-  "addColumnSums" | "copyDiagonal" | "rowsAreSymmetric" | "factorIncomplete" | "sweepLower" | "sweepUpper";
+  | "addColumnSums"
+  | "copyDiagonal"
+  | "rowsAreSymmetric"
+  | "factorIncomplete"
+  | "sweepLower"
+  | "sweepUpper"
+  | "assembleFront"
+  | "eliminatePanel"
+  | "packPanel"
+  | "storeFront"
+  | "substituteForwards"
+  | "substituteBackwards";
 
 /** The functions of `assembly/`, bound to a run's memory. Arrays are passed by address. */
 export interface Kernels {

@@ -1,3 +1,5 @@
+export { eliminatePanel, packPanel, updateColumns } from "./dense";
+export { assembleFront, storeFront } from "./fronts";
 export { factorIncomplete, sweepLower, sweepUpper } from "./ilu";
 export {
   addColumnSums,
@@ -7,4 +9,5 @@ export {
   residualRows,
   rowsAreSymmetric,
 } from "./sparse";
+export { substituteBackwards, substituteForwards } from "./substitution";
 export { addMany, combine, dotMany, invertEntries, multiplyEntries } from "./vectors";

@@ -1,0 +1,96 @@
+import type { DirectSolver } from "./direct/direct-solver.ts";
+import type { ScaledSystem } from "./scaled-system.ts";
+import { dissectionWork, incompleteFactorWork, iterationWork, substitutionWork } from "./work.ts";
+
+/** An iteration gets this share of the work of a factorisation to show its rate, within the bounds below. */
+const TRIAL_SHARE = 1 / 4;
+const SHORTEST_TRIAL = 30;
+const LONGEST_TRIAL = 500;
+/** Solves that take fewer products than this are as fast as substitutions. */
+const FEW_PRODUCTS = 6;
+/** An analysis that may prove useless may cost this share of the work done so far. */
+const ANALYSIS_SHARE = 1 / 2;
+/** Factors that are merely faster may take this share of the free heap. */
+const OPTIONAL_MEMORY_SHARE = 1 / 4;
+/** Iterations that failed get another chance once factorisations have cost this many times what the failure did. */
+const RETRY_RATIO = 16;
+
+/** Weighs iterating against factoring, from the work that earlier solves took. */
+export class Strategy {
+  private readonly system: ScaledSystem;
+  private readonly direct: DirectSolver;
+  /** Products in the last solve by iteration. */
+  private lastProducts = 0;
+  private totalWork = 0;
+  /** Work to spend on factorisations before iterating again. */
+  private penalty = 0;
+  private solves = 0;
+  private solvesOfLastMatrix = 0;
+  private directFailed = false;
+
+  constructor(system: ScaledSystem, direct: DirectSolver) {
+    this.system = system;
+    this.direct = direct;
+  }
+
+  /** Whether an iteration has solved a system, so that it remains an option if the factorisation fails. */
+  get hasIterated(): boolean {
+    return this.lastProducts > 0;
+  }
+
+  refresh(): void {
+    this.solvesOfLastMatrix = this.solves || this.solvesOfLastMatrix;
+    this.solves = 0;
+  }
+
+  noteIterated(products: number): void {
+    this.solves++;
+    this.lastProducts = products;
+    this.totalWork += products * iterationWork(this.system.matrix);
+    this.penalty = 0;
+  }
+
+  /** Records a direct solve, and the products of the iterations that were given up before it. */
+  noteFactored(wastedProducts: number): void {
+    const { matrix } = this.system;
+    this.solves++;
+    this.directFailed = false;
+    if (wastedProducts === 0) return;
+    this.penalty = RETRY_RATIO * (wastedProducts * iterationWork(matrix) + incompleteFactorWork(matrix));
+  }
+
+  noteDirectFailed(): void {
+    this.directFailed = true;
+  }
+
+  /** Whether the next solve should skip the iterations. */
+  async prefersDirect(): Promise<boolean> {
+    const { direct, solves } = this;
+    const { matrix, workspace } = this.system;
+    if (this.directFailed && this.hasIterated) return false;
+    if (direct.isFactored || direct.isNarrow) return true;
+    if (this.penalty > 0) {
+      this.penalty -= direct.setupWork;
+      return true;
+    }
+    if (this.lastProducts < FEW_PRODUCTS || ANALYSIS_SHARE * this.totalWork < dissectionWork(matrix)) return false;
+    await direct.analyse();
+    if (!direct.tree || direct.bytesNeeded > OPTIONAL_MEMORY_SHARE * workspace.heap.freeBytes) return false;
+    // The best guess at the solves still to come is the number seen, with this matrix or the last.
+    const saving = this.lastProducts * iterationWork(matrix) - substitutionWork(direct.tree);
+    return Math.max(solves, this.solvesOfLastMatrix) * saving > direct.setupWork;
+  }
+
+  /** Whether an iteration has shown its rate, in products. Until then a plateau may still end. */
+  async hasHadFairTrial(done: number): Promise<boolean> {
+    if (done < SHORTEST_TRIAL) return false;
+    return done >= LONGEST_TRIAL || (await this.isFactoringCheaperThan(done / TRIAL_SHARE));
+  }
+
+  async isFactoringCheaperThan(products: number): Promise<boolean> {
+    const work = products * iterationWork(this.system.matrix);
+    if (this.directFailed || this.direct.setupWork >= work) return false;
+    await this.direct.analyse();
+    return this.direct.setupWork < work;
+  }
+}
