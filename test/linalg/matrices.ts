@@ -106,3 +106,26 @@ export function withFields({ rows, entries }: Sparse, fields: number): Sparse {
   }
   return { rows: rows * fields, entries: coupled };
 }
+
+/** No symmetry, not even of the pattern. A random permutation among the entries keeps it regular without a diagonal. */
+export function randomSparse(rows: number, perRow: number, seed: number, diagonal = 0): Sparse {
+  const numbers = randomNumbers(rows * (2 * perRow + 3), seed);
+  let used = 0;
+  const below = (limit: number): number => Math.floor(((numbers[used++] + 1) / 2) * limit);
+  const free = Array.from({ length: rows }, (_, column) => column);
+  const entries: Entry[] = [];
+  for (let row = 0; row < rows; row++) {
+    const values = new Map([[free.splice(below(free.length), 1)[0], 1.5 + numbers[used++] / 2]]);
+    for (let count = below(perRow + 1); count > 0; count--) values.set(below(rows), numbers[used++]);
+    if (diagonal) values.set(row, diagonal);
+    for (const [column, value] of values) entries.push([row, column, value]);
+  }
+  return { rows, entries };
+}
+
+export function rescaled({ rows, entries }: Sparse, rowScales: Float64Array, columnScales: Float64Array): Sparse {
+  return {
+    rows,
+    entries: entries.map(([row, column, value]) => [row, column, rowScales[row] * value * columnScales[column]]),
+  };
+}
