@@ -38,6 +38,10 @@ export class Strategy {
     return this.lastProducts > 0;
   }
 
+  private get avoidsDirect(): boolean {
+    return this.directFailed && this.hasIterated;
+  }
+
   refresh(): void {
     this.solvesOfLastMatrix = this.solves || this.solvesOfLastMatrix;
     this.solves = 0;
@@ -67,7 +71,7 @@ export class Strategy {
   async prefersDirect(): Promise<boolean> {
     const { direct, solves } = this;
     const { matrix, workspace } = this.system;
-    if (this.directFailed && this.hasIterated) return false;
+    if (this.avoidsDirect) return false;
     if (direct.isFactored || direct.isNarrow) return true;
     if (this.penalty > 0) {
       this.penalty -= direct.setupWork;
@@ -89,7 +93,7 @@ export class Strategy {
 
   async isFactoringCheaperThan(products: number): Promise<boolean> {
     const work = products * iterationWork(this.system.matrix);
-    if (this.directFailed || this.direct.setupWork >= work) return false;
+    if (this.avoidsDirect || this.direct.setupWork >= work) return false;
     await this.direct.analyse();
     return this.direct.setupWork < work;
   }
