@@ -42,10 +42,10 @@ export class Elements {
   }
 
   /** A side's vector from `vectors`, reflected in its face. */
-  mirrored(vectors: Float64Array, side: number): number[] {
+  mirrored(vectors: Float64Array, side: number): Float64Array {
     const { dimension } = this.mesh;
     const normal = this.normals.subarray(side * dimension, (side + 1) * dimension);
-    const vector = [...vectors.subarray(side * dimension, (side + 1) * dimension)];
+    const vector = vectors.subarray(side * dimension, (side + 1) * dimension);
     const share = vector.reduce((sum, entry, axis) => sum + entry * normal[axis], 0) / Math.hypot(...normal) ** 2;
     return vector.map((entry, axis) => entry - 2 * share * normal[axis]);
   }
@@ -73,7 +73,8 @@ export class Elements {
   /** Sets a side's normal, of either sign, and its centroid. */
   private measureFace(side: number, vertices: readonly number[]): void {
     const { corners, normals, toFace } = this;
-    const [a, b] = vertices;
+    const a = vertices[0];
+    const b = vertices[1];
     if (vertices.length === 1) {
       normals[side] = 1;
       toFace[side] = corners[3 * a];
@@ -109,10 +110,11 @@ export class Elements {
       for (let v = 0; v < size; v++) corners[3 * v + axis] -= mean;
       points[cell * dimension + axis] = mean;
     }
-    const [begin, end] = [cell * this.sidesPerCell, cell * this.sidesPerCell + shape.faces.length];
+    const begin = cell * this.sidesPerCell;
+    const end = begin + shape.faces.length;
     for (let side = begin; side < end; side++) this.measureFace(side, shape.faces[side - begin].vertices);
     // The centroid is that of the pyramids from the mean of the vertices.
-    shift.fill(0);
+    for (let axis = 0; axis < dimension; axis++) shift[axis] = 0;
     let volume = 0;
     for (let side = begin; side < end; side++) {
       const signed = this.pyramidOn(side);
@@ -172,7 +174,8 @@ export class Elements {
 
   private moveToSolutionPoint({ cell: shape }: CellBlock, cell: number): void {
     const { dimension } = this.mesh;
-    const [begin, end] = [cell * this.sidesPerCell, cell * this.sidesPerCell + shape.faces.length];
+    const begin = cell * this.sidesPerCell;
+    const end = begin + shape.faces.length;
     for (let axis = 0; axis < dimension; axis++) {
       let shift = 0;
       for (let side = begin; side < end; side++)

@@ -3,11 +3,18 @@ import type { Condition } from "../../problem/conditions.ts";
 import { isPositive } from "../../problem/diagnosis.ts";
 import { isViscous } from "../../problem/pde.ts";
 import { NORMAL } from "../../problem/symbols.ts";
-import { add, binding, div, dot, less, mul, neg, norm, select, sub, ZERO } from "../../symbolic/algebra.ts";
-import { gradient, jacobian } from "../../symbolic/calculus.ts";
+import { add, binding, div, dot, less, max, mul, neg, norm, select, sub, ZERO } from "../../symbolic/algebra.ts";
+import { gradient, jacobian, partialBy } from "../../symbolic/calculus.ts";
 import type { Expr } from "../../symbolic/graph.ts";
 import type { LocalState, Physics } from "./physics.ts";
 import type { SendingFace } from "./scheme.ts";
+
+/** One field of a ghost. `plain` is the value to fall back on, without a gradient, if `value` is not positive. */
+interface GhostRow {
+  readonly plain: Expr;
+  readonly value: Expr;
+  readonly gradient: readonly Expr[];
+}
 
 /** A boundary face, seen from inside. */
 export class BoundaryView {
@@ -36,9 +43,9 @@ export class BoundaryView {
     const { pde } = physics;
     const foot = { ...this.inner, point: this.along(ghost.point, neg(distance)) };
     const atFoot = physics.at(foot);
-    const rows = pde.fields.map((own, field): { plain: Expr; value: Expr; gradient: Expr[] } => {
-      if (condition.kind === "flux" || condition.outside[field] === own)
-        return this.openRow(field, this.influx(condition)[field]);
+    const openSlopes = this.slopesFor(condition.kind === "flux" ? condition.influx : pde.fields.map(() => ZERO));
+    const rows = pde.fields.map((own, field): GhostRow => {
+      if (condition.kind === "flux" || condition.outside[field] === own) return this.openRow(field, openSlopes[field]);
       const plain = atFoot(condition.outside[field]);
       const ofData = gradient(condition.outside[field], pde.dimension).map(atFoot);
       // Other data hold on the boundary alone, so the slope across it has to come from inside.
@@ -55,7 +62,7 @@ export class BoundaryView {
 
   /** The ghost's viscous flux along its own normal, such that the mean of both sides is the prescribed one. */
   viscousFlux(condition: Condition & { kind: "flux" }): Expr[] {
-    const influx = this.influx(condition);
+    const influx = condition.influx.map(this.atFace(this.slopesFor(condition.influx)));
     return this.innerViscousFlux().map((inner, field) =>
       mul(norm(this.face.normal), add(mul(2, influx[field]), inner)),
     );
@@ -73,26 +80,40 @@ export class BoundaryView {
     return this.physics.pde.viscousFlux.map((row) => dot(row.map(this.physics.at(this.inner)), this.normal));
   }
 
-  private influx(condition: Exclude<Condition, { kind: "wall" }>): Expr[] {
-    const { ghost, inner } = this;
-    if (condition.kind !== "flux") return ghost.fields.map(() => ZERO);
+  /** Evaluates at the face's centre, which the fields reach from inside with the given slopes across the boundary. */
+  private atFace(slopes: readonly Expr[]): (expr: Expr) => Expr {
+    const { ghost, inner, normal } = this;
     const point = ghost.point.map((coordinate, axis) => add(coordinate, this.face.toFace[axis]));
-    const offset = point.map((coordinate, axis) => sub(coordinate, inner.point[axis]));
-    const fields = inner.fields.map((value, field) => add(value, dot(inner.gradients[field], offset)));
-    const atFace = this.physics.at({ ...inner, point, fields });
-    const withNormal = binding([NORMAL.slice(0, point.length), this.normal]);
-    return condition.influx.map((entry) => atFace(withNormal(entry)));
+    const offset = this.along(this.face.toFace, mul(2, this.distance));
+    const gradients = inner.gradients.map((row, field) => this.withSlope(row, slopes[field]));
+    const fields = inner.fields.map((value, field) => add(value, dot(gradients[field], offset)));
+    const [at, withNormal] = [
+      this.physics.at({ ...inner, point, fields, gradients }),
+      binding([NORMAL.slice(0, point.length), normal]),
+    ];
+    return (expr) => at(withNormal(expr));
   }
 
-  /** Without viscosity the field is carried out unchanged. With it, it is mirrored about the slope that gives the flux. */
-  private openRow(field: number, influx: Expr): { plain: Expr; value: Expr; gradient: Expr[] } {
-    const { physics, inner, normal } = this;
-    const [plain, inside] = [inner.fields[field], inner.gradients[field]];
-    if (!isViscous(physics.pde, field)) return { plain, value: plain, gradient: this.withSlope(inside, ZERO) };
-    const bySlope = jacobian([dot(physics.pde.viscousFlux[field], normal)], physics.pde.gradients[field])[0];
-    const conductance = neg(physics.at(inner)(dot(bySlope, normal)));
-    const corrected = add(this.slopes[field], div(add(influx, this.innerViscousFlux()[field]), conductance));
-    const slope = select(less(0, conductance), corrected, 0);
+  /**
+   * The slopes across the boundary at which the viscous flux is the prescribed one, by one step of Newton's method.
+   * Counting how the prescribed flux changes with them keeps a strong Robin condition stable.
+   */
+  private slopesFor(influx: readonly Expr[]): Expr[] {
+    const { pde } = this.physics;
+    const [atInner, atFace, viscous] = [this.physics.at(this.inner), this.atFace(this.slopes), this.innerViscousFlux()];
+    return pde.fields.map((own, field) => {
+      const bySlope = jacobian([dot(pde.viscousFlux[field], this.normal)], pde.gradients[field])[0];
+      const transfer = max(neg(atFace(partialBy(own)(influx[field]))), 0);
+      const conductance = sub(mul(this.distance, transfer), atInner(dot(bySlope, this.normal)));
+      const corrected = add(this.slopes[field], div(add(atFace(influx[field]), viscous[field]), conductance));
+      return select(less(0, conductance), corrected, 0);
+    });
+  }
+
+  /** Without viscosity a field is carried out unchanged. With it, it is mirrored about the given slope. */
+  private openRow(field: number, slope: Expr): GhostRow {
+    const [plain, inside] = [this.inner.fields[field], this.inner.gradients[field]];
+    if (!isViscous(this.physics.pde, field)) return { plain, value: plain, gradient: this.withSlope(inside, ZERO) };
     return {
       plain,
       value: add(plain, mul(mul(2, this.distance), slope)),

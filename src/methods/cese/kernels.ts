@@ -238,3 +238,11 @@ export function vertexKernel(physics: Physics, patch: CellPatch): Kernel {
     }
   });
 }
+
+export function storageKernel(physics: Physics, patch: CellPatch): Kernel {
+  const { storage } = physics.pde;
+  return kernelOver(physics, patch, (pair) => {
+    const stored = new Row(pair.kernel, "stored", pair.first, storage.length);
+    stored.set(range(storage.length), storage.map(physics.at(pair.local("sending"))));
+  });
+}

@@ -66,6 +66,7 @@ export type Layout = ReturnType<typeof layoutOf>;
 /** An array with such a layout. */
 export class Table {
   readonly values: Float64Array;
+  private readonly start: number;
 
   constructor(
     heap: Heap,
@@ -73,15 +74,16 @@ export class Table {
     private readonly width: number,
   ) {
     this.values = heap.float64(paddedCount(count) * width);
+    this.start = this.values.byteOffset;
   }
 
   index(item: number, column: number): number {
-    const lane = item % LANES;
+    const lane = item & (LANES - 1);
     return (item - lane) * this.width + column * LANES + lane;
   }
 
   address(item: number, column: number): number {
-    return this.values.byteOffset + this.index(item, column) * REAL_BYTES;
+    return this.start + this.index(item, column) * REAL_BYTES;
   }
 
   get(item: number, column: number): number {
@@ -92,9 +94,10 @@ export class Table {
     this.values[this.index(item, column)] = value;
   }
 
-  /** Copies consecutive numbers of `source` into the columns. */
-  copy(item: number, columns: readonly number[], source: ArrayLike<number>, start = 0): void {
-    for (let k = 0; k < columns.length; k++) this.set(item, columns[k], source[start + k]);
+  /** Copies consecutive numbers of `source` into consecutive columns. */
+  copy(item: number, columns: readonly number[], source: Float64Array, start = 0): void {
+    const first = this.index(item, columns[0]);
+    for (let k = 0; k < columns.length; k++) this.values[first + k * LANES] = source[start + k];
   }
 }
 

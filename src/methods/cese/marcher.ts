@@ -5,7 +5,17 @@ import type { Workspace } from "../../parallel/workspace.ts";
 import { describePlace, diagnose, isAdmissible, type PointState, stateEvaluator } from "../../problem/diagnosis.ts";
 import type { Model } from "../../problem/model.ts";
 import { Elements } from "./geometry.ts";
-import { ghostKernel, initialKernel, PEAKS, sendKernel, updateKernel, vertexKernel, wallKernel } from "./kernels.ts";
+import {
+  ghostKernel,
+  initialKernel,
+  PEAKS,
+  sendKernel,
+  storageKernel,
+  updateKernel,
+  vertexKernel,
+  wallKernel,
+} from "./kernels.ts";
+import { Table } from "./layout.ts";
 import { type Patch, Patches } from "./patches.ts";
 import { Physics } from "./physics.ts";
 import type { Weighting } from "./scheme.ts";
@@ -74,15 +84,17 @@ export class Marcher {
 
   /** The conservation elements cover the domain twice. */
   totals(): number[] {
-    const { pde } = this.model;
-    const stored = stateEvaluator(pde, pde.storage);
-    const totals = pde.fields.map(() => 0);
+    const { heap } = this.workspace;
+    const totals = this.model.pde.fields.map(() => 0);
     for (const patch of this.patches.cells) {
-      for (let item = 0; item < patch.count; item++) {
-        const values = stored(this.stateOf(patch, item));
-        for (let field = 0; field < totals.length; field++)
-          totals[field] += (this.elements.volumes[patch.block.first + item] / 2) * values[field];
+      const mark = heap.mark();
+      const stored = new Table(heap, patch.count, totals.length);
+      this.pass(patch, storageKernel(this.physics, patch))({ time: this.time, stored: stored.values });
+      const volumes = this.elements.volumes.subarray(patch.block.first);
+      for (const field of totals.keys()) {
+        for (let item = 0; item < patch.count; item++) totals[field] += (volumes[item] / 2) * stored.get(item, field);
       }
+      heap.release(mark);
     }
     return totals;
   }

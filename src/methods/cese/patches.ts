@@ -1,5 +1,4 @@
 // Lays the mesh out for the kernels: one patch per block of cells, and one of ghosts per boundary condition.
-import { range } from "../../element/cell.ts";
 import type { Heap } from "../../kernel/heap.ts";
 import { blockIndexOf, type CellBlock, cellOfFacet, faceOfFacet, facetOf } from "../../mesh/mesh.ts";
 import type { Condition } from "../../problem/conditions.ts";
@@ -81,9 +80,11 @@ export class Patches {
     const faceCount = layout.sending.faces.length;
     let shortest = Infinity;
     for (let face = 0; face < faceCount; face++) {
-      const [out, into] = [layout.sending.faces[face], layout.receiving.faces[face]];
+      const out = layout.sending.faces[face];
+      const into = layout.receiving.faces[face];
       const facet = facetOf(cell, face);
-      const [side, twin] = [elements.sideOf(facet), elements.across[facet]];
+      const side = elements.sideOf(facet);
+      const twin = elements.across[facet];
       sending.set(item, out.basicVolume, elements.basicVolumes[side]);
       sending.set(item, out.pyramid, elements.pyramids[side]);
       sending.copy(item, out.normal, elements.normals, side * dimension);
@@ -118,9 +119,9 @@ export class Patches {
     const [cell, side] = [cellOfFacet(facet), elements.sideOf(facet)];
     const [out] = layout.sending.faces;
     const toFace = elements.mirrored(elements.toFace, side);
-    const point = range(mesh.dimension).map(
-      (axis) =>
-        elements.points[cell * mesh.dimension + axis] + elements.toFace[side * mesh.dimension + axis] - toFace[axis],
+    const point = toFace.map(
+      (offset, axis) =>
+        elements.points[cell * mesh.dimension + axis] + elements.toFace[side * mesh.dimension + axis] - offset,
     );
     sending.set(item, out.basicVolume, elements.basicVolumes[side]);
     sending.set(item, out.pyramid, elements.pyramids[side]);

@@ -1,0 +1,123 @@
+// Our side of each benchmark. One process runs one case and prints a line of JSON.
+import vortex from "../problems/vortex.ts";
+import { advectionDiffusion, defineProblem, dirichlet, rectangle, solve } from "../src/index.ts";
+import { LinearSolver } from "../src/linalg/linear-solver.ts";
+import { gridMesh } from "../src/mesh/grid.ts";
+import { continuousSpace, nodePositions, nodesOnFacets } from "../src/mesh/space.ts";
+import { withWorkspace } from "../src/parallel/workspace.ts";
+import { fieldVariable } from "../src/problem/symbols.ts";
+import { Assembler } from "../src/slab/assembler.ts";
+import { ALL_CELLS, ofDegree } from "../src/slab/regions.ts";
+import { Slab } from "../src/slab/slab.ts";
+import { pointError } from "../src/study/reproduce/bilyeu.ts";
+import { solved } from "../src/study/reproduce/case.ts";
+import { add, div, dot, mul, norm, ONE, sub } from "../src/symbolic/algebra.ts";
+import { COORDINATES, derivativeOf, gradient, TIME_AXIS } from "../src/symbolic/calculus.ts";
+import type { Expr, Variable } from "../src/symbolic/graph.ts";
+
+const NU = 1e-4;
+
+async function timed<Result>(work: () => Result | Promise<Result>): Promise<[Result, number]> {
+  const started = performance.now();
+  const result = await work();
+  return [result, (performance.now() - started) / 1000];
+}
+
+/** The peer's form: streamline diffusion in space-time. */
+function pulseForm(cells: number): Expr {
+  const [[x, y], u, v] = [COORDINATES, fieldVariable("trial", 0), fieldVariable("test", 0)];
+  const velocity = [mul(2 * Math.PI, sub(0.5, y)), mul(2 * Math.PI, sub(x, 0.5)), ONE];
+  const along = (leaf: Variable): Expr =>
+    dot(
+      velocity,
+      [0, 1, TIME_AXIS].map((axis) => derivativeOf(leaf, axis)),
+    );
+  const upwinded = add(v, mul(div(0.5 / cells, norm(velocity)), along(v)));
+  return add(mul(along(u), upwinded), mul(NU, dot(gradient(u, 2), gradient(v, 2))));
+}
+
+function spaceTimePulse(degree: number, cells: number): Promise<Record<string, number>> {
+  const mesh = gridMesh({
+    extents: [
+      [0, 1],
+      [0, 1],
+      [0, 1],
+    ],
+    cells: [cells, cells, cells],
+    simplices: true,
+    mirrored: false,
+  });
+  const space = continuousSpace(mesh, degree);
+  const positions = nodePositions(space);
+  return withWorkspace({ threads: 1 }, async (workspace) => {
+    const values = workspace.heap.float64(space.nodeCount);
+    const unknownOf = new Int32Array(space.nodeCount);
+    for (const side of ["front", "left", "right", "bottom", "top"]) {
+      for (const node of nodesOnFacets(space, mesh.boundaries.get(side) ?? [])) {
+        const distance = Math.hypot(positions[3 * node] - 1 / 3, positions[3 * node + 1] - 1 / 3);
+        values[node] = side === "front" ? Math.exp(-((distance / 0.05) ** 2)) : 0;
+        unknownOf[node] = -1;
+      }
+    }
+    let count = 0;
+    for (let node = 0; node < unknownOf.length; node++) if (unknownOf[node] === 0) unknownOf[node] = count++;
+
+    const [assembler, assemblySeconds] = await timed(() => {
+      const numbering = { trial: space, test: space, fieldCount: 1, unknownOf, equationOf: unknownOf, count };
+      const integrals = [{ region: ALL_CELLS, integrand: () => pulseForm(cells) }];
+      const trial = { space, fieldCount: 1, values };
+      const built = new Assembler(
+        new Slab(workspace, mesh, true),
+        integrals,
+        numbering,
+        { trial },
+        ofDegree(2 * degree),
+      );
+      built.assembleJacobian();
+      return built;
+    });
+    const [residual, step] = [0, 1].map(() => workspace.heap.float64(count));
+    assembler.assembleResidual(residual);
+    const solver = new LinearSolver(workspace, assembler.matrix, {
+      method: "gmres",
+      preconditioner: "ilu",
+      restart: 30,
+    });
+    const [, solveSeconds] = await timed(() => solver.solve(residual, step, { tolerance: 1e-8 }));
+    // The second solve finds the factors ready, so it times the iterations alone.
+    const [{ method, iterations }, seconds] = await timed(() => solver.solve(residual, step, { tolerance: 1e-8 }));
+    if (method !== "gmres") throw new Error(`GMRES gave way to ${method}.`);
+    const sum = values.reduce((total, value) => total + value) - step.reduce((total, value) => total + value);
+    return { assemblySeconds, solveSeconds, iterationSeconds: seconds / iterations, sum };
+  });
+}
+
+const CASES: Record<string, (...numbers: number[]) => Promise<object>> = {
+  /** The peer is timed with its forms already compiled, so the second run is the one that compares. */
+  spacetime: async (degree, cells) => ({
+    cold: await spaceTimePulse(degree, cells),
+    warm: await spaceTimePulse(degree, cells),
+  }),
+
+  async vortex(threads) {
+    const computed = await solved(vortex, { method: "cese", cells: 256, steps: 100, threads });
+    const { values } = computed.fields.history.last;
+    const bits = new Int32Array(values.buffer).reduce((hash, word) => Math.imul(hash, 31) ^ word);
+    return { seconds: computed.run.seconds, error: pointError(computed, "rho", 2), bits };
+  },
+
+  async memory(cells) {
+    const problem = defineProblem({
+      equation: advectionDiffusion({ velocity: ["2*pi*(0.5 - y)", "2*pi*(x - 0.5)"], diffusivity: NU }),
+      mesh: rectangle({ cells }),
+      time: [0, 1],
+      initial: { u: "exp(-((x - 1/3)^2 + (y - 1/3)^2)/0.05^2)" },
+      boundary: { "*": dirichlet({ u: 0 }) },
+    });
+    const { seconds, range } = await solve(problem, { method: "gls", steps: cells, threads: 1 });
+    return { seconds, peak: range.u[1], megabytes: process.resourceUsage().maxRSS / 1024 };
+  },
+};
+
+const [name, ...numbers] = process.argv.slice(2);
+console.log(JSON.stringify(await CASES[name](...numbers.map(Number))));
