@@ -1,18 +1,32 @@
-import { add } from "../symbolic/algebra.ts";
+import { isViscous } from "../problem/pde.ts";
+import { product, sum, ZERO } from "../symbolic/algebra.ts";
 import type { Method } from "./method.ts";
 import { defineMethod } from "./variational/define.ts";
 
-/** Continuous Galerkin on simplices in space-time, unstabilised. Steinbach (2015). */
+/** Continuous Galerkin on simplices in space-time. Steinbach (2015). */
 export const galerkin: Method = defineMethod({
   name: "galerkin",
   summary: "continuous Galerkin on space-time simplices; also steady problems",
   degrees: [1, 8],
   marching: "whole-slab",
-  options: {},
-  form: (terms, { degree }) => ({
-    time: { trialDegree: degree, testDegree: degree, continuous: true },
-    simplices: true,
-    volume: () => add(terms.storageRate, terms.spatial),
-    lateral: terms.boundaryFlux,
-  }),
+  options: {
+    regularisation: {
+      description: "share of the least-squares term of gls, added only if a field has no diffusion",
+      fallback: 1e-6,
+      bounds: [0, 1],
+    },
+  },
+  form(terms, { degree, options }) {
+    // Without diffusion nothing bounds the solution inside the slab, and at common CFL numbers the matrix is singular.
+    const isCoercive = terms.pde.fields.every((_, field) => isViscous(terms.pde, field));
+    const regulariser = isCoercive
+      ? ZERO
+      : product(options.regularisation as number, terms.leastSquaresWeight(), terms.leastSquares);
+    return {
+      time: { trialDegree: degree, testDegree: degree, continuous: true },
+      simplices: true,
+      volume: () => sum([terms.storageRate, terms.spatial, regulariser]),
+      lateral: terms.boundaryFlux,
+    };
+  },
 });

@@ -1,8 +1,8 @@
 import { availableParallelism } from "node:os";
 import { MessageChannel, type MessagePort, Worker } from "node:worker_threads";
 
-/** Slots of the shared counters. */
-const SLOT = { unclaimed: 0, finished: 1, failed: 2, closed: 3 } as const;
+/** Slots of the shared counters. From `cursors` on there is one per thread, each in a cache line of its own. */
+const SLOT = { unclaimed: 0, finished: 1, failed: 2, closed: 3, cursors: 16, cursorStride: 16 } as const;
 /** Slots of the shared job description; the routine's own arguments follow. */
 const JOB = { routine: 0, begin: 1, end: 2, chunk: 3, chunks: 4, argumentCount: 5, arguments: 6 } as const;
 const MAX_ARGUMENTS = 64;
@@ -15,37 +15,60 @@ export function availableThreads(): number {
   return availableParallelism();
 }
 
-interface WorkerSetup {
-  memory: WebAssembly.Memory;
-  counters: Int32Array;
-  job: Float64Array;
-  port: MessagePort;
-  thread: number;
-  slot: typeof SLOT;
-  field: typeof JOB;
-  spins: number;
+/** What all threads of a team see. */
+interface Board {
+  readonly counters: Int32Array;
+  readonly job: Float64Array;
+  readonly threads: number;
+  readonly slot: typeof SLOT;
+  readonly field: typeof JOB;
 }
 
-/** Runs as source text in each worker, so it may use nothing from this module's scope. */
-function workerLoop(threads: typeof import("node:worker_threads")): void {
-  const { memory, counters, job, port, thread, slot, field, spins } = threads.workerData as WorkerSetup;
+interface WorkerSetup {
+  readonly board: Board;
+  readonly memory: WebAssembly.Memory;
+  readonly port: MessagePort;
+  readonly thread: number;
+  readonly spins: number;
+}
+
+// The next two functions run as source text in each worker, so they may use nothing from this module's scope.
+
+/**
+ * Claims a chunk of the current job, or returns -1. A thread first takes its own share, the same in every job, which
+ * keeps that data in its cache; then it helps the others. The job cannot change while a claimed chunk is unfinished.
+ */
+function claimChunk({ counters, job, threads, slot, field }: Board, thread: number): number {
+  for (;;) {
+    const unclaimed = Atomics.load(counters, slot.unclaimed);
+    if (unclaimed <= 0) return -1;
+    if (Atomics.compareExchange(counters, slot.unclaimed, unclaimed, unclaimed - 1) === unclaimed) break;
+  }
+  const share = Math.ceil(job[field.chunks] / threads);
+  for (let owner = thread; ; owner = (owner + 1) % threads) {
+    const taken = Atomics.add(counters, slot.cursors + owner * slot.cursorStride, 1);
+    if (taken < share && owner * share + taken < job[field.chunks]) return owner * share + taken;
+  }
+}
+
+function workerLoop(threads: typeof import("node:worker_threads"), claim: typeof claimChunk): void {
+  const { board, memory, port, thread, spins } = threads.workerData as WorkerSetup;
+  const { counters, job, slot, field } = board;
   const routines: RangeFunction[] = [];
   let idle = 0;
   while (!Atomics.load(counters, slot.closed)) {
-    const unclaimed = Atomics.load(counters, slot.unclaimed);
-    if (unclaimed <= 0) {
+    const index = claim(board, thread);
+    if (index < 0) {
       if (++idle > spins) Atomics.wait(counters, slot.unclaimed, 0);
       continue;
     }
-    if (Atomics.compareExchange(counters, slot.unclaimed, unclaimed, unclaimed - 1) !== unclaimed) continue;
     idle = 0;
-    // The job cannot change while a claimed chunk is unfinished.
     try {
       while (routines.length <= job[field.routine]) {
         const { module, name } = threads.receiveMessageOnPort(port)?.message ?? {};
         routines.push(new WebAssembly.Instance(module, { env: { memory } }).exports[name] as RangeFunction);
       }
-      const begin = job[field.begin] + (job[field.chunks] - unclaimed) * job[field.chunk];
+      const begin = job[field.begin] + index * job[field.chunk];
       const rest = [begin, Math.min(begin + job[field.chunk], job[field.end]), thread];
       for (let k = 0; k < job[field.argumentCount]; k++) rest.push(job[field.arguments + k]);
       Reflect.apply(routines[job[field.routine]], undefined, rest);
@@ -64,22 +87,20 @@ export interface SharedRoutine {
   readonly call: RangeFunction;
 }
 
-/**
- * Worker threads on one shared memory. The calling thread works too and never waits for a worker to start: whoever
- * is free claims the next chunk.
- */
+/** Worker threads on one shared memory. The calling thread works too, and never waits for a worker to start. */
 export class Team {
-  private readonly counters = new Int32Array(new SharedArrayBuffer(64));
-  private readonly job = new Float64Array(new SharedArrayBuffer(8 * (JOB.arguments + MAX_ARGUMENTS)));
+  private readonly board: Board;
   private readonly ports: MessagePort[] = [];
-  private readonly numbers = new Map<SharedRoutine, number>();
+  private readonly numbers = new Map<RangeFunction, number>();
 
   constructor(memory: WebAssembly.Memory, threads: number) {
-    const { counters, job } = this;
+    const counters = new Int32Array(new SharedArrayBuffer(4 * (SLOT.cursors + threads * SLOT.cursorStride)));
+    const job = new Float64Array(new SharedArrayBuffer(8 * (JOB.arguments + MAX_ARGUMENTS)));
+    this.board = { counters, job, threads, slot: SLOT, field: JOB };
+    const source = `import("node:worker_threads").then((threads) => (${workerLoop})(threads, ${claimChunk}))`;
     for (let thread = 1; thread < threads; thread++) {
       const { port1, port2: port } = new MessageChannel();
-      const workerData: WorkerSetup = { memory, counters, job, port, thread, slot: SLOT, field: JOB, spins: SPINS };
-      const source = `import("node:worker_threads").then(${workerLoop})`;
+      const workerData: WorkerSetup = { board: this.board, memory, port, thread, spins: SPINS };
       const worker = new Worker(source, { eval: true, execArgv: [], workerData, transferList: [port] });
       // A worker that cannot start claims no chunk, so the others do its share.
       worker.on("error", () => {});
@@ -89,15 +110,15 @@ export class Team {
   }
 
   run(routine: SharedRoutine, begin: number, end: number, chunk: number, rest: readonly number[]): void {
-    const { counters, job } = this;
+    const { counters, job, threads } = this.board;
     const chunks = Math.ceil((end - begin) / chunk);
     job.set([this.numberOf(routine), begin, end, chunk, chunks, rest.length, ...rest]);
+    for (let owner = 0; owner < threads; owner++) Atomics.store(counters, SLOT.cursors + owner * SLOT.cursorStride, 0);
     Atomics.store(counters, SLOT.finished, 0);
     Atomics.store(counters, SLOT.unclaimed, chunks);
     Atomics.notify(counters, SLOT.unclaimed);
-    for (let unclaimed = chunks; unclaimed > 0; unclaimed = Atomics.load(counters, SLOT.unclaimed)) {
-      if (Atomics.compareExchange(counters, SLOT.unclaimed, unclaimed, unclaimed - 1) !== unclaimed) continue;
-      const first = begin + (chunks - unclaimed) * chunk;
+    for (let index = claimChunk(this.board, 0); index >= 0; index = claimChunk(this.board, 0)) {
+      const first = begin + index * chunk;
       routine.call(first, Math.min(first + chunk, end), 0, ...rest);
       Atomics.add(counters, SLOT.finished, 1);
     }
@@ -110,18 +131,19 @@ export class Team {
   }
 
   close(): void {
-    Atomics.store(this.counters, SLOT.closed, 1);
-    Atomics.store(this.counters, SLOT.unclaimed, -1);
-    Atomics.notify(this.counters, SLOT.unclaimed);
+    const { counters } = this.board;
+    Atomics.store(counters, SLOT.closed, 1);
+    Atomics.store(counters, SLOT.unclaimed, -1);
+    Atomics.notify(counters, SLOT.unclaimed);
     for (const port of this.ports) port.close();
   }
 
-  private numberOf(routine: SharedRoutine): number {
-    let number = this.numbers.get(routine);
+  private numberOf({ call, module, name }: SharedRoutine): number {
+    let number = this.numbers.get(call);
     if (number === undefined) {
       number = this.numbers.size;
-      this.numbers.set(routine, number);
-      for (const port of this.ports) port.postMessage({ module: routine.module, name: routine.name });
+      this.numbers.set(call, number);
+      for (const port of this.ports) port.postMessage({ module, name });
     }
     return number;
   }

@@ -3,10 +3,11 @@ import { InputError, SolverError } from "../errors.ts";
 import { interpret } from "../kernel/interpreter.ts";
 import { formatNumber, formatPoint } from "../mesh/geometry.ts";
 import { all, apply, isFiniteNumber } from "../symbolic/algebra.ts";
-import { COORDINATES } from "../symbolic/calculus.ts";
+import { COORDINATES, isAffine } from "../symbolic/calculus.ts";
 import type { Expr } from "../symbolic/graph.ts";
 import type { Model } from "./model.ts";
 import type { Pde } from "./pde.ts";
+import { isTrial } from "./symbols.ts";
 
 export interface PointState {
   readonly point: readonly number[];
@@ -44,6 +45,16 @@ export function diagnose(model: Model, state: PointState, remedy: string, isInit
   const evaluated = (expr: Expr): number => stateEvaluator(pde, [expr])(state)[0];
   const broken = state.fields.findIndex((value) => !Number.isFinite(value));
   if (broken >= 0) {
+    const [given] = stateEvaluator(pde, [pde.source[broken]])({
+      ...state,
+      fields: state.fields.map(() => 0),
+      gradients: undefined,
+    });
+    if (!isInitial && !Number.isFinite(given) && isAffine([pde.source[broken]], isTrial)) {
+      return new SolverError(
+        `The source of ${pde.fieldNames[broken]} is not finite at ${where}. Check its formula there.`,
+      );
+    }
     const what = `${pde.fieldNames[broken]} is not finite (${state.fields[broken]}) at ${where}.`;
     return new SolverError(
       isInitial ? `The initial ${what} Check its formula there.` : `The solution diverged: ${what} ${remedy}`,

@@ -1,7 +1,7 @@
 import { type ReferenceCell, range } from "../element/cell.ts";
 import type { Element } from "../element/lagrange.ts";
 import { NORMAL } from "../problem/symbols.ts";
-import { abs, binding, div, dot, mul, norm, ONE, pow, product, sub, sum, ZERO } from "../symbolic/algebra.ts";
+import { abs, binding, div, dot, largest, mul, norm, ONE, pow, product, sub, sum, ZERO } from "../symbolic/algebra.ts";
 import { COORDINATES, partialBy, TIME_AXIS, totalBy } from "../symbolic/calculus.ts";
 import { type Expr, isZero, type Variable, variable, variablesOf } from "../symbolic/graph.ts";
 import { determinant, inverseByCofactors, type Matrix, transposed } from "../symbolic/matrix.ts";
@@ -70,12 +70,12 @@ export class CellMap {
     }
     if (!leaf.name.startsWith("cell:")) return undefined;
     const last = cell.dimension - 1;
-    const isLayer = axes[last] === TIME_AXIS && cell.factors.length > 1;
-    const spatial = isLayer ? this.jacobian.slice(0, last).map((row) => row.slice(0, last)) : this.jacobian;
-    const size = pow(abs(atCentre(determinant(spatial))), 1 / spatial.length);
-    if (leaf === CELL_SIZE) return size;
-    if (leaf === CELL_DURATION) return isLayer ? atCentre(this.jacobian[last][last]) : size;
-    if (!isLayer) return undefined;
+    const hasTime = axes[last] === TIME_AXIS;
+    const duration = hasTime ? atCentre(largest(this.jacobian[last].filter((entry) => !isZero(entry)).map(abs))) : ONE;
+    if (leaf === CELL_DURATION) return duration;
+    if (leaf === CELL_SIZE)
+      return pow(div(atCentre(this.volumeFactor), duration), 1 / (hasTime ? last : cell.dimension));
+    if (!hasTime || cell.factors.length === 1) return undefined;
     if (leaf === CELL_PHASE) return this.reference[last];
     const gradients = hatGradients(cell);
     const vertex = gradients.findIndex((gradient) => gradient.includes(leaf));

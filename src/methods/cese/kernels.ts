@@ -2,7 +2,7 @@
 import { range } from "../../element/cell.ts";
 import { INDEX_BYTES, type Int, type Kernel, KernelBuilder, LANES, REAL_BYTES } from "../../kernel/builder.ts";
 import type { Condition } from "../../problem/conditions.ts";
-import { isAdmissible, isPositive } from "../../problem/diagnosis.ts";
+import { isPositive } from "../../problem/diagnosis.ts";
 import { add, all, dot, isFiniteNumber, max, mul, select, sub } from "../../symbolic/algebra.ts";
 import { gradient } from "../../symbolic/calculus.ts";
 import { type Expr, isZero } from "../../symbolic/graph.ts";
@@ -86,7 +86,7 @@ class Pair {
       const address = peaks.at(peak, REAL_BYTES);
       if (!isZero(value)) kernel.store(address, max(kernel.load(address), value));
     };
-    raise(PEAKS.signal, select(all([at(isAdmissible(physics.pde)), isFiniteNumber(rate)]), rate, Infinity));
+    raise(PEAKS.signal, select(all([at(physics.isSound), isFiniteNumber(rate)]), rate, Infinity));
     raise(PEAKS.reaction, at(physics.linear.reactionRate));
   }
 }

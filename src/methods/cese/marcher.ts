@@ -2,7 +2,7 @@ import { SolverError } from "../../errors.ts";
 import { type Kernel, LANES } from "../../kernel/builder.ts";
 import { type Arguments, launcher } from "../../parallel/launch.ts";
 import type { Workspace } from "../../parallel/workspace.ts";
-import { describePlace, diagnose, isAdmissible, type PointState, stateEvaluator } from "../../problem/diagnosis.ts";
+import { describePlace, diagnose, type PointState, stateEvaluator } from "../../problem/diagnosis.ts";
 import type { Model } from "../../problem/model.ts";
 import { Elements } from "./geometry.ts";
 import {
@@ -101,6 +101,10 @@ export class Marcher {
 
   /** Where the CFL number is greatest. */
   get tightestPlace(): string {
+    return describePlace(this.model, this.tightestState());
+  }
+
+  private tightestState(): PointState {
     let tightest = { rate: -1, state: this.stateOf(this.patches.cells[0], 0) };
     for (const { patch, item } of this.stateItems()) {
       const { state, receiving, layout } = patch;
@@ -111,7 +115,7 @@ export class Marcher {
       if (!(rate <= tightest.rate)) tightest = { rate, state: this.stateOf(patch, item) };
       if (Number.isNaN(rate)) break;
     }
-    return describePlace(this.model, tightest.state);
+    return tightest.state;
   }
 
   private pass(patch: Patch, kernel: Kernel): Pass {
@@ -162,7 +166,7 @@ export class Marcher {
 
   private fault(isInitial: boolean): Error {
     const { model } = this;
-    const admits = stateEvaluator(model.pde, [isAdmissible(model.pde)]);
+    const admits = stateEvaluator(model.pde, [this.physics.isSound]);
     for (const { patch, item, boundary } of this.stateItems()) {
       const state = this.stateOf(patch, item);
       if (admits(state)[0]) continue;
@@ -172,8 +176,11 @@ export class Marcher {
         `The data on the boundary "${boundary}" are not finite, or not positive, near ${where}. Check them there.`,
       );
     }
-    return new SolverError(
-      `The wave speed or diffusivity is not finite at ${this.tightestPlace}. Check the equation's formulas there.`,
+    return (
+      diagnose(model, this.tightestState(), REMEDY) ??
+      new SolverError(
+        `The wave speed or diffusivity is not finite at ${this.tightestPlace}. Check the equation's formulas there.`,
+      )
     );
   }
 

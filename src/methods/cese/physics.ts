@@ -1,5 +1,6 @@
 import { range } from "../../element/cell.ts";
 import type { KernelBuilder } from "../../kernel/builder.ts";
+import { isAdmissible } from "../../problem/diagnosis.ts";
 import { type Linearisation, linearise } from "../../problem/linearisation.ts";
 import type { Pde } from "../../problem/pde.ts";
 import { isTrial } from "../../problem/symbols.ts";
@@ -10,6 +11,7 @@ import {
   apply,
   binding,
   dot,
+  isFiniteNumber,
   mul,
   type Operand,
   select,
@@ -37,11 +39,15 @@ export class Physics {
   readonly axes: readonly number[];
   /** The gradient of each stored quantity. */
   readonly storedGradients: Matrix;
+  /** Whether a half step can start from the state. A source is checked while the state that breaks it is still there. */
+  readonly isSound: Expr;
   private readonly coordinates: readonly Variable[];
 
   constructor(readonly pde: Pde) {
     this.linear = linearise(pde);
     this.axes = range(pde.dimension);
+    const nonlinearSources = pde.source.filter((source) => !isAffine([source], isTrial));
+    this.isSound = all([isAdmissible(pde), ...nonlinearSources.map(isFiniteNumber)]);
     this.coordinates = COORDINATES.slice(0, pde.dimension);
     this.storedGradients = pde.storage.map((stored) => this.axes.map((axis) => total(stored, axis)));
   }

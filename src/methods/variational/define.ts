@@ -131,7 +131,7 @@ function reportSteps({ observer }: MethodContext, solver: SlabSolver, timeAt: (l
 
 async function run(method: VariationalMethod, context: MethodContext): Promise<MethodResult> {
   const { model, workspace, observer } = context;
-  const terms = new Terms(model.pde, context.degree);
+  const terms = new Terms(model.pde, context.degree, model.time !== undefined);
   const form = method.form(terms, context);
   const base = baseOf(context, form);
   const fieldCount = model.pde.fields.length;
@@ -149,17 +149,19 @@ async function run(method: VariationalMethod, context: MethodContext): Promise<M
       const solved = Math.min(1, Math.max(0, Math.log(residual) / Math.log(context.options.tolerance as number)));
       observer.progress(steps === 0 ? solved : (done + solved * layers) / steps);
     };
-    const solverOf = (count: number): SlabSolver =>
+    const solverOf = (own: Form, count: number): SlabSolver =>
       new SlabSolver(
         workspace,
         model,
         base,
-        stage.form,
+        own,
         count,
-        slabSettings(terms, stage.form, context, count === 1 ? undefined : onIteration),
+        slabSettings(terms, own, context, count === 1 ? undefined : onIteration),
       );
-    const solver = solverOf(layers);
-    const marcher = layers > 1 && !solver.assembler.isLinear ? solverOf(1) : undefined;
+    const solver = solverOf(stage.form, layers);
+    // A single layer is stable at any step only if it is not cut into simplices.
+    const marcher =
+      layers > 1 && !solver.assembler.isLinear ? solverOf({ ...stage.form, simplices: false }, 1) : undefined;
     const step = (end - start) / Math.max(steps, 1) / parts;
     for (let slab = 0; slab < stage.slabs; slab++) {
       await workspace.breathe();

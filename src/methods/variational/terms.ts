@@ -4,11 +4,15 @@ import type { Condition } from "../../problem/conditions.ts";
 import { type Linearisation, linearise, strongResidual } from "../../problem/linearisation.ts";
 import { isConstraint, type Pde } from "../../problem/pde.ts";
 import { asRole, fieldVariables, isTrial, NORMAL } from "../../problem/symbols.ts";
-import { CELL_DURATION, CELL_SIZE, hatGradients } from "../../slab/symbols.ts";
-import { abs, add, binding, div, dot, mul, neg, norm, sub, sum, ZERO } from "../../symbolic/algebra.ts";
-import { derivativeOf, isAffine, TIME, TIME_AXIS, total } from "../../symbolic/calculus.ts";
+import { CELL_CENTRE, CELL_DURATION, CELL_SIZE, hatGradients } from "../../slab/symbols.ts";
+import { abs, add, binding, div, dot, mul, neg, norm, square, sub, sum, ZERO } from "../../symbolic/algebra.ts";
+import { COORDINATES, derivativeOf, isAffine, TIME, TIME_AXIS, total } from "../../symbolic/calculus.ts";
 import { dependsOn, type Expr, type Variable } from "../../symbolic/graph.ts";
 import { timesVector, transposed } from "../../symbolic/matrix.ts";
+
+/** The paper gives no values. These reproduce its condition numbers. */
+export const DEFAULT_C1 = 4;
+export const DEFAULT_C2 = 2 * Math.SQRT2;
 
 export class Terms {
   readonly linear: Linearisation;
@@ -19,6 +23,7 @@ export class Terms {
   constructor(
     readonly pde: Pde,
     readonly degree: number,
+    private readonly hasTime: boolean,
   ) {
     this.linear = linearise(pde);
     this.residual = strongResidual(pde);
@@ -56,7 +61,7 @@ export class Terms {
   readonly boundaryFlux = (condition: Condition): Expr => dot(this.normalFlux(condition), this.test);
 
   /** v_t, except on constraints. */
-  get testRate(): Expr[] {
+  private get testRate(): Expr[] {
     return this.test.map((v, field) => (isConstraint(this.pde, field) ? ZERO : derivativeOf(v, TIME_AXIS)));
   }
 
@@ -64,19 +69,35 @@ export class Terms {
    * The convective operator on the test functions. Its matrices are transposed, as in the streamline diffusion of
    * conservation variables: that changes nothing for one field, and keeps the units of a system apart.
    */
-  get testAdvection(): Expr[] {
+  private get testAdvection(): Expr[] {
     return this.addRows(
       this.linear.advection.map((matrix, axis) => timesVector(transposed(matrix), this.derivatives(axis))),
     );
   }
 
   /** The diffusive and reactive parts of the same operator. */
-  get testDiffusionAndReaction(): Expr[] {
+  private get testDiffusionAndReaction(): Expr[] {
     const { diffusion, reaction } = this.linear;
     const diffusive = diffusion.flatMap((row, a) =>
       row.map((matrix, b) => timesVector(transposed(matrix), this.derivatives(a, b))),
     );
     return this.addRows([...diffusive, timesVector(transposed(reaction), this.test)]).map(neg);
+  }
+
+  /**
+   * The weight of the least-squares term, from the coefficients at the cell's centre. Khara et al., equation 25, where
+   * cells are cubes; here the step stands for h in the direction of time, and a reaction adds its rate.
+   */
+  leastSquaresWeight(c1 = DEFAULT_C1, c2 = DEFAULT_C2): Expr {
+    const { diffusivity, waveSpeed, reactionRate } = this.linear;
+    const crossing = norm([div(waveSpeed, CELL_SIZE), this.hasTime ? div(1, CELL_DURATION) : ZERO]);
+    const rate = sum([mul(c1, div(diffusivity, square(CELL_SIZE))), mul(c2, crossing), reactionRate]);
+    return div(1, binding([COORDINATES, CELL_CENTRE])(rate));
+  }
+
+  /** The residual times the equation's whole operator on the test functions. Hughes, Franca and Hulbert (1989). */
+  get leastSquares(): Expr {
+    return dot(this.addRows([this.testRate, this.testAdvection, this.testDiffusionAndReaction]), this.residual);
   }
 
   /** Streamline upwinding for methods that march, its weight frozen at the start of the step. Tezduyar (1992). */

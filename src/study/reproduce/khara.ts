@@ -4,7 +4,6 @@ import { Matrix, SingularValueDecomposition } from "ml-matrix";
 import { residualEstimate } from "../../adapt/residual-indicator.ts";
 import { advectionDiffusion } from "../../equations/advection-diffusion.ts";
 import { pointOf } from "../../mesh/mesh.ts";
-import { leastSquaresWeight } from "../../methods/gls.ts";
 import type { SolvedSlab } from "../../methods/method.ts";
 import { Terms } from "../../methods/variational/terms.ts";
 import { dirichlet } from "../../problem/boundary.ts";
@@ -36,10 +35,10 @@ function manufactured(diffusivity: number, rotates: boolean, u = "exp(-t)*sin(2*
 /** The three of `NORMS`, on a cube of cells. The energy norm is equation 26. */
 async function normsOf(problem: Problem, degree: number, cells: number, session: Session): Promise<number[]> {
   let [inSlab, indicator] = [Number.NaN, Number.NaN];
-  const onSlab = ({ slab, mesh, solution }: SolvedSlab, { model, methodOptions }: Plan): void => {
-    const terms = new Terms(model.pde, degree);
+  const onSlab = ({ slab, mesh, solution }: SolvedSlab, { model }: Plan): void => {
+    const terms = new Terms(model.pde, degree, true);
     const slopes = gradient(differencesFrom(model.pde, model.exact)[0], model.pde.dimension);
-    const weight = leastSquaresWeight(terms, { model, options: methodOptions });
+    const weight = terms.leastSquaresWeight();
     const integral = add(mul(terms.linear.diffusivity, dot(slopes, slopes)), mul(weight, square(terms.residual[0])));
     const degrees = ofDegree(2 * degree + 2);
     [inSlab] = compileFunctional(slab, ALL_CELLS, [{ integral }], { trial: solution }, degrees)();

@@ -1,0 +1,19 @@
+import { converge, periodic } from "stfem";
+
+export const METHODS = ["cese", "gls", "galerkin", "crank-nicolson", "dg-time"];
+export const VARIATIONAL = METHODS.slice(1);
+
+/** The observed order of the L2 error between the last two levels. */
+export async function order(problem, options, name = "u") {
+  const { rates } = await converge(problem, { levels: 3, keep: "ends", ...options });
+  return rates[name].l2.at(-1);
+}
+
+export function periodicSides(dimension) {
+  const sides = [
+    ["left", "right"],
+    ["bottom", "top"],
+    ["front", "back"],
+  ].slice(0, dimension);
+  return Object.fromEntries(sides.map(([low, high]) => [low, periodic(high)]));
+}
