@@ -103,7 +103,7 @@ const CASES: Record<string, (...numbers: number[]) => Promise<object>> = {
     const computed = await solved(vortex, { method: "cese", cells: 256, steps: 100, threads });
     const { values } = computed.fields.history.last;
     const bits = new Int32Array(values.buffer).reduce((hash, word) => Math.imul(hash, 31) ^ word);
-    return { seconds: computed.run.seconds, error: pointError(computed, "rho", 2), bits };
+    return { seconds: computed.run.seconds, error: await pointError(computed, "rho", 2), bits };
   },
 
   async memory(cells) {

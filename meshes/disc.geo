@@ -1,5 +1,5 @@
 // The unit disc, in triangles. Mesh it with: gmsh -2 -format msh41 disc.geo
-size = 0.05;
+size = 0.07;
 Point(1) = {0, 0, 0, size};
 Point(2) = {1, 0, 0, size};
 Point(3) = {0, 1, 0, size};

@@ -21,7 +21,9 @@ export class Tokens {
   }
 
   word(what: string): string {
-    return this.next() ?? this.fail(`The file ends where ${what} should be. It may have been cut short; save it again.`);
+    return (
+      this.next() ?? this.fail(`The file ends where ${what} should be. It may have been cut short; save it again.`)
+    );
   }
 
   real(what: string): number {

@@ -17,6 +17,8 @@ export class IncompleteLu implements Preconditioner {
   private readonly columns: number;
   private readonly values: number;
   private readonly inversePivots: number;
+  /** The share of each equilibrated row that the next update adds to its pivot. Manteuffel (1980). */
+  shift = 0;
 
   constructor(space: VectorSpace, matrix: CsrMatrix) {
     const { heap } = space.workspace;
@@ -40,7 +42,7 @@ export class IncompleteLu implements Preconditioner {
     const [columnScales, work] = space.scratch(2);
     scaleColumns(space, matrix, rowWeights, columnScales);
     const factors = [this.lowerEnd, this.upperEnd, this.columns, this.values, this.inversePivots];
-    const rest = [...addressesOf(matrix), columnScales.byteOffset, ...factors, work.byteOffset];
+    const rest = [...addressesOf(matrix), columnScales.byteOffset, ...factors, work.byteOffset, this.shift];
     inBatches(matrix.rows, this.kernels.factorIncomplete, rest);
   }
 

@@ -22,6 +22,9 @@ type PreconditionerName = keyof typeof PRECONDITIONERS;
 const FALLBACK_FLOP_LIMIT = 3e12;
 /** GMRES that needs this many products, and as many again, is losing more to its restarts than BiCGStab would. */
 const GMRES_HANDOVER = 60;
+/** Shifted factors are sure but slow: a solve takes about this many products. */
+const SHIFT = 0.5;
+const SHIFTED_PRODUCTS = 500;
 /** The residual of CG often rises for a long while as the error falls, so its trial is this many times longer. */
 const CG_PATIENCE = 3;
 /**
@@ -146,7 +149,7 @@ export class LinearSolver {
       system.reset();
     }
 
-    const converged = await this.tryIterations(tally);
+    const converged = (await this.tryIterations(tally)) ?? (await this.tryShifted(tally));
     const limit = system.relativeResidual <= tally.tolerance ? PLAUSIBLE_ROUND_OFF : TRUSTED_ROUND_OFF;
     if (converged && system.roundOff <= limit) return converged;
 
@@ -187,6 +190,17 @@ export class LinearSolver {
       if (this.method === "auto" && (await this.strategy.isFactoringCheaperThan(tally.products))) break;
     }
     return undefined;
+  }
+
+  /** A weak diagonal, as in unstabilised advection, makes the sweeps of ILU(0) unstable, and a shift cures that. */
+  private async tryShifted(tally: Tally): Promise<KrylovName | undefined> {
+    const { ilu } = this.preconditioners;
+    if (!(ilu instanceof IncompleteLu) || ilu.shift > 0 || this.preconditioner !== "ilu") return undefined;
+    if (await this.strategy.isFactoringCheaperThan(SHIFTED_PRODUCTS)) return undefined;
+    ilu.shift = SHIFT;
+    this.upToDate.delete("ilu");
+    this.favourite = "bicgstab";
+    return this.tryIterations(tally);
   }
 
   private firstIteration(): KrylovName {

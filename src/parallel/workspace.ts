@@ -1,8 +1,8 @@
 import { Heap } from "../kernel/heap.ts";
 import { availableThreads, type RangeFunction, type SharedRoutine, Team } from "./team.ts";
 
-/** Starting a worker takes about this long, so a run that has computed for less does without. */
-const MILLISECONDS_BEFORE_THREADS = 40;
+/** A run that has computed for less than this gains too little to pay for starting workers. */
+const MILLISECONDS_BEFORE_THREADS = 200;
 const MILLISECONDS_BETWEEN_PAUSES = 50;
 /** The hot loops are bound by memory well before this many threads. */
 const MOST_DEFAULT_THREADS = 8;

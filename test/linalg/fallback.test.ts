@@ -94,6 +94,11 @@ describe("the choice of method", () => {
     },
   );
 
+  test("keeps iterating on a large matrix where only a weak diagonal makes ILU(0) unstable", async () => {
+    const weak = gridMatrix([36, 36, 36], { diffusion: 0.01, velocity: [0.7, 1.1, -0.9], reaction: 0.1 });
+    expect((await expectSolved(workspace, weak)).method).not.toBe("direct");
+  });
+
   test("falls back at the iteration limit", async () => {
     expect(await expectSolved(workspace, transport, { method: "gmres", maxIterations: 2 })).toMatchObject({
       method: "direct",

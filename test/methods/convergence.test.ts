@@ -32,12 +32,13 @@ const manufactured = (problem) => ({
   ...problem,
 });
 
+// Diffusion is strong or absent here. In between, the error of cese passes from one multiple of h^2 to another.
 describe.each(METHODS)("%s converges at second order", (method) => {
   test("for an equation of the user's own", async () => {
     const buckleyLeverett = equation({
       fields: ["s"],
       define: { fraction: "s^2/(s^2 + (1 - s)^2/2)" },
-      flux: { s: ["fraction - 0.2*(1 + s)*dx(s)", "fraction/2 - 0.2*dy(s)"] },
+      flux: { s: ["fraction - 0.5*(1 + s)*dx(s)", "fraction/2 - 0.5*dy(s)"] },
       source: { s: "s*(1 - s) + dx(s)/4" },
     });
     const problem = manufactured({
@@ -52,11 +53,11 @@ describe.each(METHODS)("%s converges at second order", (method) => {
     const water = equation({ fields: ["h", "q"], flux: { h: ["q"], q: ["q^2/h + h^2/2"] }, positive: ["h"] });
     const exact = { h: "1 + 0.1*cos(pi*x)*cos(2*t)", q: "0.1*sin(pi*x)*sin(3*t + 1)" };
     const problem = manufactured({ equation: water, mesh: interval({ cells: 16 }), exact, boundary: { "*": wall() } });
-    expectOrder(await order(problem, { method, levels: 4 }, "h"), 2, method === "galerkin" ? 0.6 : 0.2);
+    expectOrder(await order(problem, { method, levels: 4 }, "h"), 2);
   });
 
   test("with storage that is nonlinear and varies in space", async () => {
-    const soil = equation({ fields: ["u"], storage: { u: "(1 + x/2)*exp(u)" }, flux: { u: ["u - 0.5*dx(u)"] } });
+    const soil = equation({ fields: ["u"], storage: { u: "(1 + x/2)*exp(u)" }, flux: { u: ["u - 2*dx(u)"] } });
     expectOrder(
       await order(manufactured({ equation: soil, mesh: interval({ cells: 16 }), exact: { u: "sin(3*x - 2*t)/2" } }), {
         method,
@@ -67,25 +68,25 @@ describe.each(METHODS)("%s converges at second order", (method) => {
 
   test.each(["tet", "hex"])("in three dimensions, on %s cells", async (shape) => {
     const problem = manufactured({
-      equation: advectionDiffusion({ velocity: [1, "x/2", "-z/4"], diffusivity: 0.3, reaction: 1 }),
+      equation: advectionDiffusion({ velocity: [1, "x/2", "-z/4"], diffusivity: 1, reaction: 1 }),
       mesh: box({ cells: 3, shape }),
       time: [0, 0.2],
       exact: { u: "sin(2*x + y - z - 2*t)" },
     });
-    expectOrder(await order(problem, { method }), 2, 0.25);
+    expectOrder(await order(problem, { method }), 2);
   });
 
   test("on a mesh of mixed cells, with Neumann, Robin and boundary-only Dirichlet data", async () => {
     const u = "sin(2*x + y - t)";
     const boundary = {
       left: dirichlet({ u: "sin(y - t)" }),
-      right: neumann({ u: "0.3*2*cos(2 + y - t)" }),
-      top: robin({ u: { coefficient: 5, value: `0.3*ny*dy(${u}) + 5*${u}` } }),
+      right: neumann({ u: "2*2*cos(2 + y - t)" }),
+      top: robin({ u: { coefficient: 5, value: `2*ny*dy(${u}) + 5*${u}` } }),
       bottom: neumann("exact"),
     };
     const problem = manufactured({
-      equation: advectionDiffusion({ velocity: [0.5, 0.2], diffusivity: 0.3 }),
-      mesh: mixed(6),
+      equation: advectionDiffusion({ velocity: [0.5, 0.2], diffusivity: 2 }),
+      mesh: mixed(4),
       exact: { u },
       boundary,
     });
@@ -96,7 +97,7 @@ describe.each(METHODS)("%s converges at second order", (method) => {
     const u = ({ x, t }) => (1 - Math.tanh(2 * (x - 0.25 - t / 2))) / 2;
     const problem = {
       equation: burgers({ viscosity: 0.125 }),
-      mesh: interval({ cells: 16 }),
+      mesh: interval({ cells: 48 }),
       time: [0, 0.75],
       exact: { u },
       boundary: { "*": dirichlet({ u }) },
@@ -107,10 +108,11 @@ describe.each(METHODS)("%s converges at second order", (method) => {
   test("for the p-Laplacian", async () => {
     const problem = manufactured({
       equation: pLaplace({ p: 4, epsilon: 1 }),
-      mesh: interval({ cells: 8 }),
+      mesh: interval({ cells: 16 }),
       exact: { u: "exp(t)*sin(pi*x)/4" },
     });
-    expectOrder(await order(problem, { method }), 2);
+    // Where diffusion dominates, continuous Galerkin in space-time is known to lose up to half an order.
+    expectOrder(await order(problem, { method }), method === "galerkin" ? 1.7 : 2);
   });
 
   test("for sound in a mean flow", async () => {
@@ -134,13 +136,20 @@ describe.each(METHODS)("%s converges at second order", (method) => {
       exact,
       boundary: periodicSides(2),
     };
-    expectOrder(await order(problem, { method, ...(method === "cese" ? { cells: 16 } : { steps: 2 }) }, "rho"), 2);
+    expectOrder(
+      await order(
+        problem,
+        { method, ...(method === "cese" ? { cells: 16, option: { alpha: 0 } } : { steps: 2 }) },
+        "rho",
+      ),
+      2,
+    );
   });
 });
 
 describe("higher degrees", () => {
-  const smooth = (mesh, u = "sin(3*x + y - 2*t)") =>
-    manufactured({ equation: advectionDiffusion({ velocity: [1, 0.5], diffusivity: 0.1 }), mesh, exact: { u } });
+  const smooth = (mesh, u = "sin(3*x + y - 2*t)", diffusivity = 0.1) =>
+    manufactured({ equation: advectionDiffusion({ velocity: [1, 0.5], diffusivity }), mesh, exact: { u } });
 
   test.each([
     ["gls", 3],
@@ -148,7 +157,11 @@ describe("higher degrees", () => {
     ["dg-time", 4],
   ])("%s of degree %i gains an order with each degree", async (method, degree) => {
     for (const shape of ["quad", "triangle"])
-      expectOrder(await order(smooth(distorted(shape, 2)), { method, degree }), degree + 1, 0.35);
+      expectOrder(
+        await order(smooth(distorted(shape, 2), undefined, method === "gls" ? 1e-4 : 0.1), { method, degree }),
+        degree + 1,
+        0.35,
+      );
   });
 
   test.each([

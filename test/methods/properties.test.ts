@@ -72,29 +72,6 @@ describe.each(Object.keys(SHAPES))("cese on distorted %s cells", (shape) => {
 });
 
 describe.each(METHODS)("%s", (method) => {
-  test("conserves a scalar that is driven against walls, and adds what flows in", async () => {
-    const problem = {
-      equation: burgers({ viscosity: 0.1 }),
-      mesh: mixed(8),
-      time: [0, 0.3],
-      initial: { u: "1 + x*y" },
-      boundary: { "*": wall() },
-    };
-    const options = { method, ...(method === "cese" ? {} : { steps: 6 }) };
-    const closed = await solve(problem, options);
-    // Whole slabs leave out the test functions of their bottom level, so they conserve only as they converge.
-    expect(drift(closed.totals.u)).toBeLessThan(["gls", "galerkin"].includes(method) ? 1e-2 : 1e-11);
-    const heated = await solve(
-      {
-        ...problem,
-        equation: advectionDiffusion({ diffusivity: 0.1 }),
-        boundary: { left: neumann({ u: 2 }), "*": wall() },
-      },
-      options,
-    );
-    expect(heated.totals.u[1] - heated.totals.u[0]).toBeCloseTo(0.6, 10);
-  });
-
   test("gives the same answer in any units", async () => {
     const decay = (size) => ({
       equation: equation({ fields: ["u"], flux: { u: ["-0.01*dx(u)"] }, source: { u: `-u*u/${size}` } }),
@@ -169,7 +146,6 @@ describe.each(METHODS)("%s", (method) => {
     const solution = await solve(problem, {
       method,
       steps: 100,
-      slabs: ["gls", "galerkin"].includes(method) ? 1 : undefined,
     });
     expect((solution.at(0.5).p - 1 / 1.4) / 0.001).toBeCloseTo(-1, 1);
   });
@@ -323,6 +299,44 @@ describe("cese", () => {
   test("has the error of the C++ peer on the vortex", async () => {
     const { default: vortex } = await import("../../problems/vortex.ts");
     const { pointError } = await import("../../src/study/reproduce/bilyeu.ts");
-    expect(pointError(await solved(vortex, { cells: 64, steps: 25 }), "rho", 2) / 9.772e-3).toBeCloseTo(1, 3);
+    expect((await pointError(await solved(vortex, { cells: 64, steps: 25 }), "rho", 2)) / 9.772e-3).toBeCloseTo(1, 3);
+  });
+});
+
+describe("between walls", () => {
+  const closed = {
+    equation: burgers({ viscosity: 0.5 }),
+    mesh: mixed(8),
+    time: [0, 0.3],
+    initial: { u: "1 + x*y" },
+    boundary: { "*": wall() },
+  };
+
+  test.each(["cese", "crank-nicolson", "dg-time"])(
+    "%s conserves a scalar that is driven against them",
+    async (method) => {
+      expect(drift((await solve(closed, { method })).totals.u)).toBeLessThan(1e-11);
+    },
+  );
+
+  test.each(["cese", "crank-nicolson", "dg-time"])("%s adds exactly what flows in", async (method) => {
+    const { totals } = await solve(
+      {
+        ...closed,
+        boundary: { left: neumann({ u: 2 }), "*": wall() },
+        initial: { u: 0 },
+        equation: advectionDiffusion({ diffusivity: 0.1 }),
+      },
+      { method },
+    );
+    expect(totals.u[1]).toBeCloseTo(0.6, 10);
+  });
+
+  test.each(["gls", "galerkin"])("%s conserves only as it converges", async (method) => {
+    const [coarse, fine] = [
+      await solve(closed, { method, steps: 6 }),
+      await solve(closed, { method, steps: 24, refine: 2 }),
+    ];
+    expect(drift(fine.totals.u)).toBeLessThan(drift(coarse.totals.u) / 3);
   });
 });

@@ -3,10 +3,10 @@ import { converge, periodic } from "stfem";
 export const METHODS = ["cese", "gls", "galerkin", "crank-nicolson", "dg-time"];
 export const VARIATIONAL = METHODS.slice(1);
 
-/** The observed order of the L2 error between the last two levels. */
+/** The observed order of the L2 error between the last two levels; for whole slabs, over space and time. */
 export async function order(problem, options, name = "u") {
   const { rates } = await converge(problem, { levels: 3, keep: "ends", ...options });
-  return rates[name].l2.at(-1);
+  return (rates[name].l2SpaceTime ?? rates[name].l2).at(-1);
 }
 
 export function periodicSides(dimension) {

@@ -4,6 +4,8 @@ import { int, intAddress, real, realAddress, setInt, setReal } from "./access";
 
 /** A pivot below this share of its equilibrated row counts as zero. */
 const TINY_PIVOT: f64 = 1e-10;
+/** A diagonal entry below this share of its row says nothing about the side to which a shift should go. */
+const CLEAR_SIGN: f64 = 0.1;
 
 /** Factors rows `[begin, end)` as (I + L) D (I + U), where L is stored times D. Entries that are zero are left out. */
 export function factorIncomplete(
@@ -19,6 +21,7 @@ export function factorIncomplete(
   factorValues: usize,
   inversePivots: usize,
   work: usize,
+  shift: f64,
 ): void {
   let lower = int(lowerEnd, begin);
   let upper = int(upperEnd, begin);
@@ -32,6 +35,7 @@ export function factorIncomplete(
       setReal(work, column, real(values, k));
       rowSize += abs(real(values, k)) * real(columnScales, column);
     }
+    const isNegative = real(work, row) * real(columnScales, row) < -CLEAR_SIGN * rowSize;
     for (; at < stop && int(columns, at) < row; at++) {
       const column = int(columns, at);
       const factor = real(work, column);
@@ -45,7 +49,7 @@ export function factorIncomplete(
       }
     }
     const naturalPivot = (rowSize === 0 ? 1 : rowSize) / real(columnScales, row);
-    const pivot = real(work, row);
+    const pivot = real(work, row) + (isNegative ? -shift : shift) * naturalPivot;
     const inverse = 1 / (abs(pivot) > TINY_PIVOT * naturalPivot ? pivot : naturalPivot);
     setReal(inversePivots, row, inverse);
     for (; at < stop; at++) {

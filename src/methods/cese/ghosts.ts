@@ -6,6 +6,7 @@ import { NORMAL } from "../../problem/symbols.ts";
 import { add, binding, div, dot, less, max, mul, neg, norm, select, sub, ZERO } from "../../symbolic/algebra.ts";
 import { gradient, jacobian, partialBy } from "../../symbolic/calculus.ts";
 import type { Expr } from "../../symbolic/graph.ts";
+import { mirrored } from "./geometry.ts";
 import type { LocalState, Physics } from "./physics.ts";
 import type { SendingFace } from "./scheme.ts";
 
@@ -130,18 +131,9 @@ export function reflected(
 ): Expr[] {
   const result = [...values];
   for (const { fields, sticks } of condition.vectors) {
-    const share = div(
-      mul(
-        2,
-        dot(
-          fields.map((field) => values[field]),
-          areaNormal,
-        ),
-      ),
-      dot(areaNormal, areaNormal),
-    );
-    for (const [axis, field] of fields.entries())
-      result[field] = sticks ? neg(values[field]) : sub(values[field], mul(share, areaNormal[axis]));
+    const vector = fields.map((field) => values[field]);
+    for (const [axis, image] of (sticks ? vector.map(neg) : mirrored(vector, areaNormal)).entries())
+      result[fields[axis]] = image;
   }
   return result;
 }

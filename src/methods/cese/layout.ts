@@ -1,6 +1,6 @@
 // How CESE's numbers lie in memory: two cells side by side, so that a kernel loads a column of both as one vector.
 import { range } from "../../element/cell.ts";
-import { INDEX_BYTES, type Int, type KernelBuilder, LANES, REAL_BYTES, VECTOR_BYTES } from "../../kernel/builder.ts";
+import { type Int, type KernelBuilder, LANES, REAL_BYTES, VECTOR_BYTES } from "../../kernel/builder.ts";
 import type { Heap } from "../../kernel/heap.ts";
 import type { Operand } from "../../symbolic/algebra.ts";
 import type { Expr } from "../../symbolic/graph.ts";
@@ -23,7 +23,7 @@ function columnsOf<Layout>(describe: (columns: Columns) => Layout): Layout & { w
   return { ...describe(columns), width: columns.width };
 }
 
-/** A ghost is a cell with one face. */
+/** A ghost is a cell with one face. Faces come last, so the columns before them are the same for every shape. */
 export function layoutOf(dimension: number, fieldCount: number, faceCount: number) {
   const faces = range(faceCount);
   return {
@@ -53,7 +53,7 @@ export function layoutOf(dimension: number, fieldCount: number, faceCount: numbe
       waveSpeed: columns.one(),
       diffusivity: columns.one(),
     })),
-    /** All that neighbours read. `shared` starts the row, and each face's part is laid out like the first. */
+    /** All that neighbours read. */
     messages: columnsOf((columns) => ({
       shared: { atPoint: columns.many(fieldCount), waveSpeed: columns.one(), diffusivity: columns.one() },
       faces: faces.map(() => ({ share: columns.many(fieldCount), atBasic: columns.many(fieldCount) })),
@@ -77,7 +77,7 @@ export class Table {
     this.start = this.values.byteOffset;
   }
 
-  index(item: number, column: number): number {
+  private index(item: number, column: number): number {
     const lane = item & (LANES - 1);
     return (item - lane) * this.width + column * LANES + lane;
   }
@@ -88,16 +88,6 @@ export class Table {
 
   get(item: number, column: number): number {
     return this.values[this.index(item, column)];
-  }
-
-  set(item: number, column: number, value: number): void {
-    this.values[this.index(item, column)] = value;
-  }
-
-  /** Copies consecutive numbers of `source` into consecutive columns. */
-  copy(item: number, columns: readonly number[], source: Float64Array, start = 0): void {
-    const first = this.index(item, columns[0]);
-    for (let k = 0; k < columns.length; k++) this.values[first + k * LANES] = source[start + k];
   }
 }
 
@@ -128,11 +118,4 @@ export class Row {
   set(columns: readonly number[], values: readonly Operand[]): void {
     for (const [k, column] of columns.entries()) this.kernel.store(this.start.at(column, VECTOR_BYTES), values[k]);
   }
-}
-
-/** Reads columns of other cells, whose address in each lane is entry `link` of the lane's row of links. */
-export function linked(kernel: KernelBuilder, first: Int, linkCount: number, link: number): (column: number) => Expr {
-  const links = kernel.intArgument("links").at(first, linkCount * INDEX_BYTES);
-  const addresses = range(LANES).map((lane) => kernel.loadInt(links.at(lane * linkCount + link, INDEX_BYTES)));
-  return (column) => kernel.gather(addresses, column * VECTOR_BYTES);
 }

@@ -1,33 +1,28 @@
 import { SolverError } from "../../errors.ts";
 import { type Kernel, LANES } from "../../kernel/builder.ts";
-import { type Arguments, launcher } from "../../parallel/launch.ts";
 import type { Workspace } from "../../parallel/workspace.ts";
 import { describePlace, diagnose, type PointState, stateEvaluator } from "../../problem/diagnosis.ts";
 import type { Model } from "../../problem/model.ts";
-import { Elements } from "./geometry.ts";
+import { buildElements } from "./geometry.ts";
 import {
+  contentKernel,
   ghostKernel,
   initialKernel,
   PEAKS,
   sendKernel,
-  storageKernel,
   updateKernel,
   vertexKernel,
   wallKernel,
 } from "./kernels.ts";
 import { Table } from "./layout.ts";
-import { type Patch, Patches } from "./patches.ts";
+import { type Pass, type Patch, Patches } from "./patches.ts";
 import { Physics } from "./physics.ts";
 import type { Weighting } from "./scheme.ts";
 
-const CELLS_PER_CHUNK = 1024;
 const REMEDY = "Use a smaller CFL number or more cells, or damp more with the option alpha=2.";
-
-type Pass = (values: Arguments) => void;
 
 /** The state of a CESE run, and the half step that advances it. */
 export class Marcher {
-  readonly elements: Elements;
   time: number;
   /** A half step times the first is the CFL number; times the second, the change that the source can make. */
   rates = { signal: 0, reaction: 0 };
@@ -46,8 +41,8 @@ export class Marcher {
   ) {
     const physics = new Physics(model.pde);
     this.physics = physics;
-    this.elements = new Elements(model.mesh);
-    this.patches = new Patches(workspace.heap, model, this.elements);
+    this.patches = new Patches(workspace, model);
+    buildElements(model.mesh, this.patches);
     this.peaks = workspace.heap.float64(PEAKS.stride * workspace.threadLimit);
     this.time = model.time?.[0] ?? 0;
     const { cells, ghosts } = this.patches;
@@ -59,7 +54,7 @@ export class Marcher {
       this.send.push(
         this.pass(
           patch,
-          condition.kind === "wall" ? wallKernel(physics, patch, condition) : sendKernel(physics, patch, condition),
+          condition.kind === "wall" ? wallKernel(patch, condition) : sendKernel(physics, patch, condition),
         ),
       );
     }
@@ -82,17 +77,15 @@ export class Marcher {
     return this.sampleVertices().slice();
   }
 
-  /** The conservation elements cover the domain twice. */
   totals(): number[] {
     const { heap } = this.workspace;
     const totals = this.model.pde.fields.map(() => 0);
     for (const patch of this.patches.cells) {
       const mark = heap.mark();
-      const stored = new Table(heap, patch.count, totals.length);
-      this.pass(patch, storageKernel(this.physics, patch))({ time: this.time, stored: stored.values });
-      const volumes = this.elements.volumes.subarray(patch.block.first);
+      const contents = new Table(heap, patch.count, totals.length);
+      this.pass(patch, contentKernel(this.physics, patch))({ time: this.time, contents: contents.values });
       for (const field of totals.keys()) {
-        for (let item = 0; item < patch.count; item++) totals[field] += (volumes[item] / 2) * stored.get(item, field);
+        for (let item = 0; item < patch.count; item++) totals[field] += contents.get(item, field);
       }
       heap.release(mark);
     }
@@ -119,17 +112,7 @@ export class Marcher {
   }
 
   private pass(patch: Patch, kernel: Kernel): Pass {
-    const launch = launcher(this.workspace, kernel);
-    const { sending, receiving, state, messages, links } = patch;
-    const fixed = {
-      sending: sending.values,
-      receiving: receiving.values,
-      state: state.values,
-      messages: messages.values,
-      links,
-      peaks: this.peaks,
-    };
-    return (values) => launch(0, patch.count, CELLS_PER_CHUNK, Object.assign(fixed, values));
+    return this.patches.pass({ ...patch, arrays: { ...patch.arrays, peaks: this.peaks } }, kernel);
   }
 
   /** Brings the ghosts up to the new time, and reads off how long the next half step may be. */
@@ -187,16 +170,15 @@ export class Marcher {
   private compileVertexSampler(): () => Float64Array {
     const { heap } = this.workspace;
     const fieldCount = this.model.pde.fields.length;
-    const points = heap.copyFloat64(this.model.mesh.points);
     const all = heap.float64(
       fieldCount * this.patches.cells.reduce((sum, { block }) => sum + block.vertices.length, 0),
     );
     let filled = 0;
     const passes = this.patches.cells.map((patch) => {
       const pass = this.pass(patch, vertexKernel(this.physics, patch));
-      const [vertices, values] = [heap.copyInt32(patch.block.vertices), all.subarray(filled)];
-      filled += vertices.length * fieldCount;
-      return () => pass({ time: this.time, points, vertices, values });
+      const values = all.subarray(filled);
+      filled += patch.block.vertices.length * fieldCount;
+      return () => pass({ time: this.time, values });
     });
     return () => {
       for (const pass of passes) pass();

@@ -4,8 +4,8 @@ import { range } from "../../element/cell.ts";
 import { advectionDiffusion } from "../../equations/advection-diffusion.ts";
 import { euler } from "../../equations/euler.ts";
 import { cellMeasures } from "../../mesh/geometry.ts";
-import { pointOf } from "../../mesh/mesh.ts";
-import { Elements } from "../../methods/cese/geometry.ts";
+import { solutionPoints } from "../../methods/cese/geometry.ts";
+import { withWorkspace } from "../../parallel/workspace.ts";
 import { periodic, wall } from "../../problem/boundary.ts";
 import { box, interval, type MeshSource, rectangle } from "../../problem/mesh-source.ts";
 import type { Problem } from "../../problem/problem.ts";
@@ -15,14 +15,12 @@ import { type Experiment, type Figure, solved, within, withinPercent } from "./c
 const VELOCITY = [1, 0.5, 0.25];
 
 /** The norm of the error at the solution points, each weighted by its cell. */
-export function pointError({ fields, run }: Computed, name: string, power: 1 | 2): number {
-  const { mesh } = fields;
-  const { points } = new Elements(mesh);
-  const total = cellMeasures(mesh).reduce((sum, measure, cell) => {
-    const point = pointOf({ dimension: mesh.dimension, points }, cell);
-    return sum + measure * Math.abs(fields.at(point)[name] - fields.exactAt(point, run.time)[name]) ** power;
-  }, 0);
-  return total ** (1 / power);
+export async function pointError({ fields, run }: Computed, name: string, power: 1 | 2): Promise<number> {
+  const points = await withWorkspace({ threads: 1 }, (workspace) => solutionPoints(workspace, fields.model));
+  const errors = points.map((point) => Math.abs(fields.at(point)[name] - fields.exactAt(point, run.time)[name]));
+  return (
+    cellMeasures(fields.mesh).reduce((sum, measure, cell) => sum + measure * errors[cell] ** power, 0) ** (1 / power)
+  );
 }
 
 function sineWave(mesh: MeshSource, dimension: number, end: number, { reaction = 0, diffusivity = 0 } = {}): Problem {
@@ -92,7 +90,7 @@ const advection: Experiment = {
             option: { alpha },
           });
           const name = `sine on ${shape}, n = ${cells}, ${halfSteps} half steps, alpha = ${alpha}: L2 error`;
-          figures.push(withinPercent(2, "independent", name, error, pointError(result, "u", 2)));
+          figures.push(withinPercent(2, "independent", name, error, await pointError(result, "u", 2)));
         }
       }
     }
@@ -131,7 +129,13 @@ const sourceAndViscosity: Experiment = {
           option: { alpha: 0 },
         });
         figures.push(
-          withinPercent(3, "independent", `${what} sine, n = ${cells}: L2 error`, error, pointError(result, "u", 2)),
+          withinPercent(
+            3,
+            "independent",
+            `${what} sine, n = ${cells}: L2 error`,
+            error,
+            await pointError(result, "u", 2),
+          ),
         );
       }
     }
@@ -167,20 +171,26 @@ const shockTube: Experiment = {
       ...totals.map(([name, total]) =>
         within(1e-8, "exact", `Sod: total of ${name}`, total, plain.run.totals[name][1]),
       ),
-      withinPercent(5, "independent", "Sod, 110 half steps: L1 error of density", 3.95e-3, pointError(plain, "rho", 1)),
+      withinPercent(
+        5,
+        "independent",
+        "Sod, 110 half steps: L1 error of density",
+        3.95e-3,
+        await pointError(plain, "rho", 1),
+      ),
       withinPercent(
         5,
         "independent",
         "Sod, 1100 half steps: L1 error of density",
         4.94e-3,
-        pointError(small, "rho", 1),
+        await pointError(small, "rho", 1),
       ),
       withinPercent(
         5,
         "independent",
         "Sod, 1100 half steps, a-alpha scheme: the same",
         1.07e-2,
-        pointError(classical, "rho", 1),
+        await pointError(classical, "rho", 1),
       ),
     ];
   },
