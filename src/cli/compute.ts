@@ -1,6 +1,6 @@
 // The commands that solve.
 import { InputError } from "../errors.ts";
-import { outcomeOf, type Writable, writeFiles } from "../library/solution.ts";
+import { checkFolder, outcomeOf, type Writable, writeFiles } from "../library/solution.ts";
 import type { Problem } from "../problem/problem.ts";
 import { formatOutcome } from "../report/tables.ts";
 import { reproduce } from "../study/reproduce/index.ts";
@@ -25,7 +25,7 @@ function commandLine(): string {
 
 /** The folder is tried before the work, so that no result is computed only to be lost. */
 async function withFiles(out: string | undefined, progress: Progress, work: () => Promise<Outcome>): Promise<Printout> {
-  if (out !== undefined) await (await import("../report/write.ts")).checkWritable(out);
+  if (out !== undefined) await checkFolder(out);
   const outcome = await work();
   const afterwards = async (): Promise<string> => {
     const paths = await writeFiles(outcome, out as string);

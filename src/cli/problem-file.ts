@@ -30,7 +30,7 @@ const packagesStayOutside: Plugin = {
 function pathOf(name: string): string {
   const isFile = existsSync(name) && statSync(name).isFile();
   if (!isFile && bundledProblems().includes(name)) return join(PROBLEMS_FOLDER, `${name}.ts`);
-  if (EXTENSIONS.includes(extname(name))) return name;
+  if (EXTENSIONS.includes(extname(name).toLowerCase())) return name;
   if (isFile)
     throw new InputError(
       `${name} is not a problem file, which ends in .ts or .js. To start one, run: stfem new problem.ts`,
@@ -103,7 +103,7 @@ export class ProblemFile {
           contents: this.source,
           resolveDir: this.folder,
           sourcefile: path,
-          loader: path.endsWith("ts") ? "ts" : "js",
+          loader: /ts$/i.test(path) ? "ts" : "js",
         },
         absWorkingDir: this.folder,
         outfile: "problem.js",

@@ -1,4 +1,5 @@
 import { resolve } from "node:path";
+import { fileURLToPath } from "node:url";
 import { InputError } from "../errors.ts";
 import type { Mesh } from "../mesh/mesh.ts";
 import { cellCount } from "../mesh/mesh.ts";
@@ -20,7 +21,8 @@ export function readMeshFile(path: string): Mesh {
  * A Gmsh mesh, version 2.2 or 4.1, in ASCII. Boundaries take their physical group's name or number. The command line
  * resolves a relative path against the problem file's folder, the library against the working directory.
  */
-export function meshFile(path: string): MeshSource {
+export function meshFile(file: string | URL): MeshSource {
+  const path = file instanceof URL ? fileURLToPath(file) : file;
   if (typeof path !== "string")
     throw new InputError('meshFile takes a path, as in meshFile("channel.msh").', ["meshFile("]);
   return {

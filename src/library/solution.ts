@@ -28,6 +28,10 @@ function withHidden<Data extends object, Extra extends object>(data: Data, extra
   return data as Data & Extra;
 }
 
+export async function checkFolder(directory: string): Promise<void> {
+  return (await import("../report/write.ts")).checkWritable(directory);
+}
+
 export async function writeFiles(outcome: Outcome, directory: string): Promise<string[]> {
   return (await import("../report/write.ts")).writeOutcome(outcome, directory);
 }

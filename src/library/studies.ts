@@ -11,26 +11,34 @@ import type { Comparison, Convergence } from "../study/results.ts";
 import { checkOptionKeys, planRun, type RunOptions, withoutUndefined } from "../study/settings.ts";
 import { execute } from "../study/solve.ts";
 import { headingOf } from "./heading.ts";
-import { type Solution, solutionOf, type Writable, writable } from "./solution.ts";
+import { checkFolder, type Solution, solutionOf, type Writable, writable } from "./solution.ts";
 
-type WithMeshPath<Options> = Omit<Options, "mesh"> & {
+type WithPaths<Options> = Omit<Options, "mesh"> & {
   /** Replaces the problem's mesh: a mesh, or the path of a Gmsh file. */
   mesh?: MeshSource | string;
+  /** Writes the result into this folder, as `write` does. The folder is tried before the run. */
+  out?: string;
 };
 
-export type SolveOptions = WithMeshPath<RunOptions>;
-export type ConvergeOptions = WithMeshPath<Converge>;
-export type CompareOptions = WithMeshPath<Compare>;
+export type SolveOptions = WithPaths<RunOptions>;
+export type ConvergeOptions = WithPaths<Converge>;
+export type CompareOptions = WithPaths<Compare>;
 
-function accepted<Options extends { mesh?: MeshSource | string }>(
-  options: Options,
+/** Runs a study between the checks of its paths and the writing of its files. `extra` names its own options. */
+async function withPaths<Options extends RunOptions, Result extends Writable>(
+  given: WithPaths<Options>,
   extra: readonly string[],
-): Omit<Options, "mesh"> & { mesh?: MeshSource } {
-  checkOptionKeys(options, extra);
-  const mesh = typeof options.mesh === "string" ? meshFile(resolve(options.mesh)) : options.mesh;
+  study: (options: Options) => Promise<Result>,
+): Promise<Result> {
+  checkOptionKeys(given, [...extra, "out"]);
+  const { out, ...options } = given;
+  const mesh = typeof given.mesh === "string" ? meshFile(resolve(given.mesh)) : given.mesh;
   if (mesh !== undefined && typeof mesh?.build !== "function")
     fail(["mesh"], `Expected a mesh or a path, but found ${describe(mesh)}.`);
-  return { ...options, mesh };
+  if (out !== undefined) await checkFolder(out);
+  const result = await study({ ...options, mesh } as unknown as Options);
+  if (out !== undefined) await result.write(out);
+  return result;
 }
 
 function solutionsOf(problem: Problem, computed: readonly Computed[]): Solution[] {
@@ -40,41 +48,42 @@ function solutionsOf(problem: Problem, computed: readonly Computed[]): Solution[
 }
 
 /** One run. Bad input throws `InputError`, and a failed computation `SolverError`. */
-export async function solve(problem: Problem, options: SolveOptions = {}): Promise<Solution> {
-  return solutionsOf(problem, [await execute(planRun(problem, accepted(options, [])))])[0];
+export function solve(problem: Problem, given: SolveOptions = {}): Promise<Solution> {
+  return withPaths(
+    given,
+    [],
+    async (options: RunOptions) => solutionsOf(problem, [await execute(planRun(problem, options))])[0],
+  );
 }
 
 /** Runs on finer and finer meshes and steps, with the observed orders. */
-export async function converge(
-  problem: Problem,
-  options: ConvergeOptions = {},
-): Promise<Convergence<Solution> & Writable> {
-  const { computed, rates, halved, reference } = await runConvergence(problem, accepted(options, ["levels", "in"]));
-  const result = withoutUndefined({ runs: solutionsOf(problem, computed), rates, reference });
-  const views = computed.map(({ fields }) => fields);
-  return writable(result, () => ({
-    ...headingOf("converge", problem, options, computed),
-    kind: "converge",
-    result,
-    views,
-    halved,
-  }));
+export function converge(problem: Problem, given: ConvergeOptions = {}): Promise<Convergence<Solution> & Writable> {
+  return withPaths(given, ["levels", "in"], async (options: Converge) => {
+    const { computed, rates, halved, reference } = await runConvergence(problem, options);
+    const result = withoutUndefined({ runs: solutionsOf(problem, computed), rates, reference });
+    const views = computed.map(({ fields }) => fields);
+    return writable(result, () => ({
+      ...headingOf("converge", problem, options, computed),
+      kind: "converge",
+      result,
+      views,
+      halved,
+    }));
+  });
 }
 
 /** Several methods on one problem. Without `exact`, errors are against a finer run. */
-export async function compare(
-  problem: Problem,
-  options: CompareOptions = {},
-): Promise<Comparison<Solution> & Writable> {
-  if (options && "method" in options)
-    fail(["method"], 'A comparison takes "methods", as in methods: ["cese", "gls:2"].');
-  const { computed, ...notes } = await runComparison(problem, accepted(options, ["levels", "methods"]));
-  const result = withoutUndefined({ runs: solutionsOf(problem, computed), ...notes });
-  const views = computed.map(({ fields }) => fields);
-  return writable(result, () => ({
-    ...headingOf("compare", problem, options, computed),
-    kind: "compare",
-    result,
-    views,
-  }));
+export function compare(problem: Problem, given: CompareOptions = {}): Promise<Comparison<Solution> & Writable> {
+  return withPaths(given, ["levels", "methods"], async (options: Compare) => {
+    if ("method" in options) fail(["method"], 'A comparison takes "methods", as in methods: ["cese", "gls:2"].');
+    const { computed, ...notes } = await runComparison(problem, options);
+    const result = withoutUndefined({ runs: solutionsOf(problem, computed), ...notes });
+    const views = computed.map(({ fields }) => fields);
+    return writable(result, () => ({
+      ...headingOf("compare", problem, options, computed),
+      kind: "compare",
+      result,
+      views,
+    }));
+  });
 }

@@ -4,7 +4,9 @@ import { type CsrMatrix, multiplyAbsolute } from "./csr.ts";
 import { LinearSolver, type LinearSolverOptions } from "./linear-solver.ts";
 
 const MOST_ITERATIONS = 60;
-const MOST_TRIALS = 50;
+const MOST_HALVINGS = 30;
+/** The iteration is given up when this many steps together have not halved the residual. */
+const STALL_STEPS = 8;
 /** Armijo (1966). */
 const SUFFICIENT_DECREASE = 1e-4;
 /** A step of a nonlinear iteration need not be solved for more exactly than this. */
@@ -76,6 +78,7 @@ export class Newton {
     const { fieldCount } = system;
     if (state.length === 0) return 0;
     system.residual(state, residual);
+    const reductions: number[] = [];
     for (let iteration = 1; iteration <= MOST_ITERATIONS; iteration++) {
       const residualSizes = sizesOf(residual, fieldCount);
       if (!residualSizes.every(Number.isFinite)) throw this.nonFinite(residual, "The residual");
@@ -97,6 +100,9 @@ export class Newton {
       // After a full step, the next would be smaller by about as much as the residual fell.
       if (length === 1 && stepSize * reduction <= this.tolerance && stepSize < 1e-2) return iteration;
       if (reduction >= 1 && stepSize <= Math.sqrt(Number.EPSILON)) return iteration;
+      if (reductions.push(reduction) >= STALL_STEPS && reductions.slice(-STALL_STEPS).reduce((a, b) => a * b) > 0.5) {
+        throw new NewtonFailure(`Newton's method stalled after ${iteration} iterations`, this.worstRow(), false);
+      }
       await this.workspace.breathe();
     }
     throw new NewtonFailure(
@@ -163,7 +169,7 @@ export class Newton {
   private searchLine(state: Float64Array, stepSize: number): { length: number; reduction: number } {
     const { trial, step } = this;
     const [before, worstRow] = [this.merit(), this.worstRow()];
-    for (let attempt = 0, length = 1; attempt < MOST_TRIALS; attempt++) {
+    for (let halvings = 0, length = 1; halvings < MOST_HALVINGS && length > 0; ) {
       for (let row = 0; row < state.length; row++) trial[row] = state[row] - length * step[row];
       this.system.residual(trial, this.residual);
       const reduction = this.merit() / before;
@@ -172,7 +178,10 @@ export class Newton {
         state.set(trial);
         return { length, reduction };
       }
-      length *= reduction < 100 ? 0.5 : 0.1;
+      // A degenerate Jacobian can overshoot by any number of decades.
+      const isNear = reduction < 100;
+      length *= isNear ? 0.5 : 0.1;
+      halvings += Number(isNear);
     }
     this.system.residual(state, this.residual);
     throw new NewtonFailure("Newton's method found no step that lowers the residual", worstRow, false);

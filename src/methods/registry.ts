@@ -26,7 +26,7 @@ export function checkSuits(method: Method, model: Model): void {
   const reason = method.refusal(model);
   if (reason === undefined) return;
   const others = METHODS.filter((other) => other.refusal(model) === undefined).map((other) => other.name);
-  throw new InputError(`The method ${method.name} ${reason}. These can solve it: ${others.join(", ")}.`);
+  throw new InputError(`The method ${method.name} ${reason}. These accept it: ${others.join(", ")}.`);
 }
 
 /** CESE for waves and shocks, an implicit method where there is diffusion, and plain Galerkin without time. */

@@ -1,5 +1,6 @@
 import { cartesianProduct, range } from "../element/cell.ts";
-import { boundingBox, type Cells, cellCount, cellVertices, pointOf } from "../mesh/mesh.ts";
+import { cellCentre } from "../mesh/geometry.ts";
+import { boundingBox, type Cells, cellCount } from "../mesh/mesh.ts";
 import type { FieldView } from "../study/results.ts";
 
 const BINS = 256;
@@ -64,6 +65,8 @@ const CANDIDATES = [1, 1, 41, 13];
 const MARGIN = 0.08;
 /** Deviations within this fraction of the largest count as equal, and the most central of them wins. */
 const TIE = 0.02;
+/** As many as symmetry gives. */
+const FEW_SHARERS = 8;
 
 /** An interesting point of the domain: where the first field that varies is farthest from its median at the end. */
 export function focusOf(view: FieldView, gradings: readonly Grading[]): number[] {
@@ -80,16 +83,16 @@ export function focusOf(view: FieldView, gradings: readonly Grading[]): number[]
   for (const name of view.names) {
     const samples = Float64Array.from(candidates, ({ values }) => values[name]);
     const median = samples.toSorted()[samples.length >> 1];
-    const deviations = samples.map((sample) => Math.abs(sample - median) || 0);
+    // A value that many candidates share, such as that along an inner wall, marks no place.
+    const sharers = (sample: number): number =>
+      samples.filter((other) => Math.abs(other - sample) <= 1e-9 * Math.abs(sample - median)).length;
+    const deviations = samples.map(
+      (sample) => Math.abs(sample - median) / Math.ceil(sharers(sample) / FEW_SHARERS) || 0,
+    );
     const largest = Math.max(...deviations);
     if (largest > 1e-10 * Math.abs(median)) {
       return candidates[deviations.findIndex((deviation) => deviation >= (1 - TIE) * largest)].point;
     }
   }
   return candidates[0].point;
-}
-
-function cellCentre(mesh: Cells, cell: number): number[] {
-  const corners = Array.from(cellVertices(mesh, cell), (vertex) => pointOf(mesh, vertex));
-  return range(mesh.dimension).map((axis) => corners.reduce((sum, corner) => sum + corner[axis], 0) / corners.length);
 }

@@ -217,7 +217,7 @@ function summariseStudy(outcome: Extract<Outcome, { kind: "converge" | "compare"
   if (runs.length === 0) return { lead: "No method was run.", tables, notes };
   const what = comparing
     ? `${plural(allSeries.length, "method")} compared`
-    : `Method ${describeMethod(runs[0])}; ${plural(runs.length, "level")}, halving ${HALVED[outcome.halved]}`;
+    : `Method ${describeMethod(runs[0])}; ${plural(runs.length, "level")}, halving ${HALVED[runs[0].steps === 0 ? "space" : outcome.halved]}`;
   const overview = comparing && levelled ? overviewTable(outcome, allSeries) : undefined;
   return { lead: `${what}; ${describeEnd(runs[0])}.`, tables, notes, overview };
 }

@@ -1,4 +1,5 @@
 import { REAL_BYTES } from "../kernel/builder.ts";
+import { compensatedSum } from "../linalg/summation.ts";
 import { add, max, mul } from "../symbolic/algebra.ts";
 import type { Expr } from "../symbolic/graph.ts";
 import type { Functions } from "./cell-loop.ts";
@@ -50,11 +51,8 @@ export function compileFunctional(
       sweeps[group](schedule, { perItem });
       const end = schedule.bounds[1] * width;
       reductions.forEach((term, k) => {
-        const isIntegral = "integral" in term;
-        let result = results[k];
-        for (let at = k; at < end; at += width)
-          result = isIntegral ? result + perItem[at] : Math.max(result, perItem[at]);
-        results[k] = result;
+        if ("integral" in term) results[k] += compensatedSum(perItem, k, end, width);
+        else for (let at = k; at < end; at += width) results[k] = Math.max(results[k], perItem[at]);
       });
     });
     return results;

@@ -33,7 +33,7 @@ function parseEntries(methods: NonNullable<CompareOptions["methods"]>, degree: n
   });
 }
 
-/** A run finer than all the others, by the method that comes closest to being trusted: the first of the highest degree. */
+/** A run finer than all the others, by the first method of the highest degree. */
 function runReference(problem: Problem, series: readonly Computed[][], levels: number): Promise<Computed> {
   const [{ plan, run }] = series.reduce((best, runs) => (runs[0].run.degree > best[0].run.degree ? runs : best));
   const level = levels + Number(plan.model.mesh.dimension === 1);
@@ -97,6 +97,6 @@ export async function runComparison(
   return {
     computed,
     skipped,
-    reference: `a finer run (${method}:${degree}, ${size}), since the problem has no exact solution`,
+    reference: `a finer run (${method}:${degree}, ${size})`,
   };
 }

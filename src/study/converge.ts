@@ -87,6 +87,6 @@ export async function runConvergence(
   const computed = all.slice(0, levels);
   for (const [level, { run, fields }] of extra ? computed.entries() : [])
     run.errors = await errorsAgainst(fields, all[level + 1].fields);
-  const reference = extra ? "the next finer run, since the problem has no exact solution" : undefined;
+  const reference = extra ? "the next finer run" : undefined;
   return { computed, halved, reference, rates: ratesOf(computed.map(({ run }) => run)) };
 }

@@ -8,6 +8,7 @@ import { compileFunctional } from "../slab/functional.ts";
 import { ALL_CELLS, ofDegree } from "../slab/regions.ts";
 import type { Slab } from "../slab/slab.ts";
 import { square } from "../symbolic/algebra.ts";
+import { checkBounded } from "./divergence.ts";
 import { Fields } from "./fields.ts";
 import { Gauge } from "./gauge.ts";
 import { GoalMeter } from "./goal-meter.ts";
@@ -90,6 +91,7 @@ export class Recorder implements Observer {
     const time = model.time?.[1] ?? 0;
     history.finish(time, result.endValues);
     const fields = new Fields(model, mesh, space, history);
+    checkBounded(fields);
     const totals = result.totals ?? this.integratedTotals();
     gauge.load(history.last.values, time);
     const errors = errorsOf(gauge, fields, model.exact);

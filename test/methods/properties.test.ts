@@ -19,7 +19,7 @@ import {
 import { describe, expect, test } from "vitest";
 import { solved } from "../../src/study/reproduce/case.ts";
 import { BURGERS_FRONT } from "../../src/study/reproduce/hansbo-moving.ts";
-import { distorted, mixed, SHAPES } from "../support/meshes.ts";
+import { distorted, mixed, SHAPES, unitMesh } from "../support/meshes.ts";
 import { METHODS, periodicSides, VARIATIONAL } from "../support/orders.ts";
 
 const drift = ([before, after]) => Math.abs(after / before - 1);
@@ -339,4 +339,30 @@ describe("between walls", () => {
     ];
     expect(drift(fine.totals.u)).toBeLessThan(drift(coarse.totals.u) / 3);
   });
+});
+
+test("an unstable run that stays finite is still a failure, unlike one that its boundary drives as high", async () => {
+  const understated = equation({ fields: ["u"], flux: { u: ["u"] }, waveSpeed: 0.4 });
+  const problem = {
+    equation: understated,
+    mesh: interval({ cells: 100 }),
+    time: [0, 1],
+    initial: { u: "x < 0.5" },
+    boundary: periodicSides(1),
+  };
+  await expect(solve(problem)).rejects.toThrow(/diverged: u has grown from 1 to .* at t = 1, x = /);
+  const driven = {
+    ...problem,
+    equation: advectionDiffusion({ velocity: [0.5] }),
+    boundary: { left: dirichlet({ u: "1e15*sin(pi*t)^2" }), right: outflow() },
+  };
+  expect((await solve(driven)).range.u[1] / 1e15).toBeCloseTo(1, 1);
+});
+
+test("cese refuses a warped hexahedron, on which it would not conserve", async () => {
+  const cube = unitMesh("hex", 2);
+  const mesh = { description: "warped", build: () => ({ ...cube, points: cube.points.with(3 * 13, 0.6) }) };
+  await expect(
+    solve({ equation: burgers(), mesh, time: [0, 1], initial: { u: 1 }, boundary: { "*": outflow() } }),
+  ).rejects.toThrow(/warped/);
 });

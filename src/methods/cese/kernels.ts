@@ -8,7 +8,6 @@ import { gradient } from "../../symbolic/calculus.ts";
 import { type Expr, isZero } from "../../symbolic/graph.ts";
 import { transposed } from "../../symbolic/matrix.ts";
 import { BoundaryView, reflected } from "./ghosts.ts";
-import { Row } from "./layout.ts";
 import { kernelOver, type Pair } from "./pair.ts";
 import type { CellPatch, GhostPatch, Patch } from "./patches.ts";
 import type { LocalState, Physics } from "./physics.ts";
@@ -131,7 +130,6 @@ export function updateKernel(physics: Physics, patch: CellPatch, weighting: Weig
 /** Writes each cell's linear function at its vertices; its value alone where that would not stay positive. */
 export function vertexKernel(physics: Physics, patch: CellPatch): Kernel {
   return kernelOver(patch, (pair) => {
-    const { kernel } = pair;
     const local = pair.local("sending");
     const rises = pair.corners(patch.block.cell).map((corner) => {
       const offset = corner.map((coordinate, axis) => sub(coordinate, local.point[axis]));
@@ -139,11 +137,10 @@ export function vertexKernel(physics: Physics, patch: CellPatch): Kernel {
     });
     const raised = (rise: readonly Expr[]): Expr[] => local.fields.map((value, field) => add(value, rise[field]));
     const stays = all(rises.map((rise) => physics.at({ ...local, fields: raised(rise) })(isPositive(physics.pde))));
-    const values = rises.flatMap((rise) => raised(rise.map((entry) => select(stays, entry, 0))));
-    const targets = kernel
-      .lanesFrom(pair.first)
-      .map((cell) => kernel.intArgument("values").at(cell, values.length * REAL_BYTES));
-    for (const [k, value] of values.entries()) kernel.scatter(targets, k * REAL_BYTES, value);
+    pair.writeOut(
+      "values",
+      rises.flatMap((rise) => raised(rise.map((entry) => select(stays, entry, 0)))),
+    );
   });
 }
 
@@ -153,6 +150,6 @@ export function contentKernel(physics: Physics, patch: CellPatch): Kernel {
   return kernelOver(patch, (pair) => {
     const volume = div(0.5, pair.receiving.get(pair.layout.receiving.inverseVolume));
     const contents = storage.map(physics.at(pair.local("receiving"))).map((stored) => mul(volume, stored));
-    new Row(pair.kernel, "contents", pair.first, storage.length).set(range(storage.length), contents);
+    pair.writeOut("contents", contents);
   });
 }

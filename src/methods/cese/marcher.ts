@@ -1,5 +1,6 @@
 import { SolverError } from "../../errors.ts";
 import { type Kernel, LANES } from "../../kernel/builder.ts";
+import { compensatedSum } from "../../linalg/summation.ts";
 import type { Workspace } from "../../parallel/workspace.ts";
 import { describePlace, diagnose, type PointState, stateEvaluator } from "../../problem/diagnosis.ts";
 import type { Model } from "../../problem/model.ts";
@@ -14,7 +15,6 @@ import {
   vertexKernel,
   wallKernel,
 } from "./kernels.ts";
-import { Table } from "./layout.ts";
 import { type Pass, type Patch, Patches } from "./patches.ts";
 import { Physics } from "./physics.ts";
 import type { Weighting } from "./scheme.ts";
@@ -82,11 +82,10 @@ export class Marcher {
     const totals = this.model.pde.fields.map(() => 0);
     for (const patch of this.patches.cells) {
       const mark = heap.mark();
-      const contents = new Table(heap, patch.count, totals.length);
-      this.pass(patch, contentKernel(this.physics, patch))({ time: this.time, contents: contents.values });
-      for (const field of totals.keys()) {
-        for (let item = 0; item < patch.count; item++) totals[field] += contents.get(item, field);
-      }
+      const contents = heap.float64(patch.count * totals.length);
+      this.pass(patch, contentKernel(this.physics, patch))({ time: this.time, contents });
+      for (const field of totals.keys())
+        totals[field] += compensatedSum(contents, field, contents.length, totals.length);
       heap.release(mark);
     }
     return totals;

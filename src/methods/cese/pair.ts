@@ -77,6 +77,15 @@ export class Pair {
     return faceFrom(this.neighbour("sendingFace", face), this.layout.sending.faces[0]);
   }
 
+  /** Stores each cell's values one after the other, in a plain array. */
+  writeOut(argument: string, values: readonly Expr[]): void {
+    const { kernel } = this;
+    const targets = kernel
+      .lanesFrom(this.first)
+      .map((cell) => kernel.intArgument(argument).at(cell, values.length * REAL_BYTES));
+    for (const [k, value] of values.entries()) kernel.scatter(targets, k * REAL_BYTES, value);
+  }
+
   /** The position of each of the cells' vertices. */
   corners({ vertices, dimension }: ReferenceCell): Expr[][] {
     const { kernel } = this;

@@ -4,6 +4,9 @@ import type { LinearSolverOptions } from "../../linalg/linear-solver.ts";
 import { periodicRank } from "../../mesh/periodic.ts";
 import { continuousSpace } from "../../mesh/space.ts";
 import { triangulate } from "../../mesh/triangulate.ts";
+import { linearise } from "../../problem/linearisation.ts";
+import type { Model } from "../../problem/model.ts";
+import { isConstraint } from "../../problem/pde.ts";
 import { isTrial } from "../../problem/symbols.ts";
 import type { QuadratureDegrees } from "../../slab/regions.ts";
 import { isAffine } from "../../symbolic/calculus.ts";
@@ -41,6 +44,9 @@ const SHARED_OPTIONS: Record<string, MethodOption> = {
     choices: ["ilu", "jacobi"],
   },
 };
+
+/** About this much of a nonlinear slab's time goes into its first guess. */
+const GUESS_SHARE = 0.3;
 
 /** Equal slabs, one after the other, each solved with one form. */
 interface Stage {
@@ -100,11 +106,18 @@ function baseOf({ model, degree }: MethodContext, form: Form): Base {
 }
 
 /** Newton's method on a long slab needs a good start. Marching through it layer by layer gives one. */
-async function guessByMarching(whole: SlabSolver, single: SlabSolver, start: number, step: number): Promise<void> {
+async function guessByMarching(
+  whole: SlabSolver,
+  single: SlabSolver,
+  start: number,
+  step: number,
+  onLayer: (fraction: number) => Promise<void>,
+): Promise<void> {
   const levels = single.discretisation.timeBasis.degree;
   for (let layer = 0; layer < whole.layers; layer++) {
     single.place(start + layer * step, step, whole.level(layer * levels));
     await single.solve();
+    await onLayer(layer / whole.layers);
     for (let level = 1; level <= levels; level++) whole.level(layer * levels + level).set(single.level(level));
   }
 }
@@ -145,9 +158,12 @@ async function run(method: VariationalMethod, context: MethodContext): Promise<M
   let levels = Number(form.time.continuous || steps === 0);
   for (const stage of stagesOf(method, terms, form, context, steps).filter(({ slabs }) => slabs > 0)) {
     const { layers, parts } = stage;
-    const onIteration = (_iteration: number, residual: number): void => {
-      const solved = Math.min(1, Math.max(0, Math.log(residual) / Math.log(context.options.tolerance as number)));
-      observer.progress(steps === 0 ? solved : (done + solved * layers) / steps);
+    const within = (solved: number): void => observer.progress(steps === 0 ? solved : (done + solved * layers) / steps);
+    const onIteration = (_iteration: number, residual: number): void =>
+      within(Math.min(1, Math.max(0, Math.log(residual) / Math.log(context.options.tolerance as number))));
+    const onLayer = (fraction: number): Promise<void> => {
+      within(GUESS_SHARE * fraction);
+      return workspace.breathe();
     };
     const solverOf = (own: Form, count: number): SlabSolver =>
       new SlabSolver(
@@ -166,7 +182,7 @@ async function run(method: VariationalMethod, context: MethodContext): Promise<M
     for (let slab = 0; slab < stage.slabs; slab++) {
       await workspace.breathe();
       solver.place(timeAfter(done), step, state);
-      if (marcher) await guessByMarching(solver, marcher, timeAfter(done), step);
+      if (marcher) await guessByMarching(solver, marcher, timeAfter(done), step, onLayer);
       observer.slab(await solver.solve());
       state.set(solver.level());
       reportSteps(context, solver, (layer) => timeAfter(done + layer / parts));
@@ -175,6 +191,17 @@ async function run(method: VariationalMethod, context: MethodContext): Promise<M
     }
   }
   return { steps, unknowns: levels * base.space.nodeCount * fieldCount, endValues: () => state.slice() };
+}
+
+/** Marching shows backward diffusion by diverging, but a whole slab would return a tame and meaningless answer. */
+function wholeSlabRefusal({ pde, time }: Model): string | undefined {
+  if (!time || pde.fields.length > 1) return undefined;
+  const isBackward = linearise(pde).diffusion.some((row, axis) =>
+    row[axis].flat().some((entry) => entry.kind === "constant" && entry.value < 0),
+  );
+  return isBackward && !isConstraint(pde, 0)
+    ? "cannot treat a negative diffusivity, which is ill-posed; a diffusive flux is -nu*dx(u)"
+    : undefined;
 }
 
 export function defineMethod(method: VariationalMethod): Method {
@@ -186,7 +213,7 @@ export function defineMethod(method: VariationalMethod): Method {
     timeDegrees,
     marching,
     options: { ...method.options, ...SHARED_OPTIONS },
-    refusal: (model) => (model.time || marching === "whole-slab" ? undefined : NEEDS_TIME),
+    refusal: (model) => (marching === "whole-slab" ? wholeSlabRefusal(model) : model.time ? undefined : NEEDS_TIME),
     run: (context) => run(method, context),
   };
 }
