@@ -11,8 +11,8 @@ import { dot, mul, square, sub } from "../symbolic/algebra.ts";
 import type { Expr } from "../symbolic/graph.ts";
 
 /**
- * The residual inside the cells and the jumps of the flux between them. Khara et al., equations 33 to 36. It follows
- * the error in energy, up to an unknown constant.
+ * The residual inside the cells and the jumps of the flux between them. Khara et al. (2024), equations 33 to 36. It
+ * follows the error in energy, up to an unknown constant.
  */
 export function residualEstimate(
   pde: Pde,

@@ -1,4 +1,7 @@
-/** Adds every `stride`-th entry with the rounding errors carried along, so a total's drift is the method's. Neumaier (1974). */
+/**
+ * Adds every `stride`-th entry with the rounding errors carried along, so a total's drift is the method's. Neumaier
+ * (1974).
+ */
 export function compensatedSum(values: Float64Array, first: number, end: number, stride: number): number {
   let [sum, lost] = [0, 0];
   for (let at = first; at < end; at += stride) {

@@ -1,6 +1,6 @@
 import { InputError } from "../errors.ts";
 import { facetCentre, formatPoint } from "./geometry.ts";
-import { type Cells, cellCount, FACE_STRIDE, facetOf, type Mesh } from "./mesh.ts";
+import { type Cells, cellCount, FACE_STRIDE, facetOf, type Mesh, pointCount } from "./mesh.ts";
 import { normaliseTuple, TupleTable } from "./tuple-table.ts";
 
 export interface Adjacency {
@@ -13,7 +13,7 @@ export interface Adjacency {
 export function adjacency(mesh: Cells & Pick<Mesh, "periodicPairs">): Adjacency {
   const width = Math.max(...mesh.blocks.flatMap(({ cell }) => cell.faces.map((face) => face.vertices.length)));
   const facetCount = mesh.blocks.reduce((sum, { cell, count }) => sum + count * cell.faces.length, 0);
-  const table = new TupleTable(width, 0.55 * facetCount);
+  const table = new TupleTable(width, pointCount(mesh), 0.55 * facetCount);
   const firstFacet = new Int32Array(facetCount);
   const across = new Int32Array(cellCount(mesh) * FACE_STRIDE).fill(-1);
   const tuple = new Int32Array(width);

@@ -1,7 +1,7 @@
 import { range, vertexWeights } from "../element/cell.ts";
 import { type Element, lagrangeElement } from "../element/lagrange.ts";
 import { latticeCells } from "../element/subdivision.ts";
-import { blockIndexOf, type Cells, cellOfFacet, faceOf, type Mesh, makeBlocks } from "./mesh.ts";
+import { blockIndexOf, type Cells, cellOfFacet, faceOf, type Mesh, makeBlocks, pointCount } from "./mesh.ts";
 import { lowestLinked, periodicPairsOf, twinVertices } from "./periodic.ts";
 import { normaliseTuple, TupleTable } from "./tuple-table.ts";
 
@@ -52,14 +52,14 @@ export function brokenSpace(mesh: Cells, degree: number): Space {
 
 /** Continuous Lagrange elements, without regard to periodic sides. Nodes are numbered as the cells meet them. */
 export function conformingSpace(mesh: Cells, degree: number): Space {
-  const vertexCount = mesh.points.length / mesh.dimension;
+  const vertexCount = pointCount(mesh);
   if (degree === 1) {
     const blocks = mesh.blocks.map(({ cell, vertices }) => ({ element: lagrangeElement(cell, 1), nodes: vertices }));
     return { mesh, nodeCount: vertexCount, blocks };
   }
   // A shared node is known by the vertices around it and its share of each.
   const width = Math.max(...mesh.blocks.flatMap(({ cell }) => cell.faces.map((face) => face.vertices.length)));
-  const table = new TupleTable(2 * width, vertexCount * degree * mesh.dimension);
+  const table = new TupleTable(2 * width, vertexCount, vertexCount * degree ** mesh.dimension);
   const key = new Int32Array(2 * width);
   const nodeOfKey: number[] = [];
   let nodeCount = 0;

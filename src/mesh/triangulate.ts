@@ -8,6 +8,8 @@ import { cellCount, cellOfFacet, faceOfFacet, facetOf, type Mesh, makeBlocks } f
 export interface Cut {
   /** The vertices of each simplex, by their numbers in the cell. */
   readonly simplices: readonly (readonly number[])[];
+  /** The same, in one list. */
+  readonly corners: readonly number[];
   readonly onFaces: readonly (readonly [number, number])[][];
 }
 
@@ -39,7 +41,11 @@ export function triangulate(parent: Mesh, rankOf: (vertex: number) => number): T
       let cut = known.get(order);
       if (!cut) {
         const simplices = pullingSimplices(cell, range(size), ranks);
-        cut = { simplices, onFaces: facesOnParent(lagrangeElement(cell, 1), simplex, simplices) };
+        cut = {
+          simplices,
+          corners: simplices.flat(),
+          onFaces: facesOnParent(lagrangeElement(cell, 1), simplex, simplices),
+        };
         known.set(order, cut);
       }
       cuts.push(cut);
@@ -50,9 +56,8 @@ export function triangulate(parent: Mesh, rankOf: (vertex: number) => number): T
   let at = 0;
   for (const { cell, first, count, vertices } of parent.blocks) {
     for (let k = 0; k < count; k++) {
-      for (const locals of cuts[first + k].simplices) {
-        for (const local of locals) corners[at++] = vertices[k * cell.vertices.length + local];
-      }
+      const { corners: locals } = cuts[first + k];
+      for (let v = 0; v < locals.length; v++) corners[at++] = vertices[k * cell.vertices.length + locals[v]];
     }
   }
   const childrenOf = (facet: number): number[] => {

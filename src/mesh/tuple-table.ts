@@ -1,54 +1,57 @@
-/** Numbers tuples of integers in the order in which they are first seen. */
+/**
+ * Numbers tuples of integers in the order in which they are first seen. A tuple begins with a vertex, and is filed
+ * near the others of that vertex, so a sweep over a mesh stays in the cache.
+ */
 export class TupleTable {
   size = 0;
-  private tuples: Int32Array;
-  /** Open addressing: a tuple's number plus one, or zero. */
-  private slots: Int32Array;
+  /** For each tuple: the one before it in its bucket, as a number plus one or zero, and then its entries. */
+  private records: Int32Array;
+  /** The latest tuple in each bucket, likewise. */
+  private readonly latest: Int32Array;
+  private readonly bucketBits: number;
 
   constructor(
     private readonly width: number,
+    vertexCount: number,
     expected: number,
   ) {
-    const capacity = 2 ** Math.ceil(Math.log2(expected + 8));
-    this.tuples = new Int32Array(capacity * width);
-    this.slots = new Int32Array(2 * capacity);
+    this.bucketBits = Math.max(1, Math.floor(Math.log2(expected / vertexCount)));
+    this.latest = new Int32Array(vertexCount << this.bucketBits);
+    this.records = new Int32Array(Math.ceil(expected) * (width + 1));
   }
 
   /** The tuple's number, or -1. */
-  find(tuple: Int32Array): number {
-    return this.slots[this.slotOf(tuple, 0)] - 1;
+  find(tuple: Int32Array, bucket = this.bucketOf(tuple)): number {
+    const { width, records } = this;
+    let number = (this.latest[bucket] ?? 0) - 1;
+    for (; number >= 0; number = records[number * (width + 1)] - 1) {
+      let k = 1;
+      while (k < width && records[number * (width + 1) + 1 + k] === tuple[k]) k++;
+      if (k === width) break;
+    }
+    return number;
   }
 
   numberOf(tuple: Int32Array): number {
-    if (2 * this.size === this.slots.length) this.grow();
-    const slot = this.slotOf(tuple, 0);
-    if (this.slots[slot] === 0) {
-      for (let k = 0; k < this.width; k++) this.tuples[this.size * this.width + k] = tuple[k];
-      this.slots[slot] = ++this.size;
+    const bucket = this.bucketOf(tuple);
+    const known = this.find(tuple, bucket);
+    if (known >= 0) return known;
+    const start = this.size * (this.width + 1);
+    if (start === this.records.length) {
+      const { records } = this;
+      this.records = new Int32Array(2 * start);
+      this.records.set(records);
     }
-    return this.slots[slot] - 1;
+    this.records[start] = this.latest[bucket];
+    for (let k = 0; k < this.width; k++) this.records[start + 1 + k] = tuple[k];
+    this.latest[bucket] = this.size + 1;
+    return this.size++;
   }
 
-  private slotOf(source: Int32Array, start: number): number {
-    const { width, slots, tuples } = this;
+  private bucketOf(tuple: Int32Array): number {
     let hash = 0;
-    for (let k = 0; k < width; k++) hash = Math.imul(hash ^ (hash >>> 16) ^ source[start + k], 0x9e3779b1);
-    for (let slot = (hash ^ (hash >>> 15)) & (slots.length - 1); ; slot = (slot + 1) & (slots.length - 1)) {
-      if (slots[slot] === 0) return slot;
-      const stored = (slots[slot] - 1) * width;
-      let k = 0;
-      while (k < width && tuples[stored + k] === source[start + k]) k++;
-      if (k === width) return slot;
-    }
-  }
-
-  private grow(): void {
-    const { tuples } = this;
-    this.tuples = new Int32Array(2 * tuples.length);
-    this.tuples.set(tuples);
-    this.slots = new Int32Array(2 * this.slots.length);
-    for (let number = 0; number < this.size; number++)
-      this.slots[this.slotOf(tuples, number * this.width)] = number + 1;
+    for (let k = 1; k < this.width; k++) hash = Math.imul(hash + tuple[k], 0x9e3779b1);
+    return (tuple[0] << this.bucketBits) + (hash >>> (32 - this.bucketBits));
   }
 }
 

@@ -3,7 +3,7 @@ import type { Method } from "./method.ts";
 import { defineMethod } from "./variational/define.ts";
 import { DEFAULT_C1, DEFAULT_C2 } from "./variational/terms.ts";
 
-/** Galerkin/least squares, with time as one more direction of advection. Khara et al., equations 18 to 21. */
+/** Galerkin/least squares, with time as one more direction of advection. Khara et al. (2024), equations 18 to 21. */
 export const gls: Method = defineMethod({
   name: "gls",
   summary: "continuous in space and time, stabilised by Galerkin/least squares",

@@ -40,7 +40,9 @@ export class CellMap {
     return abs(determinant(this.jacobian));
   }
 
-  /** The outward normal of a face, with the length that turns its reference measure into the true one. Nanson (1878). */
+  /**
+   * The outward normal of a face, with the length that turns its reference measure into the true one. Nanson (1878).
+   */
   scaledNormal(referenceNormal: readonly Expr[]): Expr[] {
     return transposed(this.inverse).map((column) => mul(this.volumeFactor, dot(column, referenceNormal)));
   }

@@ -70,7 +70,9 @@ export class SparseLu {
     return lists + 32 * matrix.rows + factorBytes(tree) + stackBytes(tree) + alignment;
   }
 
-  /** Factors the matrix's current values. The equilibration starts from the weights, and so ignores units as they do. */
+  /**
+   * Factors the matrix's current values. The equilibration starts from the weights, and so ignores units as they do.
+   */
   async factor(rowWeights?: Float64Array): Promise<Factorisation> {
     const { space, matrix, records, factors, stack, rowScales, columnScales, work, local } = this;
     for (let sweep = 0; sweep < EQUILIBRATION_SWEEPS; sweep++) {

@@ -1,6 +1,7 @@
-// Conservation elements and solution points. Bilyeu, Chen and Yu, after Chang (1995). The two pyramids on a face, with
+// Conservation elements and solution points. Bilyeu et al. (2012), after Chang (1995). The two pyramids on a face, with
 // their apexes at the centroids on either side, form a basic element; a cell's basic elements form its conservation
-// element, whose centroid is the solution point. Vectors are relative to their own cell, so periodic faces need no shift.
+// element, whose centroid is the solution point. Vectors are relative to their own cell, so periodic faces need no
+// shift.
 import { range } from "../../element/cell.ts";
 import { InputError } from "../../errors.ts";
 import type { Kernel } from "../../kernel/builder.ts";
@@ -92,7 +93,10 @@ function measureCells(patch: CellPatch): Kernel {
   });
 }
 
-/** Joins the pyramids. The way from the centroid to the solution point waits in `receiving`, since neighbours still read. */
+/**
+ * Joins the pyramids. The way from the centroid to the solution point waits in `receiving`, since neighbours still
+ * read.
+ */
 function joinPyramids(patch: CellPatch): Kernel {
   const { dimension } = patch.block.cell;
   return kernelOver(patch, (pair) => {

@@ -63,7 +63,9 @@ export class Pair {
     };
   }
 
-  /** Reads the row of the cell across a face. Where the link is to that face, it answers to the columns of the first. */
+  /**
+   * Reads the row of the cell across a face. Where the link is to that face, it answers to the columns of the first.
+   */
   neighbour(link: Link, face: number): Read {
     const { kernel } = this;
     const faceCount = this.layout.sending.faces.length;

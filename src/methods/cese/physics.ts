@@ -39,7 +39,9 @@ export class Physics {
   readonly axes: readonly number[];
   /** The gradient of each stored quantity. */
   readonly storedGradients: Matrix;
-  /** Whether a half step can start from the state. A source is checked while the state that breaks it is still there. */
+  /**
+   * Whether a half step can start from the state. A source is checked while the state that breaks it is still there.
+   */
   readonly isSound: Expr;
   private readonly coordinates: readonly Variable[];
 
@@ -79,7 +81,9 @@ export class Physics {
     );
   }
 
-  /** The fields that store these quantities, by Newton's method from `near` unless storage is linear. NaN if it fails. */
+  /**
+   * The fields that store these quantities, by Newton's method from `near` unless storage is linear. NaN if it fails.
+   */
   recover(kernel: KernelBuilder, stored: readonly Expr[], near: LocalState): Expr[] {
     const { storage, fields } = this.pde;
     const corrected = (guess: readonly Expr[]): Expr[] => {

@@ -1,4 +1,4 @@
-// The second-order scheme, as formulas. Bilyeu, Chen and Yu, equations 15 to 29. Each cell works out what it gives to
+// The second-order scheme, as formulas. Bilyeu et al. (2012), equations 15 to 29. Each cell works out what it gives to
 // its neighbours' conservation elements, so that an update only sums and needs nothing of the equation.
 import { isPositive } from "../../problem/diagnosis.ts";
 import {

@@ -36,7 +36,9 @@ function leastBytes({ mesh, space }: Base, form: Form, layers: number, fieldCoun
   return BYTES_PER_ENTRY * entries + 2 * cellCount(mesh) * Math.max(layers, 1) * nodesPerCell ** 2;
 }
 
-/** Solves a form on a slab of some layers, again and again as the slab moves up in time. No layers: a steady problem. */
+/**
+ * Solves a form on a slab of some layers, again and again as the slab moves up in time. No layers: a steady problem.
+ */
 export class SlabSolver {
   readonly discretisation: Discretisation;
   readonly slab: Slab;

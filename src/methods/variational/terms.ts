@@ -85,8 +85,8 @@ export class Terms {
   }
 
   /**
-   * The weight of the least-squares term, from the coefficients at the cell's centre. Khara et al., equation 25, where
-   * cells are cubes; here the step stands for h in the direction of time, and a reaction adds its rate.
+   * The weight of the least-squares term, from the coefficients at the cell's centre. Khara et al. (2024), equation 25,
+   * where cells are cubes; here the step stands for h in the direction of time, and a reaction adds its rate.
    */
   leastSquaresWeight(c1 = DEFAULT_C1, c2 = DEFAULT_C2): Expr {
     const { diffusivity, waveSpeed, reactionRate } = this.linear;

@@ -44,7 +44,9 @@ export function shownTracks(sheet: Sheet, { name, quantity, time, times }: Selec
   });
 }
 
-/** The range of the selected quantity over some sheets: at all times if the scale is fixed, else at the selected one. */
+/**
+ * The range of the selected quantity over some sheets: at all times if the scale is fixed, else at the selected one.
+ */
 export function rangeOver(sheets: readonly Sheet[], selection: Selection): Interval {
   const { layers, name, quantity, fixedScale } = selection;
   const used = sheets.flatMap((sheet) =>

@@ -1,5 +1,5 @@
-// The second-order scheme on which Bilyeu, Chen and Yu build. Their own figures are for fourth order, so the references
-// here are exact solutions and an independent implementation of the same formulas.
+// The second-order scheme on which Bilyeu et al. (2012) build. Their own figures are for fourth order, so the
+// references here are exact solutions and an independent implementation of the same formulas.
 import { range } from "../../element/cell.ts";
 import { advectionDiffusion } from "../../equations/advection-diffusion.ts";
 import { euler } from "../../equations/euler.ts";

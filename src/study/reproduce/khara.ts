@@ -1,4 +1,4 @@
-// Khara, Saurabh, Dyja, Sharma and Ganapathysubramanian, on uniform meshes. Most of their results are pictures, so the
+// Khara et al. (2024), on uniform meshes. Most of their results are pictures, so the
 // values of errors are from an independent implementation.
 import { Matrix, SingularValueDecomposition } from "ml-matrix";
 import { residualEstimate } from "../../adapt/residual-indicator.ts";
