@@ -21,12 +21,15 @@ export function methodNamed(name: string): Method {
   return METHODS.find((method) => method.name === name) as Method;
 }
 
+/** The problem is sound, but not for this method. */
+export class UnsuitedMethod extends InputError {}
+
 /** Throws unless the method can treat the problem. */
 export function checkSuits(method: Method, model: Model): void {
   const reason = method.refusal(model);
   if (reason === undefined) return;
   const others = METHODS.filter((other) => other.refusal(model) === undefined).map((other) => other.name);
-  throw new InputError(`The method ${method.name} ${reason}. These accept it: ${others.join(", ")}.`);
+  throw new UnsuitedMethod(`The method ${method.name} ${reason}. These accept it: ${others.join(", ")}.`);
 }
 
 /** CESE for waves and shocks, an implicit method where there is diffusion, and plain Galerkin without time. */

@@ -83,12 +83,12 @@ export function focusOf(view: FieldView, gradings: readonly Grading[]): number[]
   for (const name of view.names) {
     const samples = Float64Array.from(candidates, ({ values }) => values[name]);
     const median = samples.toSorted()[samples.length >> 1];
-    // A value that many candidates share, such as that along an inner wall, marks no place.
-    const sharers = (sample: number): number =>
-      samples.filter((other) => Math.abs(other - sample) <= 1e-9 * Math.abs(sample - median)).length;
-    const deviations = samples.map(
-      (sample) => Math.abs(sample - median) / Math.ceil(sharers(sample) / FEW_SHARERS) || 0,
-    );
+    // An extreme that many candidates share, such as the value along an inner wall, marks no place.
+    const [below, above] = [Math.min(...samples), Math.max(...samples)].map((extreme) => {
+      const sharers = samples.filter((sample) => Math.abs(sample - extreme) <= 1e-9 * Math.abs(extreme - median));
+      return 1 / Math.ceil(sharers.length / FEW_SHARERS);
+    });
+    const deviations = samples.map((sample) => Math.abs(sample - median) * (sample < median ? below : above) || 0);
     const largest = Math.max(...deviations);
     if (largest > 1e-10 * Math.abs(median)) {
       return candidates[deviations.findIndex((deviation) => deviation >= (1 - TIE) * largest)].point;

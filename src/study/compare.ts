@@ -1,7 +1,7 @@
 import { InputError, SolverError } from "../errors.ts";
 import type { Method } from "../methods/method.ts";
-import { METHODS, methodNamed } from "../methods/registry.ts";
-import { checkKeys, describe, fail } from "../problem/checks.ts";
+import { METHODS, methodNamed, UnsuitedMethod } from "../methods/registry.ts";
+import { checkKeys, checkWhole, describe, fail } from "../problem/checks.ts";
 import type { Problem } from "../problem/problem.ts";
 import { checkLevels, finerOptions, runLevels } from "./converge.ts";
 import type { Computed } from "./recorder.ts";
@@ -47,6 +47,8 @@ export async function runComparison(
   problem: Problem,
   { methods, levels = 1, ...options }: CompareOptions,
 ): Promise<{ computed: Computed[] } & Omit<Comparison, "runs">> {
+  const highestDegree = Math.max(...METHODS.map(({ degrees }) => degrees[1]));
+  if (options.degree !== undefined) checkWhole(options.degree, ["degree"], 1, highestDegree);
   const entries =
     methods === undefined
       ? METHODS.map((method) => ({
@@ -63,11 +65,15 @@ export async function runComparison(
 
   // A method that the caller named must run. One that was not named may drop out, with its reason.
   const failures: { method: string; error: Error }[] = [];
-  const attempt = async <Result>(method: Method, work: () => Result | Promise<Result>): Promise<Result[]> => {
+  const attempt = async <Result>(
+    method: Method,
+    excused: (new (message: string) => Error)[],
+    work: () => Result | Promise<Result>,
+  ): Promise<Result[]> => {
     try {
       return [await work()];
     } catch (error) {
-      if (!(error instanceof InputError || error instanceof SolverError)) throw error;
+      if (!(error instanceof Error && excused.some((kind) => error instanceof kind))) throw error;
       if (methods !== undefined)
         throw error instanceof SolverError ? new SolverError(`${method.name}: ${error.message}`) : error;
       failures.push({ method: method.name, error });
@@ -77,13 +83,17 @@ export async function runComparison(
   const plans: Plan[] = [];
   for (const { method, degree } of entries) {
     plans.push(
-      ...(await attempt(method, () => planRun(problem, fittedTo(method, { ...options, method: method.name, degree })))),
+      ...(await attempt(method, [UnsuitedMethod], () =>
+        planRun(problem, fittedTo(method, { ...options, method: method.name, degree })),
+      )),
     );
   }
   if (plans.length > 0) checkLevels(levels, 1, plans[0], levels - Number(plans[0].model.exact.size > 0));
   const series: Computed[][] = [];
   for (const plan of plans)
-    series.push(...(await attempt(plan.method, () => runLevels(problem, plan, levels, "both"))));
+    series.push(
+      ...(await attempt(plan.method, [InputError, SolverError], () => runLevels(problem, plan, levels, "both"))),
+    );
   if (series.length === 0) throw failures[failures.length - 1].error;
 
   const computed = series.flat();

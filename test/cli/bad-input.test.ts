@@ -91,6 +91,8 @@ test.concurrent.each([
   ["solve good.ts --out good.ts/inside", /good\.ts/],
   ["solve torsion --method cese", /no "time"\. These accept it: gls, galerkin/],
   ["solve good.ts --method gls --set nu=-1", /negative diffusivity/],
+  ["compare good.ts --option alpha=much", /Expected a number/],
+  ["compare good.ts --degree 9", /from 1 to 8/],
   ["solve puls", /Did you mean "pulse"/],
   ["solve absent.ts", /no such file/],
   ["slove good.ts", /Did you mean "solve"/],

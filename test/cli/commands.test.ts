@@ -10,7 +10,7 @@ const { folder, run, json, write } = sandbox();
 
 test("solve prints the run as JSON, and writes its files", async () => {
   const result = await json(
-    "solve heat --method gls --cells 16 --steps 16 --set nu=0.02 --probe 0.25,0.25 --probe 0.5,1 --out files",
+    "solve heat --method gls --cells 16 --steps 16 --threads 1 --set nu=0.02 --probe 0.25,0.25 --probe 0.5,1 --out files",
   );
   expect(result).toMatchObject({
     method: "gls",

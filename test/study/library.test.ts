@@ -101,7 +101,7 @@ test("the caller's options win over the problem's defaults, which other methods 
     steps: 9,
     totals: { u: [expect.closeTo(3), expect.closeTo(3)] },
   });
-  expect((await solve(wave)).method).toBe("cese");
+  expect(await solve(wave)).toMatchObject({ method: "cese", threads: 1 });
   expect((await solve(wave, { degree: 2 })).method).toBe("dg-time");
 });
 

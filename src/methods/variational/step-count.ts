@@ -1,4 +1,3 @@
-import { InputError } from "../../errors.ts";
 import { cellSizes } from "../../mesh/geometry.ts";
 import { boundingBox } from "../../mesh/mesh.ts";
 import { compileFunctional } from "../../slab/functional.ts";
@@ -11,8 +10,8 @@ import type { MethodContext } from "../method.ts";
 const DEFAULT_COURANT = 2;
 
 /**
- * The caller's number of steps, or that of the caller's CFL number. Otherwise one step for each cell across the domain,
- * or more if the initial waves are fast.
+ * The caller's number of steps, or that of the caller's CFL number if any wave moves. Otherwise one step for each cell
+ * across the domain, or more if the initial waves are fast.
  */
 export function stepCount(
   { model, workspace, stepping }: MethodContext,
@@ -27,10 +26,9 @@ export function stepCount(
   const travel = Number.isFinite(speed) ? speed * (model.time[1] - model.time[0]) : 0;
   const { least, mean } = cellSizes(model.mesh);
   const atLeast = (count: number): number => Math.max(1, Math.ceil(count * (1 - 1e-9)));
-  if (stepping.cfl === undefined) {
+  if (stepping.cfl === undefined || travel === 0) {
     const { low, high } = boundingBox(model.mesh);
     return atLeast(Math.max(...high.map((end, axis) => end - low[axis]), travel / DEFAULT_COURANT) / mean);
   }
-  if (travel === 0) throw new InputError('No wave moves at the start, so "cfl" gives no step. Use "steps" or "dt".');
   return atLeast(travel / (stepping.cfl * least));
 }
