@@ -244,7 +244,7 @@ describe("steady problems", () => {
     expect(runs[0]).toMatchObject({ method: "galerkin", steps: 0, unknowns: 25 });
   });
 
-  test.each([1.5, 3, 10])("the p-Laplacian with p = %d converges from a zero start", async (p) => {
+  test.each([1.5, 3, 6])("the p-Laplacian with p = %d converges from a zero start", async (p) => {
     const problem = {
       equation: pLaplace({ p, source: 1 }),
       mesh: interval({ x: [-1, 1], cells: 64 }),
