@@ -78,7 +78,7 @@ export interface Kernel {
 
 /**
  * Writes a kernel: loops and memory accesses around expressions. A load takes place when its value is first used,
- * and not at all if it never is; `pin` forces it before a store to the same place.
+ * and not at all if it never is. So use a value before storing to the place that it comes from.
  */
 export class KernelBuilder {
   private readonly root = new Block();
@@ -171,11 +171,6 @@ export class KernelBuilder {
   lanesFrom(first: Int): Int[] {
     const item = (lane: number): Int => first.plus(lane).lessThan(this.end).choose(first.plus(lane), first);
     return Array.from({ length: LANES }, (_, lane) => (lane === 0 ? first : item(lane)));
-  }
-
-  /** Computes the values now. */
-  pin(values: readonly Expr[]): void {
-    for (const value of values) this.emitter.valueOf(value);
   }
 
   accumulator(initial: Operand): Accumulator {

@@ -1,5 +1,5 @@
 // Turns the cells of a mesh file into a checked mesh, whatever the file's format.
-import { type ReferenceCell, range } from "../element/cell.ts";
+import { type ReferenceCell, range, simplexCell } from "../element/cell.ts";
 import { InputError } from "../errors.ts";
 import { cellCentre, forEachDeterminant, formatPoint } from "./geometry.ts";
 import { boundingBox, type Cells, cellVertices, type Mesh, makeBlocks } from "./mesh.ts";
@@ -49,6 +49,22 @@ function nodesInSweepOrder({ coordinates, cells }: ImportedMesh): number[] {
       for (const cell of cellsAt[order[next]]) cell.vertices.forEach(visit);
   }
   return order;
+}
+
+/**
+ * Refinement cuts a tetrahedron between the midpoints of its edges 0-2 and 1-3. Making that the shortest of the three
+ * such diagonals keeps the pieces well shaped. Bey (1995).
+ */
+function inRefinementOrder({ shape, vertices }: ImportedCell, coordinates: readonly number[]): readonly number[] {
+  if (shape !== simplexCell(3)) return vertices;
+  const [a, b, c, d] = vertices;
+  const diagonal = (order: readonly number[]): number =>
+    Math.hypot(
+      ...range(3).map((axis) => order.reduce((sum, node, k) => sum + (-1) ** k * coordinates[3 * node + axis], 0)),
+    );
+  return [vertices, [a, c, b, d], [a, b, d, c]].reduce((best, order) =>
+    diagonal(order) < diagonal(best) ? order : best,
+  );
 }
 
 function checkFlat(coordinates: readonly number[], nodes: readonly number[], mesh: Cells): void {
@@ -104,7 +120,7 @@ export function importMesh(imported: ImportedMesh): Mesh {
   // A cell listed under several groups is still one cell.
   const distinct = new Map(imported.cells.map((cell) => [cell.vertices.toSorted().join(), cell]));
   const sorted = [...distinct.values()]
-    .map((cell) => ({ ...cell, vertices: cell.vertices.map((node) => vertexOf[node]) }))
+    .map((cell) => ({ ...cell, vertices: inRefinementOrder(cell, coordinates).map((node) => vertexOf[node]) }))
     .map((cell) => ({ ...cell, lowest: Math.min(...cell.vertices) }))
     .sort((a, b) => a.shape.vertices.length - b.shape.vertices.length || a.lowest - b.lowest);
   const shapes = [...new Set(sorted.map((cell) => cell.shape))].map((shape) => ({

@@ -5,7 +5,8 @@ import { InputError } from "../../src/errors.ts";
 import { parseGmsh } from "../../src/io/gmsh.ts";
 import { readMeshFile } from "../../src/io/mesh-file.ts";
 import { cellMeasures } from "../../src/mesh/geometry.ts";
-import { cellCount, pointCount } from "../../src/mesh/mesh.ts";
+import { cellCount, cellVertices, pointCount } from "../../src/mesh/mesh.ts";
+import { refineUniformly } from "../../src/mesh/refine.ts";
 import { gmsh22, mixedSquare } from "../support/meshes.ts";
 
 const pathTo = (path) => fileURLToPath(new URL(`../../${path}`, import.meta.url));
@@ -135,4 +136,23 @@ describe.skipIf(!existsSync(SHARED))("meshes from other projects (skipped where 
   ])("%s", (file, nodes, cells, measure, boundaries) => {
     expect(summary(readMeshFile(SHARED + file))).toEqual({ nodes, cells, measure, boundaries });
   });
+});
+
+test("a tetrahedron is refined along its shortest inner diagonal, however the file orders its nodes", () => {
+  const nodes = [
+    [1, -1, 0, 0],
+    [2, 1, 0, 0],
+    [3, 0, -1, 0.5],
+    [4, 0, 1, 0.5],
+  ];
+  for (const order of [
+    [1, 2, 3, 4],
+    [1, 3, 2, 4],
+    [1, 3, 4, 2],
+  ]) {
+    const fine = refineUniformly(parseGmsh(gmsh22(nodes, [[4, 1, ...order]])));
+    const onAxis = (vertex) => fine.points[3 * vertex] === 0 && fine.points[3 * vertex + 1] === 0;
+    const cells = Array.from({ length: 8 }, (_, cell) => cellVertices(fine, cell));
+    expect(cells.filter((vertices) => vertices.filter(onAxis).length === 2)).toHaveLength(4);
+  }
 });
