@@ -77,13 +77,13 @@ const SINE_WAVES = [
 ];
 
 const advection: Experiment = {
-  async run(session) {
+  async run(common) {
     const figures: Figure[] = [];
     for (const { shape, problem, rows } of SINE_WAVES) {
       for (const [cells, halfSteps, ...errors] of rows) {
         for (const [alpha, error] of errors.entries()) {
           const result = await solved(problem, {
-            ...session,
+            ...common,
             method: "cese",
             cells,
             steps: halfSteps / 2,
@@ -99,7 +99,7 @@ const advection: Experiment = {
 };
 
 const sourceAndViscosity: Experiment = {
-  async run(session) {
+  async run(common) {
     const cases = [
       {
         what: "decaying",
@@ -122,7 +122,7 @@ const sourceAndViscosity: Experiment = {
     for (const { what, problem, rows } of cases) {
       for (const [cells, halfSteps, error] of rows) {
         const result = await solved(problem, {
-          ...session,
+          ...common,
           method: "cese",
           cells,
           steps: halfSteps / 2,
@@ -157,11 +157,11 @@ const SOD: Problem = {
 };
 
 const shockTube: Experiment = {
-  async run(session) {
+  async run(common) {
     const [plain, small, classical] = [
-      await solved(SOD, { ...session, method: "cese", steps: 55 }),
-      await solved(SOD, { ...session, method: "cese", steps: 550 }),
-      await solved(SOD, { ...session, method: "cese", steps: 550, option: { cflInsensitive: false } }),
+      await solved(SOD, { ...common, method: "cese", steps: 55 }),
+      await solved(SOD, { ...common, method: "cese", steps: 550 }),
+      await solved(SOD, { ...common, method: "cese", steps: 550, option: { cflInsensitive: false } }),
     ];
     const { p, u } = plain.fields.at([0.7525]);
     const totals = Object.entries({ rho: 0.5625, mx: 0.18, E: 1.375 });

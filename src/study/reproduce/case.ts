@@ -7,13 +7,13 @@ import { execute } from "../solve.ts";
 export type Figure = Omit<ReproducedCase, "paper" | "ok">;
 
 /** What `reproduce` passes on to every run. */
-export type Session = Pick<RunOptions, "threads" | "signal" | "onProgress">;
+export type CommonOptions = Pick<RunOptions, "threads" | "signal" | "onProgress">;
 
 /** Some runs, and the figures that come of them. */
 export interface Experiment {
   /** Takes more than a minute. */
   readonly isLong?: boolean;
-  run(session: Session): Promise<Figure[]>;
+  run(common: CommonOptions): Promise<Figure[]>;
 }
 
 export function solved(problem: Problem, options: RunOptions): Promise<Computed> {

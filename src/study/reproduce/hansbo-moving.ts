@@ -11,7 +11,7 @@ import { type Experiment, type Figure, solved, within, withinPercent } from "./c
 const method = "crank-nicolson";
 
 const singleMode: Experiment = {
-  async run(session) {
+  async run(common) {
     const [cells, steps, step] = [8, 5, 0.02];
     const problem: Problem = {
       equation: advectionDiffusion({ diffusivity: 1 }),
@@ -20,7 +20,7 @@ const singleMode: Experiment = {
       initial: { u: "sin(pi*x)*sin(pi*y)" },
       boundary: { "*": dirichlet({ u: 0 }) },
     };
-    const { fields } = await solved(problem, { ...session, method, steps });
+    const { fields } = await solved(problem, { ...common, method, steps });
     const eigenvalue = (12 * cells ** 2 * (1 - Math.cos(Math.PI / cells))) / (2 + Math.cos(Math.PI / cells));
     const amplitude = ((1 - (step * eigenvalue) / 2) / (1 + (step * eigenvalue) / 2)) ** steps;
     return [within(1e-10, "exact", "one discrete mode after five steps", amplitude, fields.at([0.5, 0.5]).u)];
@@ -46,7 +46,7 @@ export const BURGERS_FRONT: Problem = {
 };
 
 const knownSolutions: Experiment = {
-  async run(session) {
+  async run(common) {
     const cases = [
       { what: "heat", problem: decayingMode(0.1, [0, 0]), errors: [1.497e-3, 3.755e-4] },
       {
@@ -60,7 +60,7 @@ const knownSolutions: Experiment = {
     const figures: Figure[] = [];
     for (const { what, problem, stabilisation = false, errors } of cases) {
       for (const [level, cells] of [16, 32].entries()) {
-        const { run } = await solved(problem, { ...session, method, cells, dt: 1 / cells, option: { stabilisation } });
+        const { run } = await solved(problem, { ...common, method, cells, dt: 1 / cells, option: { stabilisation } });
         figures.push(
           withinPercent(3, "independent", `${what}, n = ${cells}: L2 error`, errors[level], run.errors.u.l2),
         );
@@ -72,7 +72,7 @@ const knownSolutions: Experiment = {
 
 /** Section 7.1. */
 const diffusingHill: Experiment = {
-  async run(session) {
+  async run(common) {
     const radius = "sqrt((x - 1/2)^2 + (y - 1/2)^2)";
     const problem: Problem = {
       equation: advectionDiffusion({ diffusivity: 0.2 }),
@@ -81,14 +81,14 @@ const diffusingHill: Experiment = {
       initial: { u: `${radius} <= 1/4 ? 1 + cos(4*pi*${radius}) : 0` },
       boundary: { "*": dirichlet({ u: 0 }) },
     };
-    const finest = await solved(problem, { ...session, method, steps: 60 });
+    const finest = await solved(problem, { ...common, method, steps: 60 });
     const figures: Figure[] = [];
     for (const [steps, expected] of [
       [4, 2.177e-3],
       [8, 4.314e-4],
       [16, 9.076e-5],
     ]) {
-      const { u } = await errorsAgainst((await solved(problem, { ...session, method, steps })).fields, finest.fields);
+      const { u } = await errorsAgainst((await solved(problem, { ...common, method, steps })).fields, finest.fields);
       figures.push(
         withinPercent(5, "independent", `diffusing hill, ${steps} steps: distance from 60 steps`, expected, u.l2),
       );

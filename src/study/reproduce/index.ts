@@ -1,6 +1,6 @@
 import { checkName } from "../../problem/checks.ts";
 import type { ReproducedCase } from "../results.ts";
-import type { Experiment, Session } from "./case.ts";
+import type { CommonOptions, Experiment } from "./case.ts";
 
 const EXPERIMENTS: Record<string, () => Promise<{ experiments: readonly Experiment[] }>> = {
   bilyeu: () => import("./bilyeu.ts"),
@@ -14,14 +14,14 @@ export const PAPERS: readonly string[] = Object.keys(EXPERIMENTS);
 export async function reproduce(
   only: string | undefined,
   quick: boolean,
-  session: Session = {},
+  common: CommonOptions = {},
 ): Promise<ReproducedCase[]> {
   if (only !== undefined) checkName(only, PAPERS, [], "paper");
   const cases: ReproducedCase[] = [];
   for (const paper of only === undefined ? PAPERS : [only]) {
     const { experiments } = await EXPERIMENTS[paper]();
     for (const experiment of experiments.filter(({ isLong }) => !(quick && isLong))) {
-      for (const figure of await experiment.run(session)) {
+      for (const figure of await experiment.run(common)) {
         cases.push({ paper, ...figure, ok: Math.abs(figure.computed - figure.reference) <= figure.tolerance });
       }
     }

@@ -15,7 +15,7 @@ import { add, dot, mul, square } from "../../symbolic/algebra.ts";
 import { gradient } from "../../symbolic/calculus.ts";
 import { differencesFrom } from "../measures.ts";
 import type { Plan } from "../settings.ts";
-import { type Experiment, type Figure, type Session, solved, within, withinPercent } from "./case.ts";
+import { type CommonOptions, type Experiment, type Figure, solved, within, withinPercent } from "./case.ts";
 
 const method = "gls";
 const ROTATION = ["2*pi*(1/2 - y)", "2*pi*(x - 1/2)"];
@@ -33,7 +33,7 @@ function manufactured(diffusivity: number, rotates: boolean, u = "exp(-t)*sin(2*
 }
 
 /** The three of `NORMS`, on a cube of cells. The energy norm is equation 26. */
-async function normsOf(problem: Problem, degree: number, cells: number, session: Session): Promise<number[]> {
+async function normsOf(problem: Problem, degree: number, cells: number, common: CommonOptions): Promise<number[]> {
   let [inSlab, indicator] = [Number.NaN, Number.NaN];
   const onSlab = ({ slab, mesh, solution }: SolvedSlab, { model }: Plan): void => {
     const terms = new Terms(model.pde, degree, true);
@@ -44,7 +44,7 @@ async function normsOf(problem: Problem, degree: number, cells: number, session:
     [inSlab] = compileFunctional(slab, ALL_CELLS, [{ integral }], { trial: solution }, degrees)();
     indicator = residualEstimate(model.pde, slab, mesh, solution, degrees);
   };
-  const { u } = (await solved(problem, { ...session, method, degree, cells, steps: cells, onSlab })).run.errors;
+  const { u } = (await solved(problem, { ...common, method, degree, cells, steps: cells, onSlab })).run.errors;
   return [u.l2SpaceTime as number, Math.sqrt(u.l2 ** 2 + inSlab), indicator];
 }
 
@@ -65,7 +65,7 @@ function modalCondition({ matrix, mesh, freeNodes }: SolvedSlab, levels: number)
 
 /** Table B.1. */
 const conditionNumbers: Experiment = {
-  async run(session) {
+  async run(common) {
     const columns = [
       { nu: 1e-2, scale: 1, published: [5.2, 9.6, 17.8] },
       { nu: 1e-6, scale: 1, published: [7.8, 15.0, 29.4] },
@@ -77,7 +77,7 @@ const conditionNumbers: Experiment = {
         const name = `heat, nu = ${nu}, n = ${cells}${scale ? "" : ", unstabilised"}: condition number`;
         const onSlab = (slab: SolvedSlab): void =>
           void figures.push(within(0.1, "published", name, published[level], modalCondition(slab, cells)));
-        await solved(manufactured(nu, false), { ...session, method, cells, steps: cells, option: { scale }, onSlab });
+        await solved(manufactured(nu, false), { ...common, method, cells, steps: cells, option: { scale }, onSlab });
       }
     }
     return figures;
@@ -85,12 +85,12 @@ const conditionNumbers: Experiment = {
 };
 
 const polynomial: Experiment = {
-  async run(session) {
+  async run(common) {
     const [error, , indicator] = await normsOf(
       manufactured(0.1, true, "(1 + t + t^2)*(1 + x^2)*(2 + y - y^2)"),
       2,
       2,
-      session,
+      common,
     );
     return [
       within(1e-9, "exact", "polynomial solution, Q2: L2 error", 0, error),
@@ -149,13 +149,13 @@ const SMOOTH_CASES = [
 ];
 
 const convergence: Experiment = {
-  async run(session) {
+  async run(common) {
     const figures: Figure[] = [];
     for (const { nu, rotates, slopes, norms } of SMOOTH_CASES) {
       const title = `${rotates ? "rotation" : "heat"}, nu = ${nu}`;
       const computed: number[][] = [];
       for (const [row, [degree, cells]] of MESHES.entries()) {
-        computed.push(await normsOf(manufactured(nu, rotates), degree, cells, session));
+        computed.push(await normsOf(manufactured(nu, rotates), degree, cells, common));
         figures.push(
           ...NORMS.map((norm, k) =>
             withinPercent(
@@ -186,7 +186,7 @@ const convergence: Experiment = {
 
 /** Section 4.2.1, with the pulse as wide as in section 4.3.1. */
 const rotatingPulse: Experiment = {
-  async run(session) {
+  async run(common) {
     const cells = 64;
     const problem: Problem = {
       equation: advectionDiffusion({ velocity: ROTATION, diffusivity: 1e-4 }),
@@ -195,7 +195,7 @@ const rotatingPulse: Experiment = {
       initial: { u: "exp(-((x - 1/3)^2 + (y - 1/3)^2)/0.05^2)" },
       boundary: { "*": dirichlet({ u: 0 }) },
     };
-    const { run, fields } = await solved(problem, { ...session, method, steps: cells });
+    const { run, fields } = await solved(problem, { ...common, method, steps: cells });
     const [lowest, highest] = run.range.u;
     const peak = pointOf(fields.grid(), fields.gridValues(fields.times.length - 1).u.indexOf(highest));
     return [
