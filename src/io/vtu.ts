@@ -1,4 +1,4 @@
-import type { ReferenceCell } from "../element/cell.ts";
+import { forEachDeterminant } from "../mesh/geometry.ts";
 import { type Cells, cellCount, pointCount } from "../mesh/mesh.ts";
 import { base64, escapeMarkup, exactNumber } from "./encoding.ts";
 
@@ -21,42 +21,27 @@ const SHAPES: Record<string, VtkShape | undefined> = {
 /** Every VTU and PVD file of ours starts with this, which is how a stale one is told from a user's. */
 export const VTK_PREAMBLE = '<?xml version="1.0" encoding="UTF-8"?>\n<!-- Written by stfem -->\n';
 
-/** The reference gradient of each vertex's shape function at the centre, up to a positive factor per axis. */
-function centreGradients(cell: ReferenceCell): number[][] {
-  return cell.corners.map((corner) =>
-    cell.factors.flatMap((size, factor) =>
-      Array.from({ length: size }, (_, axis) => (corner[factor] === 0 ? -1 : Number(corner[factor] === axis + 1))),
-    ),
-  );
-}
-
-function determinant(m: Float64Array): number {
-  return m[0] * (m[4] * m[8] - m[5] * m[7]) - m[1] * (m[3] * m[8] - m[5] * m[6]) + m[2] * (m[3] * m[7] - m[4] * m[6]);
-}
-
 function vtkCells(grid: Cells): { connectivity: Int32Array; offsets: Int32Array; types: Uint8Array } {
-  const { dimension, points, blocks } = grid;
+  const { blocks } = grid;
   const connectivity = new Int32Array(blocks.reduce((sum, block) => sum + block.vertices.length, 0));
   const offsets = new Int32Array(cellCount(grid));
   const types = new Uint8Array(offsets.length);
-  const jacobian = new Float64Array(9);
+  const isMirrored = new Uint8Array(offsets.length);
+  forEachDeterminant(
+    grid,
+    ({ cell }) => [cell.centre],
+    (determinant, cell) => {
+      isMirrored[cell] = Number(determinant < 0);
+    },
+  );
   let end = 0;
   let index = 0;
   for (const { cell, vertices } of blocks) {
     const shape = SHAPES[cell.name];
     if (!shape) throw new Error(`The VTU writer has no cell type for a ${cell.name}.`);
-    const gradients = centreGradients(cell);
-    const size = gradients.length;
+    const size = cell.vertices.length;
     for (let first = 0; first < vertices.length; first += size, index++) {
-      for (let entry = 0; entry < 9; entry++) jacobian[entry] = entry % 4 === 0 && entry >= 4 * dimension ? 1 : 0;
-      for (let vertex = 1; vertex < size; vertex++) {
-        for (let row = 0; row < dimension; row++) {
-          // Differences first, so that small cells far from the origin keep their sign.
-          const edge = points[vertices[first + vertex] * dimension + row] - points[vertices[first] * dimension + row];
-          for (let axis = 0; axis < dimension; axis++) jacobian[3 * row + axis] += edge * gradients[vertex][axis];
-        }
-      }
-      const order = determinant(jacobian) < 0 ? shape.mirrored : shape.order;
+      const order = isMirrored[index] ? shape.mirrored : shape.order;
       for (let place = 0; place < size; place++) connectivity[end++] = vertices[first + order[place]];
       offsets[index] = end;
       types[index] = shape.type;

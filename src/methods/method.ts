@@ -18,6 +18,9 @@ export interface MethodOption {
   readonly choices?: readonly string[];
 }
 
+/** What an explicit method keeps to when it is given no step. */
+export const DEFAULT_CFL = 0.8;
+
 /** At most one is given. */
 export interface Stepping {
   readonly steps?: number;

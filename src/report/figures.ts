@@ -1,5 +1,6 @@
 import { deflateSync, strToU8 } from "fflate";
 import { base64 } from "../io/encoding.ts";
+import { own } from "../problem/checks.ts";
 import { clientScript } from "./client.generated.ts";
 import { fieldsData } from "./fields-data.ts";
 import { LayerWriter } from "./layers.ts";
@@ -10,7 +11,6 @@ import {
   namesIn,
   normsIn,
   observedOrder,
-  own,
   type RunOutcome,
   runsOf,
   type Series,

@@ -1,10 +1,11 @@
 import { type CsvValue, csvOfPoints, csvTable } from "../io/csv.ts";
 import { pvdIndex, vtuEncoder } from "../io/vtu.ts";
 import { pointCount } from "../mesh/mesh.ts";
+import { own } from "../problem/checks.ts";
 import type { FieldView, Outcome, ReproducedCase, Run } from "../study/results.ts";
 import { spreadFrames } from "./frames.ts";
 import { reportHtml } from "./html.ts";
-import { errorOf, namesIn, normsIn, own, runsOf, seriesOf } from "./series.ts";
+import { errorOf, namesIn, normsIn, runsOf, seriesOf } from "./series.ts";
 
 export interface OutputFile {
   name: string;

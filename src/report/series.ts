@@ -1,3 +1,4 @@
+import { own } from "../problem/checks.ts";
 import type { ErrorNorms, FieldView, Outcome, Run } from "../study/results.ts";
 
 export type RunOutcome = Exclude<Outcome, { kind: "reproduce" }>;
@@ -11,11 +12,6 @@ export interface Series {
   label: string;
   runs: Run[];
   views: FieldView[];
-}
-
-/** Looks up a name that a user chose, which may well be `constructor`. */
-export function own<Value>(record: Readonly<Record<string, Value>>, name: string): Value | undefined {
-  return Object.hasOwn(record, name) ? record[name] : undefined;
 }
 
 export function runsOf(outcome: RunOutcome): Run[] {

@@ -1,3 +1,4 @@
+import { own } from "../problem/checks.ts";
 import type { Outcome, Run } from "../study/results.ts";
 import { summariseCases } from "./cases.ts";
 import {
@@ -16,7 +17,6 @@ import {
   namesIn,
   normsIn,
   observedOrder,
-  own,
   type RunOutcome,
   runsOf,
   type Series,
@@ -217,7 +217,7 @@ function summariseStudy(outcome: Extract<Outcome, { kind: "converge" | "compare"
   if (runs.length === 0) return { lead: "No method was run.", tables, notes };
   const what = comparing
     ? `${plural(allSeries.length, "method")} compared`
-    : `Method ${describeMethod(runs[0])}; ${plural(runs.length, "level")}, halving ${HALVED[runs[0].steps === 0 ? "space" : outcome.halved]}`;
+    : `Method ${describeMethod(runs[0])}; ${plural(runs.length, "level")}, halving ${HALVED[outcome.halved]}`;
   const overview = comparing && levelled ? overviewTable(outcome, allSeries) : undefined;
   return { lead: `${what}; ${describeEnd(runs[0])}.`, tables, notes, overview };
 }

@@ -1,6 +1,6 @@
 import { InputError } from "../errors.ts";
 import { cellCount } from "../mesh/mesh.ts";
-import { DEFAULT_CFL } from "../methods/cese/method.ts";
+import { DEFAULT_CFL } from "../methods/method.ts";
 import { checkName, checkWhole } from "../problem/checks.ts";
 import { checkCellCount } from "../problem/mesh-source.ts";
 import type { Problem } from "../problem/problem.ts";
@@ -72,8 +72,8 @@ export async function runConvergence(
   { levels = 3, in: direction, ...options }: ConvergeOptions,
 ): Promise<{ computed: Computed[]; rates: Rates; halved: Halved; reference?: string }> {
   if (direction !== undefined) checkName(direction, ["space", "time"], ["in"], "value");
-  const halved = direction ?? "both";
   let first = planRun(problem, options);
+  const halved = direction ?? (first.model.time ? "both" : "space");
   if (halved === "time" && !first.model.time)
     throw new InputError("The problem is steady, so it cannot converge in time. Remove that option.");
   // Without an exact solution, differences between levels fall at the same rate as the errors.

@@ -1,7 +1,7 @@
 import { cellSizes } from "../mesh/geometry.ts";
 import { cellCount, type Mesh } from "../mesh/mesh.ts";
 import type { Space } from "../mesh/space.ts";
-import type { MethodResult, Observer, SolvedSlab, Step } from "../methods/method.ts";
+import type { MethodResult, Observer, SolvedSlab, Step, StepPolynomial } from "../methods/method.ts";
 import type { Workspace } from "../parallel/workspace.ts";
 import { isConstraint } from "../problem/pde.ts";
 import { compileFunctional } from "../slab/functional.ts";
@@ -22,6 +22,18 @@ export interface Computed {
   readonly plan: Plan;
   readonly run: Run;
   readonly fields: Fields;
+}
+
+/** The history and the goals may both want a step's values, and neither changes them. */
+function copiedOnce({ start, end, endValues, polynomial }: Step): Step {
+  let values: Float64Array | undefined;
+  let levels: StepPolynomial | undefined;
+  return {
+    start,
+    end,
+    endValues: () => (values ??= endValues()),
+    polynomial: polynomial && (() => (levels ??= polynomial())),
+  };
 }
 
 /** Follows one run, and measures it. Its own work is left out of the run's seconds. */
@@ -49,8 +61,9 @@ export class Recorder implements Observer {
     });
   }
 
-  step(step: Step): void {
+  step(given: Step): void {
     this.untimed(() => {
+      const step = copiedOnce(given);
       const [start, end] = this.plan.model.time as readonly [number, number];
       this.kept.history.add(step);
       this.kept.goals.add(step);

@@ -5,10 +5,9 @@ import { brokenSpace } from "../../mesh/space.ts";
 import type { Model } from "../../problem/model.ts";
 import { isConstraint } from "../../problem/pde.ts";
 import { isZero } from "../../symbolic/graph.ts";
-import { type Method, type MethodContext, type MethodResult, NEEDS_TIME } from "../method.ts";
+import { DEFAULT_CFL, type Method, type MethodContext, type MethodResult, NEEDS_TIME } from "../method.ts";
 import { Marcher } from "./marcher.ts";
 
-export const DEFAULT_CFL = 0.8;
 /** A half step times the source's rate: where the explicit midpoint rule turns unstable, and where it is accurate. */
 const REACTION_LIMIT = 2;
 const REACTION_PER_CFL = 0.25;

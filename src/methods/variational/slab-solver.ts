@@ -27,8 +27,8 @@ export interface SlabSettings {
   readonly linear: LinearSolverOptions;
 }
 
-/** A lower bound, found before anything large is built: every cell adds a full row for each node that it owns. */
-function leastBytes({ mesh, space }: Base, form: Form, layers: number, fieldCount: number): number {
+/** An estimate, found before anything large is built: every cell adds a full row for each node that it owns. */
+function estimatedBytes({ mesh, space }: Base, form: Form, layers: number, fieldCount: number): number {
   const levels = layers === 0 ? 1 : form.time.testDegree + 1;
   const nodesPerCell = space.blocks[0].element.size * levels;
   const nodes = space.nodeCount * (layers > 1 ? layers * form.time.trialDegree : levels);
@@ -64,7 +64,7 @@ export class SlabSolver {
   ) {
     const { heap } = workspace;
     const fieldCount = model.pde.fields.length;
-    heap.require(leastBytes(base, form, layers, fieldCount));
+    heap.require(estimatedBytes(base, form, layers, fieldCount));
     this.discretisation = discretise(base, form, layers);
     const { mesh, trial } = this.discretisation;
     this.slab = new Slab(workspace, mesh, layers > 0);

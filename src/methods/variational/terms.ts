@@ -1,12 +1,12 @@
 // The terms from which the variational methods are put together. They hold for any equation.
-import { type ReferenceCell, range } from "../../element/cell.ts";
+import type { ReferenceCell } from "../../element/cell.ts";
 import type { Condition } from "../../problem/conditions.ts";
 import { type Linearisation, linearise, strongResidual } from "../../problem/linearisation.ts";
 import { isConstraint, type Pde } from "../../problem/pde.ts";
 import { asRole, fieldVariables, isTrial, NORMAL } from "../../problem/symbols.ts";
 import { CELL_CENTRE, CELL_DURATION, CELL_SIZE, hatGradients } from "../../slab/symbols.ts";
 import { abs, add, binding, div, dot, mul, neg, norm, square, sub, sum, ZERO } from "../../symbolic/algebra.ts";
-import { COORDINATES, derivativeOf, isAffine, TIME, TIME_AXIS, total } from "../../symbolic/calculus.ts";
+import { COORDINATES, derivativeOf, gradient, isAffine, TIME, TIME_AXIS, total } from "../../symbolic/calculus.ts";
 import { dependsOn, type Expr, type Variable } from "../../symbolic/graph.ts";
 import { timesVector, transposed } from "../../symbolic/matrix.ts";
 
@@ -40,8 +40,8 @@ export class Terms {
 
   /** -(flux, grad v) - (source, v). Integrating the whole flux by parts conserves with any quadrature. */
   get spatial(): Expr {
-    const { flux, source } = this.pde;
-    return neg(sum(this.test.map((v, field) => add(dot(flux[field], this.gradientOf(v)), mul(source[field], v)))));
+    const { flux, source, dimension } = this.pde;
+    return neg(sum(this.test.map((v, field) => add(dot(flux[field], gradient(v, dimension)), mul(source[field], v)))));
   }
 
   /** The time derivative with its jump at the slab's bottom, for test functions that are discontinuous in time. */
@@ -104,28 +104,13 @@ export class Terms {
   streamlineUpwinding(cell: ReferenceCell): Expr {
     const { advection, waveSpeed, diffusivity } = this.linear;
     const size = div(CELL_SIZE, this.degree);
+    const velocity = advection.map(([[speed]]) => speed);
     const crossingRate =
       this.test.length === 1
-        ? mul(
-            this.degree,
-            sum(
-              hatGradients(cell).map((hat) =>
-                abs(
-                  dot(
-                    advection.map(([[speed]]) => speed),
-                    hat,
-                  ),
-                ),
-              ),
-            ),
-          )
+        ? mul(this.degree, sum(hatGradients(cell).map((hat) => abs(dot(velocity, hat)))))
         : div(mul(2, waveSpeed), size);
     const rate = norm([div(2, CELL_DURATION), crossingRate, div(mul(12, diffusivity), mul(size, size))]);
     return div(dot(this.testAdvection, this.residual), asRole("inflow")(rate));
-  }
-
-  private gradientOf(v: Variable): Variable[] {
-    return range(this.pde.dimension).map((axis) => derivativeOf(v, axis));
   }
 
   private derivatives(...axes: number[]): Variable[] {
