@@ -1,4 +1,5 @@
 import { own } from "../problem/checks.ts";
+import { orderBetween } from "../study/rates.ts";
 import type { ErrorNorms, FieldView, Outcome, Run } from "../study/results.ts";
 
 export type RunOutcome = Exclude<Outcome, { kind: "reproduce" }>;
@@ -56,9 +57,6 @@ export function seriesOf(outcome: RunOutcome): Series[] {
   return all;
 }
 
-/** Errors below this fraction of the field's size say nothing about the order. */
-const ROUND_OFF = 1e-13;
-
 /** The order between a level and the one before it; undefined for the first level and at round-off. */
 export function observedOrder(
   outcome: RunOutcome,
@@ -69,12 +67,5 @@ export function observedOrder(
 ): number | undefined {
   if (level === 0) return undefined;
   if (outcome.kind === "converge") return own(outcome.result.rates, name)?.[norm]?.[level - 1] ?? undefined;
-  const [coarse, fine] = [runs[level - 1], runs[level]];
-  const before = errorOf(coarse, name, norm) ?? 0;
-  const after = errorOf(fine, name, norm) ?? 0;
-  const size = Math.max(...(own(fine.range, name) ?? [0]).map(Math.abs));
-  if (Math.min(before, after) <= ROUND_OFF * size) return undefined;
-  const refinement = fine.cells === coarse.cells ? fine.steps / coarse.steps : coarse.cellSize / fine.cellSize;
-  const order = Math.log(before / after) / Math.log(refinement);
-  return Number.isFinite(order) ? order : undefined;
+  return orderBetween(runs[level - 1], runs[level], name, norm) ?? undefined;
 }

@@ -4,14 +4,13 @@ import { DEFAULT_CFL } from "../methods/method.ts";
 import { checkName, checkWhole } from "../problem/checks.ts";
 import { checkCellCount } from "../problem/mesh-source.ts";
 import type { Problem } from "../problem/problem.ts";
+import { ratesOf } from "./rates.ts";
 import type { Computed } from "./recorder.ts";
 import { errorsAgainst } from "./reference.ts";
-import type { ErrorNorms, Rates, Run } from "./results.ts";
+import type { Rates } from "./results.ts";
 import { type Plan, planRun, type RunOptions } from "./settings.ts";
 import { execute } from "./solve.ts";
 
-/** Errors below this fraction of the solution's size come from rounding and from the solvers' tolerance. */
-const ROUND_OFF = 1e-11;
 const MOST_LEVELS = 20;
 
 export type Halved = "space" | "time" | "both";
@@ -45,26 +44,6 @@ export async function runLevels(problem: Problem, first: Plan, levels: number, h
     computed.push(await execute(planRun(problem, finerOptions(first, computed[0].run.steps, computed.length, halved))));
   }
   return computed;
-}
-
-function isRoundOff({ errors, range }: Run, name: string): boolean {
-  const sizeOf = (other: string): number => Math.max(...range[other].map(Math.abs));
-  // A name whose values are themselves round-off has no size of its own.
-  const overall = Math.max(...Object.keys(range).map(sizeOf));
-  return errors[name].max <= ROUND_OFF * (sizeOf(name) <= ROUND_OFF * overall ? overall : sizeOf(name));
-}
-
-function ratesOf(runs: readonly Run[]): Rates {
-  const ratesFor = (name: string, norm: keyof ErrorNorms): (number | null)[] =>
-    runs.slice(1).map((fine, level) => {
-      const rate = Math.log2((runs[level].errors[name][norm] ?? 0) / (fine.errors[name][norm] ?? 0));
-      return isRoundOff(fine, name) || isRoundOff(runs[level], name) || !Number.isFinite(rate) ? null : rate;
-    });
-  const entries = Object.entries(runs[0].errors).map(([name, norms]) => {
-    const present = Object.keys(norms) as (keyof ErrorNorms)[];
-    return [name, Object.fromEntries(present.map((norm) => [norm, ratesFor(name, norm)]))];
-  });
-  return Object.fromEntries(entries);
 }
 
 export async function runConvergence(

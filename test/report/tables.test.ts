@@ -81,6 +81,17 @@ describe("formatOutcome", () => {
     expect(text).toContain("Skipped lstc: It needs a wave equation.");
   });
 
+  test("compare gives no order where converge gives none: at the level of the solvers' tolerance", () => {
+    const noisy = (level, size) => ({
+      ...levelOf("gls", 2, level),
+      range: { u: [0, 1] },
+      errors: { u: { l1: size, l2: size, max: size } },
+    });
+    expect(linesOf(compared({ runs: [noisy(0, 4e-12), noisy(1, 1e-12)] })).join("\n")).toMatch(
+      /1\.000e-12 - 1\.000e-12 - /,
+    );
+  });
+
   test("nine names fit in 110 columns, and none is lost", () => {
     const probes = [{ at: [0.5], ...Object.fromEntries(EULER_NAMES.map((name, index) => [name, -(index + 1) / 7e5])) }];
     const runs = [0, 1, 2].map((level) => ({ ...levelOf("fractional-step-theta", 2, level, EULER_NAMES), probes }));
