@@ -1,4 +1,4 @@
-import { readFileSync } from "node:fs";
+import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { METHODS } from "../src/methods/registry.ts";
@@ -17,6 +17,10 @@ test.each([
 });
 
 test("every option of every method is documented", () => {
+  const pages = readdirSync(join(ROOT, "docs"))
+    .filter((name) => name.endsWith(".md"))
+    .map((name) => read(`docs/${name}`))
+    .join();
   const names = METHODS.flatMap((method) => Object.keys(method.options));
-  expect(names.filter((name) => !read("docs/methods.md").includes(`\`${name}\``))).toEqual([]);
+  expect(names.filter((name) => !pages.includes(`\`${name}\``))).toEqual([]);
 });

@@ -1,4 +1,5 @@
 // The commands that compute nothing.
+
 import { mkdirSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { EQUATIONS } from "../equations/catalogue.ts";
@@ -7,6 +8,7 @@ import { readMeshFile } from "../io/mesh-file.ts";
 import { readText } from "../io/text.ts";
 import { cellMeasures, facetMeasure, formatNumber } from "../mesh/geometry.ts";
 import { cellCount, pointCount } from "../mesh/mesh.ts";
+import { spellDegrees } from "../methods/method.ts";
 import { METHODS } from "../methods/registry.ts";
 import { formatTable } from "../report/tables.ts";
 import { PAPERS } from "../study/reproduce/index.ts";
@@ -69,7 +71,7 @@ export function listAll(): Printout {
     return [
       formatTable(
         ["method", "degree", ""],
-        METHODS.map(({ name, degrees, summary }) => [name, [...new Set(degrees)].join(" to "), summary]),
+        METHODS.map(({ name, degrees, summary }) => [name, spellDegrees(degrees), summary]),
       ),
       formatTable(
         ["--option", "methods", ""],

@@ -5,7 +5,7 @@ import { add, product, sub, substitution, ZERO } from "../symbolic/algebra.ts";
 import { derivativeOf, TIME_AXIS } from "../symbolic/calculus.ts";
 import type { Expr } from "../symbolic/graph.ts";
 import { marchingForm, STABILISATION } from "./dg-time.ts";
-import type { Method } from "./method.ts";
+import { degreesFrom, type Method } from "./method.ts";
 import { defineMethod } from "./variational/define.ts";
 
 /** Holds fields without storage at their value at the step's end. Otherwise they would ring for ever. */
@@ -22,7 +22,7 @@ function holdingConstraints(pde: Pde): (expr: Expr) => Expr {
 export const crankNicolson: Method = defineMethod({
   name: "crank-nicolson",
   summary: "linear in time, tested with constants: one solve per step",
-  degrees: [1, 8],
+  degrees: degreesFrom(1, 8),
   marching: "implicit",
   options: {
     stabilisation: STABILISATION,

@@ -1,5 +1,5 @@
 import { sum, ZERO } from "../symbolic/algebra.ts";
-import type { Method, MethodContext, MethodOption } from "./method.ts";
+import { degreesFrom, type Method, type MethodContext, type MethodOption } from "./method.ts";
 import { defineMethod } from "./variational/define.ts";
 import type { Form } from "./variational/form.ts";
 import type { Terms } from "./variational/terms.ts";
@@ -21,8 +21,8 @@ export function marchingForm(terms: Terms, { options }: MethodContext, time: For
 export const dgTime: Method = defineMethod({
   name: "dg-time",
   summary: "continuous in space, discontinuous Galerkin in time",
-  degrees: [1, 8],
-  timeDegrees: [0, 8],
+  degrees: degreesFrom(1, 8),
+  timeDegrees: degreesFrom(0, 8),
   marching: "implicit",
   options: { stabilisation: STABILISATION },
   form: (terms, context) =>

@@ -1,13 +1,13 @@
 import { isViscous } from "../problem/pde.ts";
 import { product, sum, ZERO } from "../symbolic/algebra.ts";
-import type { Method } from "./method.ts";
+import { degreesFrom, type Method } from "./method.ts";
 import { defineMethod } from "./variational/define.ts";
 
 /** Continuous Galerkin on simplices in space-time. Steinbach (2015). */
 export const galerkin: Method = defineMethod({
   name: "galerkin",
   summary: "continuous Galerkin on space-time simplices; also steady problems",
-  degrees: [1, 8],
+  degrees: degreesFrom(1, 8),
   marching: "whole-slab",
   options: {
     regularisation: {

@@ -1,5 +1,5 @@
 import { product, sum } from "../symbolic/algebra.ts";
-import type { Method } from "./method.ts";
+import { degreesFrom, type Method } from "./method.ts";
 import { defineMethod } from "./variational/define.ts";
 import { DEFAULT_C1, DEFAULT_C2 } from "./variational/terms.ts";
 
@@ -7,8 +7,8 @@ import { DEFAULT_C1, DEFAULT_C2 } from "./variational/terms.ts";
 export const gls: Method = defineMethod({
   name: "gls",
   summary: "continuous in space and time, stabilised by Galerkin/least squares",
-  degrees: [1, 4],
-  timeDegrees: [1, 4],
+  degrees: degreesFrom(1, 4),
+  timeDegrees: degreesFrom(1, 4),
   marching: "whole-slab",
   options: {
     c1: { description: "weight of diffusion in the stabilisation's rate", fallback: DEFAULT_C1, bounds: [1e-6, 1e6] },

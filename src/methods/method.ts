@@ -18,9 +18,6 @@ export interface MethodOption {
   readonly choices?: readonly string[];
 }
 
-/** What an explicit method keeps to when it is given no step. */
-export const DEFAULT_CFL = 0.8;
-
 /** At most one is given. */
 export interface Stepping {
   readonly steps?: number;
@@ -86,15 +83,26 @@ export interface MethodResult {
 export interface Method {
   readonly name: string;
   readonly summary: string;
-  readonly degrees: readonly [number, number];
+  /** In ascending order. The first is the default. */
+  readonly degrees: readonly number[];
   /** For a method whose degree in time can be chosen. */
-  readonly timeDegrees?: readonly [number, number];
+  readonly timeDegrees?: readonly number[];
   /** An explicit method chooses its steps as it goes, from a CFL number; a whole-slab one solves many at once. */
   readonly marching: "explicit" | "implicit" | "whole-slab";
+  /** What an explicit method keeps to when it is given no step. */
+  safeCfl?(degree: number): number;
   readonly options: Readonly<Record<string, MethodOption>>;
   /** Why the method cannot treat the problem, as the rest of a sentence that begins with its name. */
-  refusal(model: Model): string | undefined;
+  refusal(model: Model, degree?: number): string | undefined;
   run(context: MethodContext): Promise<MethodResult>;
+}
+
+export function degreesFrom(lowest: number, highest: number): number[] {
+  return Array.from({ length: highest - lowest + 1 }, (_, k) => lowest + k);
+}
+
+export function spellDegrees(degrees: readonly number[]): string {
+  return degrees.length > 2 ? `${degrees[0]} to ${degrees.at(-1)}` : degrees.join(" and ");
 }
 
 export const NEEDS_TIME = 'marches in time, and the problem has no "time"';

@@ -25,10 +25,12 @@ export function methodNamed(name: string): Method {
 export class UnsuitedMethod extends InputError {}
 
 /** Throws unless the method can treat the problem. */
-export function checkSuits(method: Method, model: Model): void {
-  const reason = method.refusal(model);
+export function checkSuits(method: Method, model: Model, degree?: number): void {
+  const reason = method.refusal(model, degree);
   if (reason === undefined) return;
-  const others = METHODS.filter((other) => other.refusal(model) === undefined).map((other) => other.name);
+  const others = METHODS.filter(
+    (other) => other.degrees.includes(degree ?? other.degrees[0]) && other.refusal(model, degree) === undefined,
+  ).map((other) => other.name);
   throw new UnsuitedMethod(`The method ${method.name} ${reason}. These accept it: ${others.join(", ")}.`);
 }
 

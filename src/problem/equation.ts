@@ -19,6 +19,11 @@ export interface EquationTerms {
   positive?: readonly string[];
   /** Names that are the components of a vector. A wall reflects those that are fields. */
   vectors?: Readonly<Record<string, readonly string[]>>;
+  /**
+   * Rows whose source cancels the flux's own dependence on the place wherever the fields are constant, as the slope of
+   * a lake's bed does. Explicit methods keep such states exactly.
+   */
+  wellBalanced?: readonly string[];
   /** Fields in terms of defined names, so that data may give those names instead. */
   fromData?: Readonly<Record<string, Expression>>;
 }
@@ -38,6 +43,7 @@ const KEYS: (keyof EquationTerms)[] = [
   "waveSpeed",
   "positive",
   "vectors",
+  "wellBalanced",
   "fromData",
 ];
 

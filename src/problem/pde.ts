@@ -1,7 +1,7 @@
 import { range } from "../element/cell.ts";
 import { sub, substitution, ZERO } from "../symbolic/algebra.ts";
-import { derivativeOf } from "../symbolic/calculus.ts";
-import { type Expr, isZero, type Variable } from "../symbolic/graph.ts";
+import { COORDINATES, derivativeOf, TIME } from "../symbolic/calculus.ts";
+import { dependsOn, type Expr, isZero, type Variable } from "../symbolic/graph.ts";
 import { checkKeys, checkName, checkRecord, describe, fail, own, type Place } from "./checks.ts";
 import type { EquationTerms } from "./equation.ts";
 import type { NameScope } from "./scope.ts";
@@ -24,6 +24,8 @@ export interface Pde {
   /** Fields and defined names. */
   readonly quantities: ReadonlyMap<string, Expr>;
   readonly positive: ReadonlyMap<string, Expr>;
+  /** The rows named as well balanced whose flux does depend on the place. */
+  readonly balancedRows: readonly number[];
   readonly vectors?: Readonly<Record<string, readonly string[]>>;
 }
 
@@ -103,6 +105,9 @@ export function bindPde(terms: EquationTerms, root: NameScope): Pde {
 
   const known = [...quantities.keys()];
   const positive = checkNameList(terms.positive ?? [], known, ["equation", "positive"]);
+  const balancedRows = checkNameList(terms.wellBalanced ?? [], fieldNames, ["equation", "wellBalanced"])
+    .map((name) => fieldNames.indexOf(name))
+    .filter((field) => dependsOn(convectiveFlux[field], (leaf) => COORDINATES.includes(leaf) && leaf !== TIME));
   checkRecord(terms.vectors ?? {}, ["equation", "vectors"], '{ momentum: ["mx", "my"] }');
   for (const [name, components] of Object.entries(terms.vectors ?? {})) {
     const place = ["equation", "vectors", name];
@@ -130,6 +135,7 @@ export function bindPde(terms: EquationTerms, root: NameScope): Pde {
       terms.waveSpeed === undefined ? undefined : scope.parse(terms.waveSpeed, ["equation", "waveSpeed"]),
     quantities,
     positive: new Map(positive.map((name) => [name, scope.parse(name, ["equation", "positive"], 0)])),
+    balancedRows,
     vectors: terms.vectors,
   };
 }

@@ -7,7 +7,7 @@ import { checkLevels, finerOptions, runLevels } from "./converge.ts";
 import type { Computed } from "./recorder.ts";
 import { errorsAgainst } from "./reference.ts";
 import type { Comparison } from "./results.ts";
-import { fittedTo, inRange, type Plan, planRun, type RunOptions } from "./settings.ts";
+import { fittedTo, isOffered, type Plan, planRun, type RunOptions } from "./settings.ts";
 import { execute } from "./solve.ts";
 
 export interface CompareOptions extends Omit<RunOptions, "method"> {
@@ -47,13 +47,13 @@ export async function runComparison(
   problem: Problem,
   { methods, levels = 1, ...options }: CompareOptions,
 ): Promise<{ computed: Computed[] } & Omit<Comparison, "runs">> {
-  const highestDegree = Math.max(...METHODS.map(({ degrees }) => degrees[1]));
+  const highestDegree = Math.max(...METHODS.flatMap(({ degrees }) => degrees));
   if (options.degree !== undefined) checkWhole(options.degree, ["degree"], 1, highestDegree);
   const entries =
     methods === undefined
       ? METHODS.map((method) => ({
           method,
-          degree: inRange(options.degree, method.degrees) ? options.degree : undefined,
+          degree: isOffered(options.degree, method.degrees) ? options.degree : undefined,
         }))
       : parseEntries(methods, options.degree);
   checkKeys(

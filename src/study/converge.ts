@@ -1,6 +1,5 @@
 import { InputError } from "../errors.ts";
 import { cellCount } from "../mesh/mesh.ts";
-import { DEFAULT_CFL } from "../methods/method.ts";
 import { checkName, checkWhole } from "../problem/checks.ts";
 import { checkCellCount } from "../problem/mesh-source.ts";
 import type { Problem } from "../problem/problem.ts";
@@ -27,6 +26,11 @@ export function checkLevels(levels: number, least: number, first: Plan, halvings
   checkCellCount(cellCount(first.model.mesh) * 2 ** (first.model.mesh.dimension * halvings));
 }
 
+/** Of an explicit method that chooses its own steps. */
+function cflOf({ stepping, method, degree }: Plan): number {
+  return stepping.cfl ?? (method.safeCfl?.(degree) as number);
+}
+
 /** The options of a finer level, given the number of steps that the first took. */
 export function finerOptions(first: Plan, steps: number, level: number, halved: Halved): RunOptions {
   const { options, method, degree, model, stepping } = first;
@@ -35,7 +39,7 @@ export function finerOptions(first: Plan, steps: number, level: number, halved: 
   if (!model.time) return finer;
   if (method.marching !== "explicit" || stepping.steps !== undefined)
     return { ...finer, cfl: undefined, steps: steps * 2 ** inTime };
-  return { ...finer, cfl: (stepping.cfl ?? DEFAULT_CFL) * 2 ** (inSpace - inTime) };
+  return { ...finer, cfl: cflOf(first) * 2 ** (inSpace - inTime) };
 }
 
 export async function runLevels(problem: Problem, first: Plan, levels: number, halved: Halved): Promise<Computed[]> {
@@ -60,7 +64,7 @@ export async function runConvergence(
   checkLevels(levels, 2, first, halved === "time" ? 0 : levels + extra - 1);
   if (halved === "space" && first.method.marching === "explicit" && first.stepping.steps === undefined) {
     // All levels then take the step that the finest needs.
-    first = planRun(problem, { ...options, cfl: (first.stepping.cfl ?? DEFAULT_CFL) / 2 ** (levels + extra - 1) });
+    first = planRun(problem, { ...options, cfl: cflOf(first) / 2 ** (levels + extra - 1) });
   }
   const all = await runLevels(problem, first, levels + extra, halved);
   const computed = all.slice(0, levels);

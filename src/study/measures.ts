@@ -36,14 +36,15 @@ export function errorsOf(gauge: Gauge, { model, history }: Fields, reference: Bo
   );
 }
 
-/** Over the nodes; for a discontinuous solution over the cells' means, since its corners are extrapolated. */
+/** Over the nodes; for a discontinuous linear solution over the cells' means, since its corners are extrapolated. */
 export function rangesOf(fields: Fields): Run["range"] {
   const { space, history } = fields;
+  const byMeans = space.isBroken && space.blocks[0].element.degrees[0] === 1;
   const entries = Object.entries(fields.gridValues(history.frames.length - 1)).map(([name, values]) => {
     let [least, most] = [Infinity, -Infinity];
-    const groups = space.isBroken ? cellCount(space.mesh) : values.length;
+    const groups = byMeans ? cellCount(space.mesh) : values.length;
     for (let group = 0, at = 0; group < groups; group++) {
-      const size = space.isBroken ? blockOf(space.mesh, group).cell.vertices.length : 1;
+      const size = byMeans ? blockOf(space.mesh, group).cell.vertices.length : 1;
       const first = values[at];
       let offsets = 0;
       for (let k = 0; k < size; k++) offsets += values[at++] - first;

@@ -1,6 +1,13 @@
 // From what the caller and the problem ask for, to one run that is known to be possible.
 import { InputError } from "../errors.ts";
-import type { Method, MethodOption, OptionValue, SolvedSlab, Stepping } from "../methods/method.ts";
+import {
+  type Method,
+  type MethodOption,
+  type OptionValue,
+  type SolvedSlab,
+  type Stepping,
+  spellDegrees,
+} from "../methods/method.ts";
 import { checkSuits, METHODS, methodFor, methodNamed } from "../methods/registry.ts";
 import {
   checkKeys,
@@ -110,8 +117,8 @@ function checkValues(settings: RunSettings, place: Place): void {
     fail([...place, "probe"], "Expected a list of points, such as [[0.25, 0.5]].");
 }
 
-export function inRange(value: number | undefined, range: readonly [number, number] | undefined): boolean {
-  return value === undefined || (range !== undefined && value >= range[0] && value <= range[1]);
+export function isOffered(degree: number | undefined, degrees: readonly number[] = []): boolean {
+  return degree === undefined || degrees.includes(degree);
 }
 
 /** Leaves out what the method has no use for. */
@@ -135,8 +142,8 @@ function defaultsFor(method: Method, defaults: RunSettings, given: RunOptions): 
   return withoutUndefined({
     ...rest,
     ...(choosesSteps || forOther ? {} : { steps, dt, cfl }),
-    degree: inRange(degree, method.degrees) ? degree : undefined,
-    timeDegree: inRange(timeDegree, method.timeDegrees) ? timeDegree : undefined,
+    degree: isOffered(degree, method.degrees) ? degree : undefined,
+    timeDegree: isOffered(timeDegree, method.timeDegrees) ? timeDegree : undefined,
   });
 }
 
@@ -158,7 +165,7 @@ function optionValue(name: string, { fallback, bounds, choices }: MethodOption, 
     return flag ?? fail(place, `Expected true or false, but found ${describe(given)}.`);
   }
   const value = typeof given === "string" && given.trim() !== "" ? Number(given) : given;
-  if (typeof value === "number" && inRange(value, bounds)) return value;
+  if (typeof value === "number" && bounds && value >= bounds[0] && value <= bounds[1]) return value;
   return fail(place, `Expected a number from ${bounds?.join(" to ")}, but found ${describe(given)}.`);
 }
 
@@ -178,16 +185,15 @@ function checkDegrees(method: Method, { degree, timeDegree, slabs = 1 }: RunSett
       `The method ${method.name} ${problem}.${others.length > 0 ? ` These have: ${others.join(", ")}.` : ""}`,
     );
   };
-  const spell = ([low, high]: readonly [number, number]): string =>
-    low === high ? `${low} only` : `${low} to ${high}`;
-  if (!inRange(degree, method.degrees)) {
-    refuse(`has no degree ${degree}, but ${spell(method.degrees)}`, (other) => inRange(degree, other.degrees));
+  const spell = (degrees: readonly number[]): string => spellDegrees(degrees) + (degrees.length === 1 ? " only" : "");
+  if (!isOffered(degree, method.degrees)) {
+    refuse(`has no degree ${degree}, but ${spell(method.degrees)}`, (other) => isOffered(degree, other.degrees));
   }
-  if (!inRange(timeDegree, method.timeDegrees)) {
+  if (!isOffered(timeDegree, method.timeDegrees)) {
     const problem = method.timeDegrees
       ? `has no time degree ${timeDegree}, but ${spell(method.timeDegrees)}`
       : "has no time degree to choose";
-    refuse(problem, (other) => inRange(timeDegree, other.timeDegrees));
+    refuse(problem, (other) => isOffered(timeDegree, other.timeDegrees));
   }
   if (slabs !== 1 && method.marching !== "whole-slab") {
     refuse("takes one step at a time, and has no slabs to choose", (other) => other.marching === "whole-slab");
@@ -230,8 +236,9 @@ export function planRun(problem: Problem, requested: RunOptions): Plan {
   const named = given.method ?? defaults.method;
   const wanted = { ...defaults, ...given };
   const accepts = (method: Method): boolean =>
-    inRange(wanted.degree, method.degrees) &&
-    inRange(wanted.timeDegree, method.timeDegrees) &&
+    isOffered(wanted.degree, method.degrees) &&
+    method.refusal(model, wanted.degree) === undefined &&
+    isOffered(wanted.timeDegree, method.timeDegrees) &&
     (wanted.slabs === undefined || method.marching === "whole-slab");
   const method = named === undefined ? methodFor(model, accepts) : methodNamed(named);
   checkSuits(method, model);
@@ -239,6 +246,7 @@ export function planRun(problem: Problem, requested: RunOptions): Plan {
   const fallback = defaultsFor(method, defaults, given);
   const options = { ...fallback, ...given, cells, set, option: { ...fallback.option, ...given.option } };
   checkDegrees(method, options);
+  checkSuits(method, model, options.degree);
   for (const point of options.probe ?? []) findPoint(model.mesh, point, ["probe"]);
   const degree = options.degree ?? method.degrees[0];
   return {

@@ -6,8 +6,8 @@ import { NORMAL } from "../../problem/symbols.ts";
 import { add, binding, div, dot, less, max, mul, neg, norm, select, sub, ZERO } from "../../symbolic/algebra.ts";
 import { gradient, jacobian, partialBy } from "../../symbolic/calculus.ts";
 import type { Expr } from "../../symbolic/graph.ts";
+import type { LocalState, Physics } from "../explicit/physics.ts";
 import { mirrored } from "./geometry.ts";
-import type { LocalState, Physics } from "./physics.ts";
 import type { SendingFace } from "./scheme.ts";
 
 /** One field of a ghost. `plain` is the value to fall back on, without a gradient, if `value` is not positive. */

@@ -7,10 +7,10 @@ import { add, all, div, dot, isFiniteNumber, max, mul, select, sub } from "../..
 import { gradient } from "../../symbolic/calculus.ts";
 import { type Expr, isZero } from "../../symbolic/graph.ts";
 import { transposed } from "../../symbolic/matrix.ts";
+import type { LocalState, Physics } from "../explicit/physics.ts";
 import { BoundaryView, reflected } from "./ghosts.ts";
 import { kernelOver, type Pair } from "./pair.ts";
 import type { CellPatch, GhostPatch, Patch } from "./patches.ts";
-import type { LocalState, Physics } from "./physics.ts";
 import { messagesOf, signalRate, updated, type Weighting } from "./scheme.ts";
 
 /** Each thread keeps the greatest signal rate and reaction rate that it has seen, in cache lines of its own. */

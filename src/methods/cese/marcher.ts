@@ -4,6 +4,7 @@ import { compensatedSum } from "../../linalg/summation.ts";
 import type { Workspace } from "../../parallel/workspace.ts";
 import { describePlace, diagnose, type PointState, stateEvaluator } from "../../problem/diagnosis.ts";
 import type { Model } from "../../problem/model.ts";
+import { Physics } from "../explicit/physics.ts";
 import { buildElements } from "./geometry.ts";
 import {
   contentKernel,
@@ -16,7 +17,6 @@ import {
   wallKernel,
 } from "./kernels.ts";
 import { type Pass, type Patch, Patches } from "./patches.ts";
-import { Physics } from "./physics.ts";
 import type { Weighting } from "./scheme.ts";
 
 const REMEDY = "Use a smaller CFL number or more cells, or damp more with the option alpha=2.";

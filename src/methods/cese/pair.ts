@@ -8,10 +8,11 @@ import {
   REAL_BYTES,
   VECTOR_BYTES,
 } from "../../kernel/builder.ts";
+import { Row } from "../../kernel/table.ts";
 import type { Expr } from "../../symbolic/graph.ts";
-import { type Layout, Row } from "./layout.ts";
+import type { LocalState } from "../explicit/physics.ts";
+import type { Layout } from "./layout.ts";
 import type { Link, Patch } from "./patches.ts";
-import type { LocalState } from "./physics.ts";
 import type { SendingFace } from "./scheme.ts";
 
 type Read = (column: number) => Expr;

@@ -1,12 +1,13 @@
 // Lays the mesh out for the kernels: one patch per block of cells, and one of ghosts per boundary condition.
 import type { Kernel } from "../../kernel/builder.ts";
+import { paddedCount, Table } from "../../kernel/table.ts";
 import { blockIndexOf, type CellBlock, cellOfFacet, faceOfFacet, facetOf } from "../../mesh/mesh.ts";
 import { adjacency } from "../../mesh/neighbours.ts";
 import { type Arguments, launcher } from "../../parallel/launch.ts";
 import type { Workspace } from "../../parallel/workspace.ts";
 import type { Condition } from "../../problem/conditions.ts";
 import type { Model } from "../../problem/model.ts";
-import { type Layout, layoutOf, paddedCount, Table } from "./layout.ts";
+import { type Layout, layoutOf } from "./layout.ts";
 
 const CELLS_PER_CHUNK = 1024;
 

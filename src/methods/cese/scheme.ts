@@ -22,7 +22,7 @@ import {
 import { divergence } from "../../symbolic/calculus.ts";
 import type { Expr } from "../../symbolic/graph.ts";
 import { inverseByCofactors, type Matrix, timesVector, transposed } from "../../symbolic/matrix.ts";
-import type { LocalState, Physics } from "./physics.ts";
+import type { LocalState, Physics } from "../explicit/physics.ts";
 
 /** Keeps the weights defined where all gradients vanish. */
 const TINY = 1e-60;

@@ -33,7 +33,7 @@ export interface LocalState {
   readonly gradients: Matrix;
 }
 
-/** An equation as CESE needs it. The scheme marches the stored quantities; the state holds the fields. */
+/** An equation as explicit methods need it. They conserve the stored quantities, and their states hold the fields. */
 export class Physics {
   readonly linear: Linearisation;
   readonly axes: readonly number[];

@@ -1,0 +1,118 @@
+// Chooses and checks the steps of the explicit methods, each of which is two half steps.
+import { InputError, SolverError } from "../../errors.ts";
+import { formatNumber } from "../../mesh/geometry.ts";
+import { cellCount } from "../../mesh/mesh.ts";
+import type { Model } from "../../problem/model.ts";
+import { isConstraint } from "../../problem/pde.ts";
+import { isZero } from "../../symbolic/graph.ts";
+import { type MethodContext, NEEDS_TIME, type Step } from "../method.ts";
+
+/** A half step times the source's rate: where the explicit midpoint rule turns unstable, and where it is accurate. */
+const REACTION_LIMIT = 2;
+const REACTION_AT_SAFE_STEP = 0.2;
+/** Where waves do not set the step, there is at least one for this many cells across the mesh. */
+const CELLS_PER_STEP = 4;
+/** A run that would need more half steps than this has had its step collapse. */
+const MOST_HALF_STEPS = 1e10;
+
+export interface Rates {
+  /** A half step times this is the CFL number. */
+  readonly signal: number;
+  /** A half step times this is the change that the source can make. */
+  readonly reaction: number;
+  /** Replaces `signal` in the choice of a step, where accuracy asks for more than stability. */
+  readonly wanted?: number;
+}
+
+export interface Marching {
+  readonly time: number;
+  readonly rates: Rates;
+  /** Where the CFL number is greatest. */
+  readonly tightestPlace: string;
+  halfStepTo(time: number): void;
+}
+
+/** A scheme's CFL numbers. */
+export interface Stability {
+  /** As messages call the scheme. */
+  readonly name: string;
+  readonly limit: number;
+  readonly safe: number;
+}
+
+/** Gives the time at which the next half step ends. `taken` counts those before it. */
+type Clock = (taken: number) => number;
+type Span = readonly [number, number];
+
+function equalSteps(marcher: Marching, { name, limit, safe }: Stability, [start, end]: Span, steps: number): Clock {
+  const delta = (end - start) / (2 * steps);
+  return (taken) => {
+    const { signal, reaction } = marcher.rates;
+    const excess = delta * Math.max(signal / limit, reaction / REACTION_LIMIT);
+    if (excess > 1 + 1e-9) {
+      const cause =
+        delta * signal > limit
+          ? `its CFL number is ${formatNumber(delta * signal)} at ${marcher.tightestPlace}, above the limit of ${formatNumber(limit)}`
+          : `at t = ${formatNumber(marcher.time)} the source changes the solution at the rate ${formatNumber(reaction)}`;
+      const safeSteps = Math.ceil((steps * excess * limit) / safe);
+      const remedy = `A safe step is dt = ${formatNumber((end - start) / safeSteps)} (${safeSteps} steps); or give none, and it is chosen.`;
+      const message = `The step dt = ${formatNumber(2 * delta)} is too long for ${name}: ${cause}. ${remedy}`;
+      throw taken === 0 ? new InputError(message) : new SolverError(message);
+    }
+    return taken + 1 === 2 * steps ? end : start + (taken + 1) * delta;
+  };
+}
+
+/** Each half step is as long as the present state allows, evened out over the time that is left. */
+function automaticSteps(marcher: Marching, { name, limit, safe }: Stability, model: Model, cfl: number): Clock {
+  if (cfl > limit) {
+    throw new InputError(
+      `The CFL number ${cfl} is above the stable limit of ${name}, which is ${formatNumber(limit)}. A safe one is ${formatNumber(safe)}.`,
+    );
+  }
+  const [start, end] = model.time as Span;
+  const across = cellCount(model.mesh) ** (1 / model.mesh.dimension);
+  const restingRate = (2 * safe * Math.max(across / CELLS_PER_STEP, 4)) / (end - start);
+  const hasSource = !model.pde.source.every(isZero);
+  return (taken) => {
+    const { signal, reaction, wanted = signal } = marcher.rates;
+    const sourceRate = (reaction * safe) / REACTION_AT_SAFE_STEP;
+    const rate = Math.max(wanted, sourceRate, signal === 0 || hasSource ? restingRate : 0);
+    const least = Math.max(1, Math.ceil((((end - marcher.time) * rate) / cfl) * (1 - 1e-10)));
+    const left = least + ((least + taken) % 2);
+    const next = left === 1 ? end : marcher.time + (end - marcher.time) / left;
+    if (left <= MOST_HALF_STEPS && next > marcher.time) return next;
+    throw new SolverError(
+      `The stable step has fallen to ${formatNumber((2 * cfl) / rate)} at ${marcher.tightestPlace}. ` +
+        "The solution may be blowing up. If it is only stiff, use an implicit method such as dg-time.",
+    );
+  };
+}
+
+/** Takes the marcher to the end of the run, and returns the number of steps. */
+export async function march(
+  { model, workspace, observer, stepping }: MethodContext,
+  marcher: Marching,
+  stability: Stability,
+  output: Pick<Step, "endValues" | "polynomial">,
+): Promise<number> {
+  const span = model.time as Span;
+  const clock =
+    stepping.steps === undefined
+      ? automaticSteps(marcher, stability, model, stepping.cfl ?? stability.safe)
+      : equalSteps(marcher, stability, span, stepping.steps);
+  let steps = 0;
+  for (; marcher.time < span[1]; steps++) {
+    await workspace.breathe();
+    const start = marcher.time;
+    for (const half of [0, 1]) marcher.halfStepTo(clock(2 * steps + half));
+    observer.step({ start, end: marcher.time, ...output });
+  }
+  return steps;
+}
+
+export function explicitRefusal({ time, pde }: Model): string | undefined {
+  const constraint = pde.fieldNames.find((_, field) => isConstraint(pde, field));
+  if (!time) return NEEDS_TIME;
+  return constraint && `is explicit, so it needs a time derivative in every row, and the storage of ${constraint} is 0`;
+}
