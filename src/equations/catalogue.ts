@@ -5,4 +5,6 @@ export const EQUATIONS: Readonly<Record<string, string>> = {
   pLaplace: "u_t - div((|grad u|^2 + epsilon^2)^((p - 2)/2) grad u) = source",
   acoustics: "linear waves of pressure and velocity, in a uniform mean flow",
   euler: "inviscid flow of an ideal gas",
+  shallowWater: "depth-averaged flow of water over a bed",
+  idealMhd: "inviscid flow of a perfectly conducting gas in a magnetic field",
 };

@@ -18,6 +18,13 @@ export type Data = Readonly<Record<string, Datum>>;
 
 export type BoundData = ReadonlyMap<string, Expr>;
 
+const OPTIONAL = Symbol.for("stfem.optional");
+
+/** Data with further entries that count only where the equation has their names, as v does in 2D but not in 1D. */
+export function withOptional(data: Data, optional: Data): Data {
+  return { ...data, [OPTIONAL]: optional };
+}
+
 const PLACEHOLDER = "data:";
 const placeholder = (name: string): Variable => variable(PLACEHOLDER + name, []);
 
@@ -99,7 +106,10 @@ export class DataReader {
 
   read(data: Data, place: Place, allowed: readonly string[] = this.stateNames): BoundData {
     checkKeys(data, allowed, place, "field");
-    const stated = Object.entries(data).map(
+    const optional = Object.entries((data as { [OPTIONAL]?: Data })[OPTIONAL] ?? {}).filter(
+      ([name]) => allowed.includes(name) && !Object.hasOwn(data, name),
+    );
+    const stated = [...Object.entries(data), ...optional].map(
       ([name, datum]) => [name, this.datum(datum, this.scope, [...place, name])] as const,
     );
     const rules = new Map([...this.rules, ...stated]);

@@ -5,6 +5,7 @@ import { formatNumber, formatPoint } from "../mesh/geometry.ts";
 import { all, apply, isFiniteNumber } from "../symbolic/algebra.ts";
 import { COORDINATES, isAffine } from "../symbolic/calculus.ts";
 import type { Expr } from "../symbolic/graph.ts";
+import { own } from "./checks.ts";
 import type { Model } from "./model.ts";
 import type { Pde } from "./pde.ts";
 import { isTrial } from "./symbols.ts";
@@ -60,12 +61,16 @@ export function diagnose(model: Model, state: PointState, remedy: string, isInit
       isInitial ? `The initial ${what} Check its formula there.` : `The solution diverged: ${what} ${remedy}`,
     );
   }
-  for (const [name, quantity] of pde.positive) {
-    if (evaluated(quantity) >= 0) continue;
-    const what = `${name} is ${formatNumber(evaluated(quantity))} at ${where}`;
+  const signed = [...pde.positive].map(([name, quantity]) => ({ name, value: evaluated(quantity) }));
+  const lost = signed.find(({ value }) => !(value >= 0));
+  if (lost) {
+    // A pressure is undefined because the density is zero.
+    const { name, value } = (Number.isNaN(lost.value) && signed.find((other) => other.value === 0)) || lost;
+    const what = `${name} is ${formatNumber(value)} at ${where}`;
+    const hint = own(pde.positiveHints, name)?.concat(" ") ?? "";
     return isInitial
-      ? new InputError(`The initial ${what}, but it must be positive. Correct the initial data.`, ["initial"])
-      : new SolverError(`Positivity was lost: ${what}. ${remedy}`);
+      ? new InputError(`The initial ${what}, but it must be positive. ${hint}Correct the initial data.`, ["initial"])
+      : new SolverError(`Positivity was lost: ${what}. ${hint}${remedy}`);
   }
   for (const [field, name] of pde.fieldNames.entries()) {
     const terms = { storage: [pde.storage[field]], flux: pde.flux[field], source: [pde.source[field]] };

@@ -17,11 +17,13 @@ export interface EquationTerms {
   waveSpeed?: Expression;
   /** Fields or defined names that must not turn negative. */
   positive?: readonly string[];
+  /** @internal What to tell the user when one of those names has turned negative. */
+  positiveHints?: Readonly<Record<string, string>>;
   /** Names that are the components of a vector. A wall reflects those that are fields. */
   vectors?: Readonly<Record<string, readonly string[]>>;
   /**
    * Rows whose source cancels the flux's own dependence on the place wherever the fields are constant, as the slope of
-   * a lake's bed does. Explicit methods keep such states exactly.
+   * a lake's bed does. The methods keep such states exactly.
    */
   wellBalanced?: readonly string[];
   /** Fields in terms of defined names, so that data may give those names instead. */
@@ -42,6 +44,7 @@ const KEYS: (keyof EquationTerms)[] = [
   "storage",
   "waveSpeed",
   "positive",
+  "positiveHints",
   "vectors",
   "wellBalanced",
   "fromData",

@@ -4,7 +4,7 @@ import { COORDINATES, derivativeOf, TIME } from "../symbolic/calculus.ts";
 import { dependsOn, type Expr, isZero, type Variable } from "../symbolic/graph.ts";
 import { checkKeys, checkName, checkRecord, describe, fail, own, type Place } from "./checks.ts";
 import type { EquationTerms } from "./equation.ts";
-import type { NameScope } from "./scope.ts";
+import { type Expression, mentions, type NameScope } from "./scope.ts";
 import { fieldVariables, isDerivative } from "./symbols.ts";
 
 /** An equation in a given dimension, with its parameters put in. Lists have one entry per field. */
@@ -24,6 +24,7 @@ export interface Pde {
   /** Fields and defined names. */
   readonly quantities: ReadonlyMap<string, Expr>;
   readonly positive: ReadonlyMap<string, Expr>;
+  readonly positiveHints?: Readonly<Record<string, string>>;
   /** The rows named as well balanced whose flux does depend on the place. */
   readonly balancedRows: readonly number[];
   readonly vectors?: Readonly<Record<string, readonly string[]>>;
@@ -47,15 +48,22 @@ function parseVector(scope: NameScope, entries: unknown, place: Place): Expr[] {
   return entries.map((entry, axis) => scope.parse(entry, [...place.slice(0, -1), `${place.at(-1)}[${axis}]`]));
 }
 
-/** Coefficients see the parameters and the fields, but not each other, so they may be named like parameters. */
-export function withCoefficients(terms: EquationTerms, scope: NameScope): NameScope {
+/**
+ * Coefficients see the parameters, the fields and the defined names, but not each other, so they may be named like
+ * parameters. Given a formula, only those that it uses are read, since the others may need what it defines.
+ */
+export function withCoefficients(terms: EquationTerms, scope: NameScope, usedBy?: Expression): NameScope {
   checkRecord(terms.coefficients ?? {}, ["equation", "coefficients"], '{ nu: "0.1*x" }');
+  const isUsed = ([name]: [string, unknown]): boolean =>
+    usedBy === undefined || ["", "_x", "_y", "_z"].some((suffix) => mentions(usedBy, name + suffix));
   return scope.with(
-    Object.entries(terms.coefficients ?? {}).flatMap(([name, value]): [string, Expr][] =>
-      Array.isArray(value)
-        ? parseVector(scope, value, ["equation", name]).map((entry, axis) => [`${name}_${"xyz"[axis]}`, entry])
-        : [[name, scope.parse(value, ["equation", name])]],
-    ),
+    Object.entries(terms.coefficients ?? {})
+      .filter(isUsed)
+      .flatMap(([name, value]): [string, Expr][] =>
+        Array.isArray(value)
+          ? parseVector(scope, value, ["equation", name]).map((entry, axis) => [`${name}_${"xyz"[axis]}`, entry])
+          : [[name, scope.parse(value, ["equation", name])]],
+      ),
   );
 }
 
@@ -74,14 +82,16 @@ export function bindPde(terms: EquationTerms, root: NameScope): Pde {
     (scope, name, index) => scope.declare(name, fields[index], ["equation", "fields"]),
     root,
   );
-  let scope = withCoefficients(terms, declared);
+  const defined = (): [string, Expr][] => [...quantities].slice(fields.length);
   checkRecord(terms.define ?? {}, ["equation", "define"], '{ speed: "1 - rho" }');
   for (const [name, expression] of Object.entries(terms.define ?? {})) {
-    const meaning = scope.parse(expression, ["equation", "define", name]);
+    const meaning = withCoefficients(terms, declared, expression)
+      .with(defined())
+      .parse(expression, ["equation", "define", name]);
     declared = declared.declare(name, meaning, ["equation", "define", name]);
-    scope = scope.with([[name, meaning]]);
     quantities.set(name, meaning);
   }
+  const scope = withCoefficients(terms, declared).with(defined());
   if (quantities.has("at")) fail(["equation"], '"at" is where a probe keeps its position. Choose another name.');
 
   const rows = <Row>(
@@ -135,6 +145,7 @@ export function bindPde(terms: EquationTerms, root: NameScope): Pde {
       terms.waveSpeed === undefined ? undefined : scope.parse(terms.waveSpeed, ["equation", "waveSpeed"]),
     quantities,
     positive: new Map(positive.map((name) => [name, scope.parse(name, ["equation", "positive"], 0)])),
+    positiveHints: terms.positiveHints,
     balancedRows,
     vectors: terms.vectors,
   };

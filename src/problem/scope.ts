@@ -7,6 +7,11 @@ import { NORMAL } from "./symbols.ts";
 /** A number, or a formula in x, y, z, t, parameters and field names. */
 export type Expression = number | string;
 
+/** Whether a formula holds this name. */
+export function mentions(expression: unknown, name: string): boolean {
+  return typeof expression === "string" && expression.split(/[^\p{L}\p{N}_]+/u).includes(name);
+}
+
 /** The names that expressions may use at one place in a problem. */
 export class NameScope implements Scope {
   private constructor(

@@ -4,6 +4,7 @@ import type { Space } from "../mesh/space.ts";
 import type { MethodResult, Observer, SolvedSlab, Step, StepPolynomial } from "../methods/method.ts";
 import type { Workspace } from "../parallel/workspace.ts";
 import { isConstraint } from "../problem/pde.ts";
+import { shiftedFields } from "../problem/totals.ts";
 import { compileFunctional } from "../slab/functional.ts";
 import { ALL_CELLS, ofDegree } from "../slab/regions.ts";
 import type { Slab } from "../slab/slab.ts";
@@ -118,6 +119,12 @@ export class Recorder implements Observer {
     const conserved = model.pde.fieldNames.flatMap((name, field) =>
       isConstraint(model.pde, field) ? [] : [[name, [...totals[field]]]],
     );
+    const shifted = shiftedFields(model.pde);
+    const offsets = gauge.compile(shifted.map(({ offset }) => ({ integral: offset })))();
+    for (const [k, { name, field }] of shifted.entries()) {
+      const offset = finite(offsets[k], `The total of ${name}`, time, "Check its formula.");
+      conserved.push([name, totals[field].map((total) => total + offset)]);
+    }
     const run: Run = {
       method: method.name,
       degree: plan.degree,
