@@ -51,6 +51,11 @@ export class Int {
     return new Int(this.emitter, this.emitter.pure("i32", [a.value(), b.value(), this.value()], OP.select), 0);
   }
 
+  /** With the offset added in. An access needs this if the part known at run time may be negative. */
+  whole(): Int {
+    return new Int(this.emitter, this.value(), 0);
+  }
+
   value(): Value {
     if (!this.base) return this.emitter.pure("i32", [], i32.const(this.offset));
     return this.offset === 0
@@ -147,6 +152,12 @@ export class KernelBuilder {
         this.emitter.emitIn(block, "v128", [this.baseOf(first)], v128.loadSplat(first.offset + offset)),
       ),
     );
+  }
+
+  /** Works a value out at this point, before later stores can change what it loads. */
+  now(value: Operand): Expr {
+    this.emitter.valueOf(toExpr(value));
+    return toExpr(value);
   }
 
   store(address: Int, value: Operand): void {

@@ -78,6 +78,8 @@ export interface MethodResult {
   endValues(): Float64Array;
   /** By field, at the start and the end; from a method whose conserved totals are not plain integrals. */
   readonly totals?: readonly (readonly [number, number])[];
+  /** How often the method had to step in, by the name of the event. */
+  readonly counts?: Record<string, number>;
 }
 
 export interface Method {

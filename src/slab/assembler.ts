@@ -1,15 +1,13 @@
 import type { CsrMatrix } from "../linalg/csr.ts";
 import type { Arguments } from "../parallel/launch.ts";
-import { fieldOf, isTrial } from "../problem/symbols.ts";
-import { isAffine, TIME, TIME_AXIS } from "../symbolic/calculus.ts";
-import { dependsOn, type Expr, isZero } from "../symbolic/graph.ts";
+import { type Expr, isZero } from "../symbolic/graph.ts";
 import type { Functions } from "./cell-loop.ts";
-import { testCoefficients, trialDerivatives, writeJacobian, writeResidual } from "./form-kernels.ts";
+import { writeJacobian, writeResidual } from "./form-kernels.ts";
+import { linearityOf } from "./integrand.ts";
 import { type Numbering, Pattern } from "./pattern.ts";
 import { type Group, groupsOf, type Integral, type QuadratureDegrees } from "./regions.ts";
 import type { Slab } from "./slab.ts";
 import { chunkSize, compileSweeps, type Schedule } from "./sweep.ts";
-import { CELL_CENTRE } from "./symbols.ts";
 
 interface Part {
   readonly groups: readonly Group[];
@@ -52,16 +50,9 @@ export class Assembler {
       });
       return [{ groups, schedules, integrands }];
     });
-    const coefficients = this.parts.flatMap((part) =>
-      part.integrands.flatMap((integrand) => testCoefficients(integrand).coefficients),
-    );
-    this.isLinear = isAffine(coefficients, isTrial);
-    this.hasConstantJacobian =
-      this.isLinear &&
-      !dependsOn(
-        trialDerivatives(coefficients).derivatives.flat(),
-        (leaf) => fieldOf(leaf) !== undefined || leaf === TIME || leaf === CELL_CENTRE[TIME_AXIS],
-      );
+    ({ isLinear: this.isLinear, hasConstantJacobian: this.hasConstantJacobian } = linearityOf(
+      this.parts.flatMap((part) => part.integrands),
+    ));
   }
 
   /** Overwrites `residual`, which is on the heap and ordered like the matrix's rows. */

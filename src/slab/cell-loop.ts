@@ -2,6 +2,7 @@
 import { range } from "../element/cell.ts";
 import type { Element } from "../element/lagrange.ts";
 import { INDEX_BYTES, type Int, type KernelBuilder, REAL_BYTES, VECTOR_BYTES } from "../kernel/builder.ts";
+import { Scratch } from "../kernel/vectors.ts";
 import type { CellBlock } from "../mesh/mesh.ts";
 import { fieldOf, type Role } from "../problem/symbols.ts";
 import { add, dot, mul, norm, substitution, ZERO } from "../symbolic/algebra.ts";
@@ -55,7 +56,7 @@ export class CellLoop {
   readonly table = new TableLayout();
   /** What the kernel reads, other than the group's own arrays, by argument name. */
   readonly arrays: Record<string, Float64Array | Int32Array> = {};
-  scratchBytes = 0;
+  readonly scratch: Scratch;
   /** For each side, the cell of each lane. */
   readonly cells: readonly (readonly Int[])[];
   readonly map: CellMap;
@@ -74,6 +75,7 @@ export class CellLoop {
     readonly shape: Group,
     private readonly functions: Functions,
   ) {
+    this.scratch = new Scratch(kernel);
     this.cells = shape.sides.map((_, side) =>
       items.map((item) => kernel.loadInt(kernel.intArgument(`cells${side}`).at(item, INDEX_BYTES))),
     );
@@ -89,10 +91,7 @@ export class CellLoop {
 
   /** Space that belongs to this thread. */
   reserveVectors(count: number): Int {
-    const { kernel } = this;
-    const address = kernel.intArgument("scratch").plus(kernel.thread.times(kernel.intArgument("scratchBytes")));
-    this.scratchBytes += count * VECTOR_BYTES;
-    return address.plus(this.scratchBytes - count * VECTOR_BYTES);
+    return this.scratch.reserve(count).address;
   }
 
   /** Where a derivative of each of an element's shape functions stands in a point's row of the table. */

@@ -5,13 +5,8 @@ import { abs, binding, div, dot, largest, mul, norm, ONE, pow, product, sub, sum
 import { COORDINATES, partialBy, TIME_AXIS, totalBy } from "../symbolic/calculus.ts";
 import { type Expr, isZero, type Variable, variable, variablesOf } from "../symbolic/graph.ts";
 import { determinant, inverseByCofactors, type Matrix, transposed } from "../symbolic/matrix.ts";
+import type { PulledTerm } from "./integrand.ts";
 import { CELL_CENTRE, CELL_DURATION, CELL_PHASE, CELL_SIZE, hatGradients } from "./symbols.ts";
-
-/** One term of a physical derivative: a derivative along reference axes, times a factor. */
-export interface PulledTerm {
-  readonly axes: readonly number[];
-  readonly factor: Expr;
-}
 
 const ANY_FUNCTION = variable("any", []);
 

@@ -3,58 +3,21 @@
 import { range } from "../element/cell.ts";
 import type { Element } from "../element/lagrange.ts";
 import { INDEX_BYTES, type Int, REAL_BYTES, VECTOR_BYTES } from "../kernel/builder.ts";
-import { fieldOf, type Role } from "../problem/symbols.ts";
 import { add, dot, mul, ZERO } from "../symbolic/algebra.ts";
-import { jacobian, partialBy } from "../symbolic/calculus.ts";
-import { type Expr, isZero, type Variable, variablesOf } from "../symbolic/graph.ts";
-import { timesMatrix, timesVector, transposed } from "../symbolic/matrix.ts";
+import { type Expr, isZero } from "../symbolic/graph.ts";
 import type { CellLoop } from "./cell-loop.ts";
+import { jacobianWeights, type PullBack, residualWeights } from "./integrand.ts";
 import { NO_PLACE, type Numbering, PLACE_BYTES, type Records } from "./pattern.ts";
 
 /** Sums that fit in the processor's vector registers beside their operands. */
 const TILE_SUMS = 10;
 
-/** A derivative of one field's shape functions along reference axes. */
-interface Slot {
-  readonly field: number;
-  readonly axes: readonly number[];
+function pullBackOf(loop: CellLoop, element: Element): PullBack {
+  return (axes) => loop.map.pullBack(element, axes);
 }
 
-function variablesWithRole(exprs: readonly Expr[], role: Role): Variable[] {
-  return variablesOf(exprs).filter((leaf) => fieldOf(leaf)?.role === role);
-}
-
-/** An integrand is linear in the test functions. These are what multiplies each of their derivatives. */
-export function testCoefficients(integrand: Expr): { tests: Variable[]; coefficients: Expr[] } {
-  const tests = variablesWithRole([integrand], "test");
-  return { tests, coefficients: tests.map((test) => partialBy(test)(integrand)) };
-}
-
-export function trialDerivatives(coefficients: readonly Expr[]): { trials: Variable[]; derivatives: Expr[][] } {
-  const trials = variablesWithRole(coefficients, "trial");
-  return { trials, derivatives: jacobian(coefficients, trials) };
-}
-
-/** Entry [s][v] of `factors` is the share of slot s in the physical derivative v. */
-function pullBackAll(
-  loop: CellLoop,
-  element: Element,
-  leaves: readonly Variable[],
-): { slots: Slot[]; factors: Expr[][] } {
-  const found = new Map<string, { slot: Slot; factors: Expr[] }>();
-  leaves.forEach((leaf, v) => {
-    const field = fieldOf(leaf)?.index as number;
-    for (const { axes, factor } of loop.map.pullBack(element, leaf.axes ?? [])) {
-      const key = `${field} ${axes}`;
-      const entry = found.get(key) ?? { slot: { field, axes }, factors: leaves.map(() => ZERO) };
-      entry.factors[v] = factor;
-      found.set(key, entry);
-    }
-  });
-  return {
-    slots: [...found.values()].map(({ slot }) => slot),
-    factors: [...found.values()].map(({ factors }) => factors),
-  };
+function weightedIn(loop: CellLoop): (coefficient: Expr) => Expr {
+  return (coefficient) => mul(loop.measure, loop.toReference(coefficient));
 }
 
 /** Stores the expressions at every point. The result reads them back, for one point. */
@@ -126,12 +89,7 @@ function contract(loop: CellLoop, { test, records, derivatives, width, weightsAt
 export function writeResidual(loop: CellLoop, integrand: Expr, numbering: Numbering, records: Records): void {
   const { kernel } = loop;
   const test = numbering.test.blocks[loop.shape.sides[0].block].element;
-  const { tests, coefficients } = testCoefficients(integrand);
-  const { slots, factors } = pullBackAll(loop, test, tests);
-  const weights = timesVector(
-    factors,
-    coefficients.map((coefficient) => mul(loop.measure, loop.toReference(coefficient))),
-  );
+  const { slots, weights } = residualWeights(integrand, pullBackOf(loop, test), weightedIn(loop));
   const readerAt = storeAtPoints(loop, weights);
   const derivatives = [...new Map(slots.map(({ axes }) => [axes.join(), axes])).values()];
   const weightOf = (axes: readonly number[], field: number): Expr =>
@@ -166,20 +124,17 @@ export function writeJacobian(loop: CellLoop, integrand: Expr, numbering: Number
   const [test, trial] = [numbering.test, numbering.trial].map(
     (space) => space.blocks[loop.shape.sides[0].block].element,
   );
-  const { tests, coefficients } = testCoefficients(integrand);
-  const { trials, derivatives } = trialDerivatives(coefficients);
-  const [rows, columns] = [pullBackAll(loop, test, tests), pullBackAll(loop, trial, trials)];
-  if (rows.slots.length === 0 || columns.slots.length === 0 || records.columns === 0) return;
-  const weighted = derivatives.map((row) => row.map((entry) => mul(loop.measure, loop.toReference(entry))));
-  const couplings = timesMatrix(rows.factors, timesMatrix(weighted, transposed(columns.factors)));
+  const pullBacks = { test: pullBackOf(loop, test), trial: pullBackOf(loop, trial) };
+  const { rows, columns, couplings } = jacobianWeights(integrand, pullBacks, weightedIn(loop));
+  if (rows.length === 0 || records.columns === 0) return;
   const readerAt = storeAtPoints(loop, couplings.flat());
-  const trialOffsets = columns.slots.map(({ axes }) => loop.basisOffset(trial, axes) + records.skipped * REAL_BYTES);
+  const trialOffsets = columns.map(({ axes }) => loop.basisOffset(trial, axes) + records.skipped * REAL_BYTES);
   const nowhere = loop.reserveVectors(fieldCount);
 
   for (const rowField of range(fieldCount)) {
-    const own = range(rows.slots.length).filter((s) => rows.slots[s].field === rowField && !couplings[s].every(isZero));
+    const own = range(rows.length).filter((s) => rows[s].field === rowField && !couplings[s].every(isZero));
     const fields = range(fieldCount).filter((field) =>
-      own.some((s) => columns.slots.some((slot, c) => slot.field === field && !isZero(couplings[s][c]))),
+      own.some((s) => columns.some((slot, c) => slot.field === field && !isZero(couplings[s][c]))),
     );
     if (fields.length === 0) continue;
     const nodes = panelNodes(test, records.columns, fields.length);
@@ -196,7 +151,7 @@ export function writeJacobian(loop: CellLoop, integrand: Expr, numbering: Number
           const entries = couplings[s].map(read);
           for (const column of range(width)) {
             const [node, field] = [Math.floor(column / fields.length), fields[column % fields.length]];
-            const shapes = columns.slots.map((trialSlot, c) =>
+            const shapes = columns.map((trialSlot, c) =>
               trialSlot.field === field ? kernel.broadcast(shapesAt.plus(trialOffsets[c] + node * REAL_BYTES)) : ZERO,
             );
             kernel.store(address(slot, column), dot(entries, shapes));
@@ -206,7 +161,7 @@ export function writeJacobian(loop: CellLoop, integrand: Expr, numbering: Number
       contract(loop, {
         test,
         records,
-        derivatives: own.map((s) => rows.slots[s].axes),
+        derivatives: own.map((s) => rows[s].axes),
         width,
         weightsAt(point) {
           const address = panelAt(point);

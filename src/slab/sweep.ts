@@ -41,17 +41,14 @@ export function compileSweeps(
       return cells;
     });
     const launch = launcher(workspace, kernel.compile());
-    // Padded, so that threads share no cache line.
-    const scratchBytes = loop.scratchBytes + 128;
-    const scratch = workspace.heap.bytes(scratchBytes * workspace.threadLimit);
+    const scratch = loop.scratch.allocate(workspace.heap, workspace.threadLimit);
     return (group) => {
       const pointCount = group.weights.length;
       const table = workspace.heap.float64(pointCount * loop.table.width);
       loop.table.fill(table, group);
       const fixed = {
         ...loop.arrays,
-        scratch,
-        scratchBytes,
+        ...scratch,
         table,
         pointCount,
         rowBytes: table.byteLength / pointCount,

@@ -41,6 +41,8 @@ export interface Run {
   range: Record<string, [number, number]>;
   /** The integral of each conserved field at the start and at the end. */
   totals: Record<string, [number, number]>;
+  /** How often the method had to step in, by the name of the event. From `dg-cvs`. */
+  counts?: Record<string, number>;
   goals: Record<string, number>;
   probes: Probe[];
 }

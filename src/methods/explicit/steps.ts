@@ -2,9 +2,12 @@
 import { InputError, SolverError } from "../../errors.ts";
 import { formatNumber } from "../../mesh/geometry.ts";
 import { cellCount } from "../../mesh/mesh.ts";
+import { linearise } from "../../problem/linearisation.ts";
 import type { Model } from "../../problem/model.ts";
 import { isConstraint } from "../../problem/pde.ts";
-import { isZero } from "../../symbolic/graph.ts";
+import { binding } from "../../symbolic/algebra.ts";
+import { TIME } from "../../symbolic/calculus.ts";
+import { dependsOn, isZero } from "../../symbolic/graph.ts";
 import { type MethodContext, NEEDS_TIME, type Step } from "../method.ts";
 
 /** A half step times the source's rate: where the explicit midpoint rule turns unstable, and where it is accurate. */
@@ -12,6 +15,8 @@ const REACTION_LIMIT = 2;
 const REACTION_AT_SAFE_STEP = 0.2;
 /** Where waves do not set the step, there is at least one for this many cells across the mesh. */
 const CELLS_PER_STEP = 4;
+/** The safety margin covers waves that speed up by this factor during a half step. */
+const TOLERATED_RISE = 1.05;
 /** A run that would need more half steps than this has had its step collapse. */
 const MOST_HALF_STEPS = 1e10;
 
@@ -30,6 +35,8 @@ export interface Marching {
   /** Where the CFL number is greatest. */
   readonly tightestPlace: string;
   halfStepTo(time: number): void;
+  /** What the rates would be if the state stayed as it is while coefficients and data move on. */
+  ratesAt?(time: number): Rates;
 }
 
 /** A scheme's CFL numbers. */
@@ -63,6 +70,16 @@ function equalSteps(marcher: Marching, { name, limit, safe }: Stability, [start,
   };
 }
 
+/** Whether waves can speed up without the state's doing, so that the present speed says little of the next. */
+function isDrivenInTime({ pde, conditions }: Model): boolean {
+  const { waveSpeed, diffusivity } = linearise(pde);
+  const outside = conditions.flatMap((condition) => (condition.kind === "value" ? [condition.outside] : []));
+  const bounds = [pde.fields, ...outside].flatMap((state) =>
+    [waveSpeed, diffusivity].map(binding([pde.fields, state])),
+  );
+  return dependsOn(bounds, (leaf) => leaf === TIME);
+}
+
 /** Each half step is as long as the present state allows, evened out over the time that is left. */
 function automaticSteps(marcher: Marching, { name, limit, safe }: Stability, model: Model, cfl: number): Clock {
   if (cfl > limit) {
@@ -73,11 +90,11 @@ function automaticSteps(marcher: Marching, { name, limit, safe }: Stability, mod
   const [start, end] = model.time as Span;
   const across = cellCount(model.mesh) ** (1 / model.mesh.dimension);
   const restingRate = (2 * safe * Math.max(across / CELLS_PER_STEP, 4)) / (end - start);
-  const hasSource = !model.pde.source.every(isZero);
-  return (taken) => {
-    const { signal, reaction, wanted = signal } = marcher.rates;
-    const sourceRate = (reaction * safe) / REACTION_AT_SAFE_STEP;
-    const rate = Math.max(wanted, sourceRate, signal === 0 || hasSource ? restingRate : 0);
+  const isDriven = isDrivenInTime(model);
+  const isPaced = isDriven || !model.pde.source.every(isZero);
+  const rateOf = ({ signal, reaction, wanted = signal }: Rates): number =>
+    Math.max(wanted, (reaction * safe) / REACTION_AT_SAFE_STEP, signal === 0 || isPaced ? restingRate : 0);
+  const endAt = (rate: number, taken: number): number => {
     const least = Math.max(1, Math.ceil((((end - marcher.time) * rate) / cfl) * (1 - 1e-10)));
     const left = least + ((least + taken) % 2);
     const next = left === 1 ? end : marcher.time + (end - marcher.time) / left;
@@ -86,6 +103,12 @@ function automaticSteps(marcher: Marching, { name, limit, safe }: Stability, mod
       `The stable step has fallen to ${formatNumber((2 * cfl) / rate)} at ${marcher.tightestPlace}. ` +
         "The solution may be blowing up. If it is only stiff, use an implicit method such as dg-time.",
     );
+  };
+  return (taken) => {
+    const rate = rateOf(marcher.rates);
+    const next = endAt(rate, taken);
+    const ahead = isDriven && marcher.ratesAt ? rateOf(marcher.ratesAt(next)) : 0;
+    return ahead > TOLERATED_RISE * rate ? endAt(ahead, taken) : next;
   };
 }
 
