@@ -7,9 +7,10 @@ import { crankNicolson } from "./crank-nicolson.ts";
 import { dgTime } from "./dg-time.ts";
 import { galerkin } from "./galerkin.ts";
 import { gls } from "./gls.ts";
+import { lstc } from "./lstc/method.ts";
 import type { Method } from "./method.ts";
 
-export const METHODS: readonly Method[] = [cese, gls, galerkin, crankNicolson, dgTime];
+export const METHODS: readonly Method[] = [cese, lstc, gls, galerkin, crankNicolson, dgTime];
 
 export function methodNamed(name: string): Method {
   checkName(

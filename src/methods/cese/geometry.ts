@@ -2,7 +2,7 @@
 // their apexes at the centroids on either side, form a basic element; a cell's basic elements form its conservation
 // element, whose centroid is the solution point. Vectors are relative to their own cell, so periodic faces need no
 // shift.
-import { range } from "../../element/cell.ts";
+import { type ReferenceCell, range } from "../../element/cell.ts";
 import { InputError } from "../../errors.ts";
 import type { Kernel } from "../../kernel/builder.ts";
 import { cellCentre, formatPoint } from "../../mesh/geometry.ts";
@@ -29,11 +29,11 @@ import { transposed } from "../../symbolic/matrix.ts";
 import { kernelOver } from "./pair.ts";
 import { type CellPatch, type GhostPatch, Patches } from "./patches.ts";
 
-type Vector = readonly Expr[];
+export type Vector = readonly Expr[];
 
-const plus = (a: Vector, b: Vector): Expr[] => a.map((entry, axis) => add(entry, b[axis]));
-const minus = (a: Vector, b: Vector): Expr[] => a.map((entry, axis) => sub(entry, b[axis]));
-const times = (factor: Operand, a: Vector): Expr[] => a.map((entry) => mul(factor, entry));
+export const plus = (a: Vector, b: Vector): Expr[] => a.map((entry, axis) => add(entry, b[axis]));
+export const minus = (a: Vector, b: Vector): Expr[] => a.map((entry, axis) => sub(entry, b[axis]));
+export const times = (factor: Operand, a: Vector): Expr[] => a.map((entry) => mul(factor, entry));
 
 function meanOf(points: readonly Vector[], weights: Vector = points.map(() => ONE)): Expr[] {
   return times(
@@ -46,8 +46,13 @@ export function mirrored(vector: Vector, normal: Vector): Expr[] {
   return minus(vector, times(div(mul(2, dot(vector, normal)), dot(normal, normal)), normal));
 }
 
+/** The vector, or its negative. */
+export function pointingAlong(vector: Vector, direction: Vector): Expr[] {
+  return vector.map((entry) => select(less(dot(vector, direction), 0), neg(entry), entry));
+}
+
 /** A face's centroid, and its normal times its area, of either sign. */
-function measureFace(corners: readonly Vector[]): { centre: Vector; normal: Vector } {
+export function measureFace(corners: readonly Vector[]): { centre: Vector; normal: Vector } {
   const [a, b, c, d] = corners;
   if (!b) return { centre: a, normal: [ONE] };
   if (!c) return { centre: meanOf(corners), normal: [sub(b[1], a[1]), sub(a[0], b[0])] };
@@ -64,30 +69,41 @@ function measureFace(corners: readonly Vector[]): { centre: Vector; normal: Vect
   return { centre: meanOf(corners), normal: times(0.5, cross) };
 }
 
+/** A cell's centroid, and its faces with outward normals and with their centres counted from there. */
+export function measureCell(
+  { dimension, faces: shapes }: ReferenceCell,
+  corners: readonly Vector[],
+): { centroid: Vector; faces: { toFace: Vector; normal: Vector }[] } {
+  const offsets = corners.map((corner) => minus(corner, corners[0]));
+  const middle = meanOf(offsets);
+  const faces = shapes.map(({ vertices }) => {
+    const { centre, normal } = measureFace(vertices.map((vertex) => minus(offsets[vertex], middle)));
+    return { centre, normal: pointingAlong(normal, centre) };
+  });
+  const shift = times(
+    dimension / (dimension + 1),
+    meanOf(
+      faces.map((face) => face.centre),
+      faces.map((face) => dot(face.normal, face.centre)),
+    ),
+  );
+  return {
+    centroid: plus(corners[0], plus(middle, shift)),
+    faces: faces.map(({ centre, normal }) => ({ normal, toFace: minus(centre, shift) })),
+  };
+}
+
 /** Each cell by itself. For now its point is its centroid. */
 function measureCells(patch: CellPatch): Kernel {
-  const { dimension, faces: shapes } = patch.block.cell;
+  const { cell } = patch.block;
   return kernelOver(patch, (pair) => {
-    const corners = pair.corners(patch.block.cell);
-    const offsets = corners.map((corner) => minus(corner, corners[0]));
-    const middle = meanOf(offsets);
-    const faces = shapes.map(({ vertices }) => {
-      const { centre, normal } = measureFace(vertices.map((vertex) => minus(offsets[vertex], middle)));
-      return { centre, normal: normal.map((entry) => select(less(dot(normal, centre), 0), neg(entry), entry)) };
-    });
-    const shift = times(
-      dimension / (dimension + 1),
-      meanOf(
-        faces.map((face) => face.centre),
-        faces.map((face) => dot(face.normal, face.centre)),
-      ),
-    );
-    pair.sending.set(pair.layout.sending.point, plus(corners[0], plus(middle, shift)));
+    const { centroid, faces } = measureCell(cell, pair.corners(cell));
+    pair.sending.set(pair.layout.sending.point, centroid);
     pair.layout.sending.faces.forEach((columns, face) => {
-      const [{ normal }, toFace] = [faces[face], minus(faces[face].centre, shift)];
+      const { normal, toFace } = faces[face];
       pair.sending.set(
         [columns.pyramid, ...columns.normal, ...columns.toFace],
-        [div(dot(normal, toFace), dimension), ...normal, ...toFace],
+        [div(dot(normal, toFace), cell.dimension), ...normal, ...toFace],
       );
     });
   });

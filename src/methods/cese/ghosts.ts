@@ -61,9 +61,14 @@ export class BoundaryView {
     };
   }
 
+  /** The viscous flux into the domain, per unit of area. */
+  influx(condition: Condition & { kind: "flux" }): Expr[] {
+    return condition.influx.map(this.atFace(this.slopesFor(condition.influx)));
+  }
+
   /** The ghost's viscous flux along its own normal, such that the mean of both sides is the prescribed one. */
   viscousFlux(condition: Condition & { kind: "flux" }): Expr[] {
-    const influx = condition.influx.map(this.atFace(this.slopesFor(condition.influx)));
+    const influx = this.influx(condition);
     return this.innerViscousFlux().map((inner, field) =>
       mul(norm(this.face.normal), add(mul(2, influx[field]), inner)),
     );

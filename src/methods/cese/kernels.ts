@@ -1,5 +1,5 @@
 // CESE's loops over pairs of cells or ghosts. The formulas are in scheme.ts and ghosts.ts.
-import { range } from "../../element/cell.ts";
+import { type ReferenceCell, range } from "../../element/cell.ts";
 import { type Kernel, LANES, REAL_BYTES } from "../../kernel/builder.ts";
 import type { Condition } from "../../problem/conditions.ts";
 import { isPositive } from "../../problem/diagnosis.ts";
@@ -8,17 +8,20 @@ import { gradient } from "../../symbolic/calculus.ts";
 import { type Expr, isZero } from "../../symbolic/graph.ts";
 import { transposed } from "../../symbolic/matrix.ts";
 import type { LocalState, Physics } from "../explicit/physics.ts";
+import { restingInflux } from "./balance.ts";
 import { BoundaryView, reflected } from "./ghosts.ts";
+import { type GradientRule, gradientRule, type Weighting } from "./gradient-rule.ts";
+import type { CeseKernels } from "./half-steps.ts";
 import { kernelOver, type Pair } from "./pair.ts";
 import type { CellPatch, GhostPatch, Patch } from "./patches.ts";
-import { messagesOf, signalRate, updated, type Weighting } from "./scheme.ts";
+import { messagesOf, type SendingFace, signalRate, updated } from "./scheme.ts";
 
 /** Each thread keeps the greatest signal rate and reaction rate that it has seen, in cache lines of its own. */
 export const PEAKS = { signal: 0, reaction: LANES, stride: 16 } as const;
 const BOUNDS = ["waveSpeed", "diffusivity"] as const;
 
 /** Stores a new state, and notes how short a step it needs. One that is not sound needs a step of zero. */
-function keep(physics: Physics, { kernel, layout, state, receiving }: Pair, local: LocalState): void {
+export function keep(physics: Physics, { kernel, layout, state, receiving }: Pair, local: LocalState): void {
   const at = physics.at(local);
   const [waveSpeed, diffusivity] = BOUNDS.map((name) => at(physics.linear[name]));
   state.set([...layout.state.fields, ...layout.state.gradients.flat()], [...local.fields, ...local.gradients.flat()]);
@@ -56,17 +59,35 @@ export function ghostKernel(
   return kernelOver(patch, (pair) => keep(physics, pair, viewOf(physics, pair).state(condition)));
 }
 
+/** Passes on what the neighbours need of the state itself: its wave speed, its diffusivity and perhaps its fields. */
+export function sendState({ messages, state, layout }: Pair): void {
+  const { shared } = layout.messages;
+  for (const name of BOUNDS) messages.set([shared[name]], [state.get(layout.state[name])]);
+  messages.set(shared.fields, layout.state.fields.map(state.get));
+}
+
+/** The same from a wall's ghost. Only the fields at rest are used, and those are as inside. */
+export function returnState(pair: Pair): void {
+  const { shared } = pair.layout.messages;
+  const columns = [...BOUNDS.map((name) => shared[name]), ...shared.fields];
+  pair.messages.set(columns, columns.map(pair.neighbour("messages", 0)));
+}
+
+export function send(physics: Physics, pair: Pair, faces: readonly SendingFace[], delta: Expr): void {
+  const { shared, faces: columns } = pair.layout.messages;
+  const messages = messagesOf(physics, pair.local("sending"), faces, delta);
+  pair.messages.set(shared.atPoint, messages.atPoint);
+  sendState(pair);
+  messages.faces.forEach(({ share, atBasic }, face) => {
+    pair.messages.set([...columns[face].atBasic, ...columns[face].share], [...atBasic, ...share]);
+  });
+}
+
 export function sendKernel(physics: Physics, patch: Patch, condition?: Condition): Kernel {
   return kernelOver(patch, (pair) => {
-    const { shared, faces: columns } = pair.layout.messages;
     const viscousFlux = condition?.kind === "flux" ? viewOf(physics, pair).viscousFlux(condition) : undefined;
     const faces = pair.faces.map((face) => ({ ...face, viscousFlux }));
-    const messages = messagesOf(physics, pair.local("sending"), faces, pair.kernel.realArgument("delta"));
-    pair.messages.set(shared.atPoint, messages.atPoint);
-    for (const name of BOUNDS) pair.messages.set([shared[name]], [pair.state.get(pair.layout.state[name])]);
-    messages.faces.forEach(({ share, atBasic }, face) => {
-      pair.messages.set([...columns[face].atBasic, ...columns[face].share], [...atBasic, ...share]);
-    });
+    send(physics, pair, faces, pair.kernel.realArgument("delta"));
   });
 }
 
@@ -75,44 +96,50 @@ export function wallKernel(patch: GhostPatch, condition: Condition & { kind: "wa
     const { shared, faces } = pair.layout.messages;
     const [readShared, readFace] = [pair.neighbour("messages", 0), pair.neighbour("messagesFace", 0)];
     const mirror = (values: Expr[]): Expr[] => reflected(values, condition, pair.faces[0].normal);
-    const bounds = BOUNDS.map((name) => shared[name]);
-    pair.messages.set(
-      [...shared.atPoint, ...bounds],
-      [...mirror(shared.atPoint.map(readShared)), ...bounds.map(readShared)],
-    );
+    pair.messages.set(shared.atPoint, mirror(shared.atPoint.map(readShared)));
+    returnState(pair);
     for (const columns of [faces[0].share, faces[0].atBasic]) pair.messages.set(columns, mirror(columns.map(readFace)));
   });
 }
 
-/** `time` is the new time. */
-export function updateKernel(physics: Physics, patch: CellPatch, weighting: Weighting): Kernel {
-  const { faces: shapes, vertices } = patch.block.cell;
-  const corners = vertices.map((_, vertex) =>
-    range(shapes.length).filter((face) => shapes[face].vertices.includes(vertex)),
+export function gradientRuleOf(physics: Physics, pair: Pair, cell: ReferenceCell, weighting: Weighting): GradientRule {
+  const { kernel, layout } = pair;
+  const { get } = pair.receiving;
+  const corners = cell.vertices.map((_, vertex) =>
+    range(cell.faces.length).filter((face) => cell.faces[face].vertices.includes(vertex)),
   );
+  const sharedOf = cell.faces.map((_, face) => pair.neighbour("messages", face));
+  const [waveSpeeds, diffusivities] = BOUNDS.map((name) =>
+    physics.linear[name].kind === "constant"
+      ? [physics.linear[name]]
+      : sharedOf.map((read) => read(layout.messages.shared[name])),
+  );
+  const rate = signalRate(waveSpeeds, diffusivities, get(layout.receiving.inverseLength));
+  const faces = layout.receiving.faces.map((columns) => ({
+    toBasic: columns.toBasic.map(get),
+    neighbourToBasic: columns.neighbourToBasic.map(get),
+  }));
+  return gradientRule(faces, corners, mul(kernel.realArgument("delta"), rate), weighting);
+}
+
+/** `time` is the new time. An update that `isInstant` has no fluxes. */
+export function updateKernel(
+  physics: Physics,
+  patch: Patch,
+  cell: ReferenceCell,
+  weighting: Weighting,
+  isInstant = false,
+): Kernel {
   return kernelOver(patch, (pair) => {
     const { kernel, layout } = pair;
-    const { get } = pair.receiving;
     const [{ shared }, [{ share, atBasic }]] = [layout.messages, layout.messages.faces];
-    const sharedOf = shapes.map((_, face) => pair.neighbour("messages", face));
-    const faces = layout.receiving.faces.map((columns, face) => {
-      const readFace = pair.neighbour("messagesFace", face);
-      return {
-        toBasic: columns.toBasic.map(get),
-        neighbourToBasic: columns.neighbourToBasic.map(get),
-        share: share.map(readFace),
-        atBasic: atBasic.map(readFace),
-        atPoint: shared.atPoint.map(sharedOf[face]),
-      };
+    const faces = cell.faces.map((_, face) => {
+      const [readShared, readFace] = [pair.neighbour("messages", face), pair.neighbour("messagesFace", face)];
+      return { share: share.map(readFace), atBasic: atBasic.map(readFace), atPoint: shared.atPoint.map(readShared) };
     });
-    const [waveSpeeds, diffusivities] = BOUNDS.map((name) =>
-      physics.linear[name].kind === "constant" ? [physics.linear[name]] : sharedOf.map((read) => read(shared[name])),
-    );
-    const courant = mul(
-      kernel.realArgument("delta"),
-      signalRate(waveSpeeds, diffusivities, get(layout.receiving.inverseLength)),
-    );
-    const { stored, gradients } = updated(faces, corners, get(layout.receiving.inverseVolume), courant, weighting);
+    const rule = gradientRuleOf(physics, pair, cell, weighting);
+    const influx = isInstant ? [] : restingInflux(physics, pair, cell, 1);
+    const { stored, gradients } = updated(faces, influx, pair.receiving.get(layout.receiving.inverseVolume), rule);
     const old = pair.local("receiving");
     const fields = physics.recover(kernel, stored, old);
     const at = physics.at({ ...old, fields });
@@ -144,12 +171,24 @@ export function vertexKernel(physics: Physics, patch: CellPatch): Kernel {
   });
 }
 
-/** Writes what each cell adds to the totals. The conservation elements cover the domain twice. */
-export function contentKernel(physics: Physics, patch: CellPatch): Kernel {
+/** Writes what each cell adds to the totals. The conservation elements cover the domain `cover` times. */
+export function contentKernel(physics: Physics, patch: CellPatch, cover: number): Kernel {
   const { storage } = physics.pde;
   return kernelOver(patch, (pair) => {
-    const volume = div(0.5, pair.receiving.get(pair.layout.receiving.inverseVolume));
+    const volume = div(1 / cover, pair.receiving.get(pair.layout.receiving.inverseVolume));
     const contents = storage.map(physics.at(pair.local("receiving"))).map((stored) => mul(volume, stored));
     pair.writeOut("contents", contents);
   });
+}
+
+export function secondOrderKernels(physics: Physics, weighting: Weighting): CeseKernels {
+  return {
+    initial: (patch, data) => initialKernel(physics, patch, data),
+    ghost: (patch, condition) => ghostKernel(physics, patch, condition),
+    send: (patch, condition) => sendKernel(physics, patch, condition),
+    wall: wallKernel,
+    update: (patch) => updateKernel(physics, patch, patch.block.cell, weighting),
+    nodes: (patch) => vertexKernel(physics, patch),
+    contents: (patch) => contentKernel(physics, patch, 2),
+  };
 }

@@ -1,9 +1,11 @@
 // What CESE keeps for each cell, and in which column of its tables.
 import { range } from "../../element/cell.ts";
 import { columnsOf } from "../../kernel/table.ts";
+import type { Pde } from "../../problem/pde.ts";
 
 /** A ghost is a cell with one face. Faces come last, so the columns before them are the same for every shape. */
-export function layoutOf(dimension: number, fieldCount: number, faceCount: number) {
+export function layoutOf({ dimension, fields, balancedRows }: Pde, faceCount: number) {
+  const fieldCount = fields.length;
   const faces = range(faceCount);
   return {
     /** What a cell needs to send. */
@@ -34,7 +36,13 @@ export function layoutOf(dimension: number, fieldCount: number, faceCount: numbe
     })),
     /** All that neighbours read. */
     messages: columnsOf((columns) => ({
-      shared: { atPoint: columns.many(fieldCount), waveSpeed: columns.one(), diffusivity: columns.one() },
+      shared: {
+        atPoint: columns.many(fieldCount),
+        waveSpeed: columns.one(),
+        diffusivity: columns.one(),
+        /** The sender's old fields, if rows are balanced. */
+        fields: columns.many(balancedRows.length > 0 ? fieldCount : 0),
+      },
       faces: faces.map(() => ({ share: columns.many(fieldCount), atBasic: columns.many(fieldCount) })),
     })),
   };

@@ -1,89 +1,74 @@
+import { simplexCell } from "../../element/cell.ts";
+import { lagrangeElement } from "../../element/lagrange.ts";
 import { SolverError } from "../../errors.ts";
 import { type Kernel, LANES } from "../../kernel/builder.ts";
 import { compensatedSum } from "../../linalg/summation.ts";
+import { cellCount } from "../../mesh/mesh.ts";
+import { brokenSpace } from "../../mesh/space.ts";
 import type { Workspace } from "../../parallel/workspace.ts";
 import { describePlace, diagnose, type PointState, stateEvaluator } from "../../problem/diagnosis.ts";
 import type { Model } from "../../problem/model.ts";
-import { Physics } from "../explicit/physics.ts";
-import { buildElements } from "./geometry.ts";
-import {
-  contentKernel,
-  ghostKernel,
-  initialKernel,
-  PEAKS,
-  sendKernel,
-  updateKernel,
-  vertexKernel,
-  wallKernel,
-} from "./kernels.ts";
-import { type Pass, type Patch, Patches } from "./patches.ts";
-import type { Weighting } from "./scheme.ts";
+import type { Physics } from "../explicit/physics.ts";
+import { type Marching, march, type Rates, type Stability } from "../explicit/steps.ts";
+import type { MethodContext, MethodResult } from "../method.ts";
+import { PEAKS } from "./kernels.ts";
+import type { CellPatch, Pass, Patch, Patches } from "./patches.ts";
 
 const REMEDY = "Use a smaller CFL number or more cells, or damp more with the option alpha=2.";
 
-/** The state of a CESE run, and the half step that advances it. */
-export class Marcher {
+export interface OutputKernels {
+  /** Writes the fields at each cell's nodes to `values`. */
+  nodes(patch: CellPatch): Kernel;
+  /** Writes what each cell adds to the totals to `contents`. */
+  contents(patch: CellPatch): Kernel;
+}
+
+/** The state of a run of the CESE family: how long a step it allows, what is wrong with it, and its output. */
+export abstract class Marcher implements Marching {
   time: number;
-  /** A half step times the first is the CFL number; times the second, the change that the source can make. */
-  rates = { signal: 0, reaction: 0 };
-  private readonly physics: Physics;
-  private readonly patches: Patches;
+  rates: Rates = { signal: 0, reaction: 0 };
+  protected readonly workspace: Workspace;
+  protected readonly model: Model;
   private readonly peaks: Float64Array;
-  private readonly fillGhosts: Pass[] = [];
-  private readonly send: Pass[];
-  private readonly update: Pass[];
-  private sampleVertices?: () => Float64Array;
+  private sampleNodes?: () => Float64Array;
 
   constructor(
-    private readonly workspace: Workspace,
-    private readonly model: Model,
-    weighting: Weighting,
+    private readonly context: MethodContext,
+    protected readonly physics: Physics,
+    protected readonly patches: Patches,
+    private readonly output: OutputKernels,
   ) {
-    const physics = new Physics(model.pde);
-    this.physics = physics;
-    this.patches = new Patches(workspace, model);
-    buildElements(model.mesh, this.patches);
-    this.peaks = workspace.heap.float64(PEAKS.stride * workspace.threadLimit);
-    this.time = model.time?.[0] ?? 0;
-    const { cells, ghosts } = this.patches;
-    this.send = cells.map((patch) => this.pass(patch, sendKernel(physics, patch)));
-    this.update = cells.map((patch) => this.pass(patch, updateKernel(physics, patch, weighting)));
-    for (const patch of ghosts) {
-      const { condition } = patch;
-      if (condition.kind !== "wall") this.fillGhosts.push(this.pass(patch, ghostKernel(physics, patch, condition)));
-      this.send.push(
-        this.pass(
-          patch,
-          condition.kind === "wall" ? wallKernel(patch, condition) : sendKernel(physics, patch, condition),
-        ),
-      );
-    }
-    for (const patch of cells) this.pass(patch, initialKernel(physics, patch, model.initial))({ time: this.time });
-    this.settle(true);
+    this.workspace = context.workspace;
+    this.model = context.model;
+    this.peaks = this.workspace.heap.float64(PEAKS.stride * this.workspace.threadLimit);
+    this.time = this.model.time?.[0] ?? 0;
   }
 
-  halfStepTo(time: number): void {
-    const delta = time - this.time;
-    for (const pass of this.send) pass({ time: this.time, delta });
-    this.peaks.fill(0);
-    for (const pass of this.update) pass({ time, delta });
-    this.time = time;
-    this.settle(false);
+  abstract halfStepTo(time: number): void;
+
+  async run(stability: Stability): Promise<MethodResult> {
+    const { mesh, pde } = this.model;
+    const { observer, degree } = this.context;
+    const endValues = (): Float64Array => {
+      this.sampleNodes ??= this.compileNodeSampler();
+      return this.sampleNodes().slice();
+    };
+    const initialTotals = this.totals();
+    observer.begin(mesh, brokenSpace(mesh, degree), endValues);
+    const steps = await march(this.context, this, stability, { endValues });
+    // A polynomial per cell and field, at the start and after each of a step's two stages.
+    const termCount = lagrangeElement(simplexCell(mesh.dimension), degree).size;
+    const unknowns = cellCount(mesh) * pde.fields.length * termCount * (2 * steps + 1);
+    return { steps, unknowns, endValues, totals: this.totals().map((total, field) => [initialTotals[field], total]) };
   }
 
-  /** The solution in the space of linear functions that are discontinuous between cells. */
-  vertexValues(): Float64Array {
-    this.sampleVertices ??= this.compileVertexSampler();
-    return this.sampleVertices().slice();
-  }
-
-  totals(): number[] {
+  private totals(): number[] {
     const { heap } = this.workspace;
     const totals = this.model.pde.fields.map(() => 0);
     for (const patch of this.patches.cells) {
       const mark = heap.mark();
       const contents = heap.float64(patch.count * totals.length);
-      this.pass(patch, contentKernel(this.physics, patch))({ time: this.time, contents });
+      this.pass(patch, this.output.contents(patch))({ time: this.time, contents });
       for (const field of totals.keys())
         totals[field] += compensatedSum(contents, field, contents.length, totals.length);
       heap.release(mark);
@@ -110,13 +95,12 @@ export class Marcher {
     return tightest.state;
   }
 
-  private pass(patch: Patch, kernel: Kernel): Pass {
+  protected pass(patch: Patch, kernel: Kernel): Pass {
     return this.patches.pass({ ...patch, arrays: { ...patch.arrays, peaks: this.peaks } }, kernel);
   }
 
-  /** Brings the ghosts up to the new time, and reads off how long the next half step may be. */
-  private settle(isInitial: boolean): void {
-    for (const pass of this.fillGhosts) pass({ time: this.time });
+  /** Checks the states that were stored since the last call, and reads off how long a half step they allow. */
+  protected settle(isInitial: boolean): void {
     const peakOf = (offset: number): number => {
       let peak = 0;
       for (let at = offset; at < this.peaks.length; at += PEAKS.stride) {
@@ -125,6 +109,7 @@ export class Marcher {
       return peak;
     };
     this.rates = { signal: peakOf(PEAKS.signal), reaction: peakOf(PEAKS.reaction) };
+    this.peaks.fill(0);
     if (this.rates.signal === Infinity) throw this.fault(isInitial);
   }
 
@@ -133,6 +118,8 @@ export class Marcher {
     for (const patch of this.patches.ghosts.filter(({ condition }) => condition.kind !== "wall")) {
       for (let item = 0; item < patch.count; item++) yield { patch, item, boundary: patch.condition.boundary };
     }
+    for (const patch of this.patches.intermediates)
+      for (let item = 0; item < patch.count; item++) yield { patch, item };
   }
 
   private stateOf({ state, sending, layout }: Patch, item: number): PointState {
@@ -166,17 +153,15 @@ export class Marcher {
     );
   }
 
-  private compileVertexSampler(): () => Float64Array {
-    const { heap } = this.workspace;
-    const fieldCount = this.model.pde.fields.length;
-    const all = heap.float64(
-      fieldCount * this.patches.cells.reduce((sum, { block }) => sum + block.vertices.length, 0),
-    );
+  private compileNodeSampler(): () => Float64Array {
+    const lengthOf = ({ count, block }: CellPatch): number =>
+      count * lagrangeElement(block.cell, this.context.degree).size * this.model.pde.fields.length;
+    const all = this.workspace.heap.float64(this.patches.cells.reduce((sum, patch) => sum + lengthOf(patch), 0));
     let filled = 0;
     const passes = this.patches.cells.map((patch) => {
-      const pass = this.pass(patch, vertexKernel(this.physics, patch));
+      const pass = this.pass(patch, this.output.nodes(patch));
       const values = all.subarray(filled);
-      filled += patch.block.vertices.length * fieldCount;
+      filled += lengthOf(patch);
       return () => pass({ time: this.time, values });
     });
     return () => {

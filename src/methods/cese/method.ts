@@ -1,24 +1,26 @@
-import { cellCount } from "../../mesh/mesh.ts";
-import { brokenSpace } from "../../mesh/space.ts";
-import { explicitRefusal, march, type Stability } from "../explicit/steps.ts";
-import type { Method, MethodContext, MethodResult } from "../method.ts";
-import { Marcher } from "./marcher.ts";
+import { Physics } from "../explicit/physics.ts";
+import { explicitRefusal, type Stability } from "../explicit/steps.ts";
+import type { Method, MethodContext, MethodOption, MethodResult } from "../method.ts";
+import { buildElements } from "./geometry.ts";
+import { CeseMarcher } from "./half-steps.ts";
+import { secondOrderKernels } from "./kernels.ts";
+import { Patches } from "./patches.ts";
 
 const STABILITY: Stability = { name: "cese", limit: 1, safe: 0.8 };
 
-async function run(context: MethodContext): Promise<MethodResult> {
-  const { model, workspace, observer, options } = context;
-  const marcher = new Marcher(workspace, model, {
-    alpha: options.alpha as number,
-    cflInsensitive: options.cflInsensitive as boolean,
-  });
-  const endValues = (): Float64Array => marcher.vertexValues();
-  const initialTotals = marcher.totals();
-  observer.begin(model.mesh, brokenSpace(model.mesh, 1), endValues);
-  const steps = await march(context, marcher, STABILITY, { endValues });
-  // A value and a gradient per cell and field, at the start and after each half step.
-  const unknowns = cellCount(model.mesh) * model.pde.fields.length * (1 + model.mesh.dimension) * (2 * steps + 1);
-  return { steps, unknowns, endValues, totals: marcher.totals().map((total, field) => [initialTotals[field], total]) };
+export const ALPHA: MethodOption = {
+  description: "damping of oscillations: 0 for smooth solutions, 2 for strong shocks",
+  fallback: 1,
+  bounds: [0, 20],
+};
+
+function run(context: MethodContext): Promise<MethodResult> {
+  const { model, workspace, options } = context;
+  const physics = new Physics(model.pde);
+  const patches = new Patches(workspace, model);
+  buildElements(model.mesh, patches);
+  const weighting = { alpha: options.alpha as number, cflInsensitive: options.cflInsensitive as boolean };
+  return new CeseMarcher(context, physics, patches, secondOrderKernels(physics, weighting)).run(STABILITY);
 }
 
 /** The space-time conservation element and solution element method. Chang (1995). */
@@ -29,11 +31,7 @@ export const cese: Method = {
   marching: "explicit",
   safeCfl: () => STABILITY.safe,
   options: {
-    alpha: {
-      description: "damping of oscillations: 0 for smooth solutions, 2 for strong shocks",
-      fallback: 1,
-      bounds: [0, 20],
-    },
+    alpha: ALPHA,
     cflInsensitive: {
       description: "keep small steps from smearing; false is the classical a-alpha scheme",
       fallback: true,

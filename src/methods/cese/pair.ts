@@ -33,6 +33,7 @@ export class Pair {
   readonly receiving: Row;
   readonly state: Row;
   readonly messages: Row;
+  private readonly linked = new Map<string, Int[]>();
 
   constructor(
     readonly kernel: KernelBuilder,
@@ -71,7 +72,10 @@ export class Pair {
     const { kernel } = this;
     const faceCount = this.layout.sending.faces.length;
     const links = kernel.intArgument(`${link}Links`).at(this.first, faceCount * INDEX_BYTES);
-    const addresses = range(LANES).map((lane) => kernel.loadInt(links.at(lane * faceCount + face, INDEX_BYTES)));
+    const addresses =
+      this.linked.get(link + face) ??
+      range(LANES).map((lane) => kernel.loadInt(links.at(lane * faceCount + face, INDEX_BYTES)));
+    this.linked.set(link + face, addresses);
     return (column) => kernel.gather(addresses, column * VECTOR_BYTES);
   }
 

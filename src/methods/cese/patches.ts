@@ -42,6 +42,10 @@ export type Pass = (values: Arguments) => void;
 export class Patches {
   readonly cells: readonly CellPatch[];
   readonly ghosts: readonly GhostPatch[];
+  /** Elements that hold a state between two stages of a step. */
+  readonly intermediates: Patch[] = [];
+  /** For each facet, the same face seen from the other cell, or -1. */
+  readonly across: Int32Array;
 
   constructor(
     private readonly workspace: Workspace,
@@ -53,12 +57,12 @@ export class Patches {
       const arrays = { points, vertices: workspace.heap.copyInt32(block.vertices) };
       return { ...this.allocate(block.count, block.cell.faces.length), block, arrays };
     });
-    const { across } = adjacency(mesh);
+    this.across = adjacency(mesh).across;
     for (const patch of this.cells) {
       const faceCount = patch.block.cell.faces.length;
       for (let item = 0; item < patch.count; item++) {
         for (let face = 0; face < faceCount; face++) {
-          const twin = across[facetOf(patch.block.first + item, face)];
+          const twin = this.across[facetOf(patch.block.first + item, face)];
           if (twin < 0) continue;
           const other = this.cells[blockIndexOf(mesh, cellOfFacet(twin))];
           link(patch, item, face, other, cellOfFacet(twin) - other.block.first, faceOfFacet(twin));
@@ -76,10 +80,7 @@ export class Patches {
       });
       return patch;
     });
-    for (const { count, layout, links } of [...this.cells, ...this.ghosts]) {
-      const faceCount = layout.sending.faces.length;
-      for (const addresses of Object.values(links)) addresses.copyWithin(count * faceCount, (count - 1) * faceCount);
-    }
+    for (const patch of [...this.cells, ...this.ghosts]) padLinks(patch);
   }
 
   pass(patch: Patch, kernel: Kernel): Pass {
@@ -93,9 +94,9 @@ export class Patches {
     return (values) => launch(0, patch.count, CELLS_PER_CHUNK, Object.assign(fixed, values));
   }
 
-  private allocate(count: number, faceCount: number): Patch {
+  allocate(count: number, faceCount: number): Patch {
     const { heap } = this.workspace;
-    const layout = layoutOf(this.model.pde.dimension, this.model.pde.fields.length, faceCount);
+    const layout = layoutOf(this.model.pde, faceCount);
     const widths = [layout.sending, layout.receiving, layout.state, layout.messages].map(({ width }) => width);
     heap.require(
       count * (8 * widths.reduce((sum, width) => sum + width) + 4 * LINKS.length * faceCount),
@@ -109,7 +110,13 @@ export class Patches {
   }
 }
 
-function link(
+/** Gives the spare lane after an odd last item that item's links. */
+export function padLinks({ count, layout, links }: Patch): void {
+  const faceCount = layout.sending.faces.length;
+  for (const addresses of Object.values(links)) addresses.copyWithin(count * faceCount, (count - 1) * faceCount);
+}
+
+export function link(
   { links, layout }: Patch,
   item: number,
   face: number,

@@ -1,33 +1,13 @@
 // The second-order scheme, as formulas. Bilyeu et al. (2012), equations 15 to 29. Each cell works out what it gives to
 // its neighbours' conservation elements, so that an update only sums and needs nothing of the equation.
 import { isPositive } from "../../problem/diagnosis.ts";
-import {
-  add,
-  all,
-  div,
-  dot,
-  largest,
-  max,
-  min,
-  mul,
-  norm,
-  pow,
-  product,
-  select,
-  smallest,
-  sub,
-  sum,
-  ZERO,
-} from "../../symbolic/algebra.ts";
+import { add, all, dot, largest, mul, select, sub, sum, ZERO } from "../../symbolic/algebra.ts";
 import { divergence } from "../../symbolic/calculus.ts";
 import type { Expr } from "../../symbolic/graph.ts";
-import { inverseByCofactors, type Matrix, timesVector, transposed } from "../../symbolic/matrix.ts";
+import { transposed } from "../../symbolic/matrix.ts";
 import type { LocalState, Physics } from "../explicit/physics.ts";
-
-/** Keeps the weights defined where all gradients vanish. */
-const TINY = 1e-60;
-/** Bounds how far a small CFL number may sharpen the weights. */
-const LEAST_COURANT = 1e-3;
+import { atRest, termsAtRest } from "./balance.ts";
+import type { GradientRule } from "./gradient-rule.ts";
 
 export interface SendingFace {
   readonly basicVolume: Expr;
@@ -37,12 +17,33 @@ export interface SendingFace {
   readonly toBasic: readonly Expr[];
   /** Replaces the viscous flux along `normal`. */
   readonly viscousFlux?: readonly Expr[];
+  /** The fields of which nothing passes. */
+  readonly blocked?: readonly number[];
 }
 
 /** Stored quantities, by field. The values are those after the half step. */
 export interface Messages {
   readonly atPoint: readonly Expr[];
   readonly faces: readonly { readonly share: readonly Expr[]; readonly atBasic: readonly Expr[] }[];
+}
+
+/** What a row would gain from the flux of the state at rest, with that flux's own divergence as the source. */
+function gainAtRest(physics: Physics, row: number, state: LocalState, face: SendingFace, halfway: Expr): Expr {
+  if (!physics.pde.balancedRows.includes(row)) return ZERO;
+  const { flux, source } = termsAtRest(physics, row);
+  const resting = { ...state, fields: atRest(physics.pde, state.fields) };
+  const at = physics.at(resting);
+  const inBasic = physics.at({
+    ...resting,
+    point: state.point.map((coordinate, axis) => add(coordinate, face.toBasic[axis])),
+    time: add(state.time, halfway),
+  });
+  const towardsFace = physics.change([], face.toFace, halfway);
+  const carried = dot(
+    flux.map((entry) => add(entry, towardsFace(entry))),
+    face.normal,
+  );
+  return add(sub(at(carried), mul(face.pyramid, at(source))), mul(face.basicVolume, inBasic(source)));
 }
 
 /** What a cell sends during a half step `delta`, from its linear expansion in space and time. */
@@ -85,7 +86,8 @@ export function messagesOf(physics: Physics, given: LocalState, faces: readonly 
   const stored = pde.storage.map(at);
   return {
     atPoint: stored.map((value, field) => add(value, mul(delta, rate[field]))),
-    faces: faces.map(({ basicVolume, pyramid, normal, toFace, toBasic, viscousFlux }) => {
+    faces: faces.map((face) => {
+      const { basicVolume, pyramid, normal, toFace, toBasic, viscousFlux, blocked } = face;
       const towardsFace = physics.change(
         physics.fieldChange(storedChange(rate, toFace, halfway), toFace, halfway),
         toFace,
@@ -101,8 +103,9 @@ export function messagesOf(physics: Physics, given: LocalState, faces: readonly 
         const viscous = viscousFlux?.[field] ?? at(dot(pde.viscousFlux[field], normal));
         // The flux through the pyramid's other sides follows from the divergence theorem.
         const spread = mul(pyramid, sub(at(pde.source[field]), rate[field]));
-        const gain = sum([sub(at(carried), spread), viscous, mul(basicVolume, inBasic(pde.source[field]))]);
-        return add(mul(basicVolume, value), mul(delta, gain));
+        const passing = blocked?.includes(field) ? ZERO : add(sub(at(carried), spread), viscous);
+        const gain = add(passing, mul(basicVolume, inBasic(pde.source[field])));
+        return add(mul(basicVolume, value), mul(delta, sub(gain, gainAtRest(physics, field, state, face, halfway))));
       });
       return { share, atBasic: before.map((value, field) => add(value, mul(delta, rate[field]))) };
     }),
@@ -110,74 +113,28 @@ export function messagesOf(physics: Physics, given: LocalState, faces: readonly 
 }
 
 export interface ReceivingFace {
-  readonly toBasic: readonly Expr[];
-  readonly neighbourToBasic: readonly Expr[];
   readonly share: readonly Expr[];
   readonly atBasic: readonly Expr[];
   readonly atPoint: readonly Expr[];
 }
 
-export interface Weighting {
-  readonly alpha: number;
-  /** The CFL-insensitive scheme of Chang and Wang (2002); otherwise the classical a-alpha scheme. */
-  readonly cflInsensitive: boolean;
-}
-
-/** Weights in proportion to size^-alpha, not yet scaled to sum to one. */
-function inverseWeights(sizes: readonly Expr[], alpha: number): Expr[] {
-  // A few sizes can be multiplied without leaving the range of numbers, which saves the divisions.
-  if (alpha === 1 && sizes.length <= 4) return sizes.map((_, own) => product(...sizes.toSpliced(own, 1)));
-  return sizes.map((size) => pow(div(smallest(sizes), size), alpha));
-}
-
-/** Leans towards the gentlest candidate, which is what captures shocks. */
-function blend(candidates: Matrix, courant: Expr, { alpha, cflInsensitive }: Weighting): Expr[] {
-  const count = candidates.length;
-  const components = transposed(candidates);
-  if (alpha === 0) return components.map((entries) => mul(1 / count, sum(entries)));
-  const weights = inverseWeights(
-    candidates.map((gradient) => add(norm(gradient), TINY)),
-    alpha,
-  );
-  const total = sum(weights);
-  // sigma / total. Sigma restores the limiting that a small tau weakens, as far as all weights stay positive.
-  const sharpening = div(
-    1,
-    cflInsensitive ? max(mul(max(courant, LEAST_COURANT), total), sub(total, mul(count, smallest(weights)))) : total,
-  );
-  const blended = weights.map((weight) => add(1 / count, mul(sharpening, sub(weight, mul(1 / count, total)))));
-  return components.map((entries) => dot(entries, blended));
-}
-
-/** The new stored quantities and their gradients. `corners` lists the faces that meet at each vertex. */
+/** The new stored quantities and their gradients. `influx` is what enters besides the shares, if anything. */
 export function updated(
   faces: readonly ReceivingFace[],
-  corners: readonly (readonly number[])[],
+  influx: readonly Expr[],
   inverseVolume: Expr,
-  courant: Expr,
-  weighting: Weighting,
+  rule: GradientRule,
 ): { stored: Expr[]; gradients: Expr[][] } {
-  const stored = transposed(faces.map((face) => face.share)).map((shares) => mul(inverseVolume, sum(shares)));
-  const tau = min(weighting.cflInsensitive ? courant : 1, 1);
-  const offsets = faces.map((face) =>
-    face.toBasic.map((entry, axis) => sub(entry, mul(tau, face.neighbourToBasic[axis]))),
+  const stored = transposed(faces.map((face) => face.share)).map((shares, row) =>
+    mul(inverseVolume, add(sum(shares), influx[row] ?? 0)),
   );
-  const inverses = corners.map((meeting) => inverseByCofactors(meeting.map((face) => offsets[face])));
-  const gradients = stored.map((value, field) => {
-    const rises = faces.map(({ atBasic, atPoint }) =>
-      sub(add(atBasic[field], mul(tau, sub(atPoint[field], atBasic[field]))), value),
-    );
-    return blend(
-      corners.map((meeting, corner) =>
-        timesVector(
-          inverses[corner],
-          meeting.map((face) => rises[face]),
-        ),
+  const gradients = stored.map((value, field) =>
+    rule.gradient(
+      faces.map(({ atBasic, atPoint }) =>
+        sub(add(atBasic[field], mul(rule.tau, sub(atPoint[field], atBasic[field]))), value),
       ),
-      courant,
-      weighting,
-    );
-  });
+    ),
+  );
   return { stored, gradients };
 }
 

@@ -6,6 +6,7 @@ const EXPERIMENTS: Record<string, () => Promise<{ experiments: readonly Experime
   bilyeu: () => import("./bilyeu.ts"),
   "hansbo-moving": () => import("./hansbo-moving.ts"),
   khara: () => import("./khara.ts"),
+  shen: () => import("./shen.ts"),
 };
 
 export const PAPERS: readonly string[] = Object.keys(EXPERIMENTS);
