@@ -4,13 +4,14 @@ import type { Model } from "../problem/model.ts";
 import { isViscous } from "../problem/pde.ts";
 import { cese } from "./cese/method.ts";
 import { crankNicolson } from "./crank-nicolson.ts";
+import { dgCvs } from "./dg-cvs/method.ts";
 import { dgTime } from "./dg-time.ts";
 import { galerkin } from "./galerkin.ts";
 import { gls } from "./gls.ts";
 import { lstc } from "./lstc/method.ts";
 import type { Method } from "./method.ts";
 
-export const METHODS: readonly Method[] = [cese, lstc, gls, galerkin, crankNicolson, dgTime];
+export const METHODS: readonly Method[] = [cese, dgCvs, lstc, gls, galerkin, crankNicolson, dgTime];
 
 export function methodNamed(name: string): Method {
   checkName(

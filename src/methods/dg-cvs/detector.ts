@@ -4,12 +4,19 @@ import type { Heap } from "../../kernel/heap.ts";
 import { facetCentre } from "../../mesh/geometry.ts";
 import { type PointState, stateEvaluator } from "../../problem/diagnosis.ts";
 import type { Model } from "../../problem/model.ts";
+import { isViscous } from "../../problem/pde.ts";
 import { mul } from "../../symbolic/algebra.ts";
-import type { Physics } from "../explicit/physics.ts";
+import type { Scheme } from "./scheme.ts";
 
-/** Shares of a field's variation: a jump above the first is a discontinuity, and it is gone below the second. */
+/** Shares of a field's variation. A jump above the first is a shock; diffusion has removed it below the second. */
 const ROUGH = 0.15;
 const SMOOTH = 0.002;
+/** Initial data can be looked at closely, so in them a smaller jump is told from a coarse mesh. */
+const ROUGH_AT_START = 0.02;
+/** Smooth data that a coarse mesh barely resolves have jumps too, which may grow by this factor. */
+const COARSE_GROWTH = 2;
+/** The data are sampled in this many steps from a vertex to a cell's centre. */
+const LINE_STEPS = 64;
 /** A field counts as varying by at least this share of its size, so that round-off is no jump. */
 const LEAST_VARIATION = 1e-7;
 const BOUNDARY_SAMPLES = 16;
@@ -31,10 +38,20 @@ function* boundaryStates({ mesh, pde, conditions, time }: Model, fields: readonl
   }
 }
 
+type Ray = Readonly<Record<"vertex" | "centre", readonly number[]>>;
+
+/** A vertex: how far the cells' values differ there, and the lines to their centres. */
+export interface Star {
+  readonly jumps: readonly number[];
+  rays(): Ray[];
+}
+
 export class Detector {
   isRough = false;
   /** By field, the greatest size that it or what drives it has had. */
   readonly sizes: Float64Array;
+  private readonly model: Model;
+  private threshold = ROUGH;
   private readonly variations: number[];
   private readonly evaluate: (state: PointState) => Float64Array;
   private readonly lowest: number[] = [];
@@ -42,11 +59,11 @@ export class Detector {
 
   /** `states` gives the means of the newest nodes. */
   constructor(
-    private readonly model: Model,
-    physics: Physics,
+    { model, physics }: Scheme,
     heap: Heap,
     private readonly states: () => Iterable<PointState>,
   ) {
+    this.model = model;
     const { fields, convectiveFlux } = model.pde;
     const { fieldsByStorage, waveSpeed } = physics.linear;
     const drivers = convectiveFlux.map((row, field) => [
@@ -62,10 +79,45 @@ export class Detector {
   }
 
   /** `jumps` holds the greatest of each field. */
+  begin(jumps: readonly number[], stars: Iterable<Star>): void {
+    const share = this.shareOf(jumps);
+    if (share <= ROUGH_AT_START) return;
+    const data = stateEvaluator(this.model.pde, this.model.initial);
+    for (const star of stars) {
+      this.isRough = this.shareOf(star.jumps) > ROUGH_AT_START && this.hasJump(data, star.rays());
+      if (this.isRough) return;
+    }
+    this.threshold = Math.max(ROUGH, COARSE_GROWTH * share);
+  }
+
   review(jumps: readonly number[]): void {
-    const exceeds = (share: number): boolean => jumps.some((jump, field) => jump > share * this.variations[field]);
-    if (!this.isRough && exceeds(ROUGH)) this.measure(this.states());
-    this.isRough = exceeds(this.isRough ? SMOOTH : ROUGH);
+    const { pde } = this.model;
+    if (this.isRough) {
+      this.isRough = this.shareOf(jumps) > SMOOTH || !pde.fields.every((_, field) => isViscous(pde, field));
+      return;
+    }
+    if (this.shareOf(jumps) > this.threshold) this.measure(this.states());
+    this.isRough = this.shareOf(jumps) > this.threshold;
+  }
+
+  /** All rays start from one value, or a jump across a periodic side would be missed. */
+  private hasJump(data: (state: PointState) => Float64Array, rays: readonly Ray[]): boolean {
+    const valuesAt = (point: readonly number[]): number[] => [
+      ...data({ point, time: this.model.time?.[0] ?? 0, fields: this.variations }),
+    ];
+    return rays.some(({ vertex, centre }) => {
+      const samples = range(LINE_STEPS + 1).map((k) =>
+        valuesAt(
+          k === 0 ? rays[0].vertex : vertex.map((start, axis) => start + ((centre[axis] - start) * k) / LINE_STEPS),
+        ),
+      );
+      const stepAt = (k: number): number[] => samples[k].map((value, field) => Math.abs(samples[k + 1][field] - value));
+      return range(LINE_STEPS).some((k) => this.shareOf(stepAt(k)) > ROUGH_AT_START);
+    });
+  }
+
+  private shareOf(jumps: readonly number[]): number {
+    return Math.max(...jumps.map((jump, field) => jump / this.variations[field] || 0));
   }
 
   /** A field that the others are about to drive, as pressure drives momentum, varies by its flux over the wave speed. */

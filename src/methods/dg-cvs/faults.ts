@@ -2,19 +2,10 @@
 import { SolverError } from "../../errors.ts";
 import { describePlace, diagnose, isAdmissible, type PointState, stateEvaluator } from "../../problem/diagnosis.ts";
 import { binding } from "../../symbolic/algebra.ts";
-import { type Group, listItem } from "./nodes.ts";
+import { type Group, listItem, type Node, nodesOf } from "./nodes.ts";
 import type { Scheme } from "./scheme.ts";
 
 const REMEDY = "Use a smaller CFL number, more cells or degree 1.";
-
-export interface Node {
-  readonly group: Group;
-  readonly item: number;
-}
-
-export function* nodesOf(groups: readonly Group[]): Generator<Node> {
-  for (const group of groups) for (let item = 0; item < group.members.length; item++) yield { group, item };
-}
 
 export function unsoundNodes({ layout }: Scheme, groups: readonly Group[]): Node[] {
   return [...nodesOf(groups)].filter(({ group, item }) => group.state.get(item, layout.state.isUnsound));

@@ -5,6 +5,7 @@ import { asRole, fieldVariables, NORMAL } from "../../problem/symbols.ts";
 import { add, binding, dot, max, mul, neg, product, sub, sum, ZERO } from "../../symbolic/algebra.ts";
 import { derivativeOf, divergence, gradient, TIME_AXIS } from "../../symbolic/calculus.ts";
 import type { Expr } from "../../symbolic/graph.ts";
+import { incomingPenalty } from "./open-boundary.ts";
 import type { Scheme } from "./scheme.ts";
 
 /** Times diffusivity times degree^2 over the cell's width, this holds a viscous field to its boundary value. */
@@ -23,7 +24,8 @@ export interface Form {
 }
 
 /** (flux . n, v) on the boundary, in terms of the new unknown: a flux from the older nodes would halve the stable step. */
-function boundaryFlux({ model, terms, basis }: Scheme, condition: Condition, inverseWidth: Expr): Expr {
+function boundaryFlux(scheme: Scheme, condition: Condition, resting: readonly Expr[], inverseWidth: Expr): Expr {
+  const { model, terms, basis } = scheme;
   const { pde } = model;
   const { waveSpeed, diffusivity } = terms.linear;
   const test = fieldVariables("test", pde.fields.length);
@@ -36,7 +38,8 @@ function boundaryFlux({ model, terms, basis }: Scheme, condition: Condition, inv
     const rate = add(mul(0.5, max(waveSpeed, outside(waveSpeed))), penaltyOf(field));
     return add(mul(0.5, add(own, outside(own))), mul(rate, sub(stored, outside(stored))));
   };
-  if (condition.kind === "flux") return terms.boundaryFlux(condition);
+  if (condition.kind === "flux")
+    return add(terms.boundaryFlux(condition), incomingPenalty(scheme, resting, inverseWidth));
   if (condition.kind === "value") {
     const { outside } = condition;
     return dot(
@@ -102,6 +105,6 @@ export function formOf(scheme: Scheme, resting: readonly Expr[], inverseWidth: E
       ),
       across,
     ),
-    boundaries: conditions.map((condition) => sub(boundaryFlux(scheme, condition, inverseWidth), across)),
+    boundaries: conditions.map((condition) => sub(boundaryFlux(scheme, condition, resting, inverseWidth), across)),
   };
 }

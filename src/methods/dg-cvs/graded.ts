@@ -154,7 +154,7 @@ class Corrector {
 export function solveByDegrees(pair: Pair, tolerance: number, isExact: boolean, tallies: Tallies): void {
   const { kernel, scheme, modes, coefficients } = pair;
   const { basis, fields } = scheme;
-  const system = new System(pair);
+  const system = new System(pair, scheme.model.pde.balancedRows.length > 0 ? pair.olderMeans() : []);
   system.gatherGiven();
   const mean = fields.map((field) => kernel.now(neg(system.given.get(field * basis.size))));
   const scales = isExact ? [] : system.scalesAt(mean).map((scale) => kernel.now(div(1, scale)));

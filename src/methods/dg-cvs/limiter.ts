@@ -13,7 +13,7 @@ const NEGLIGIBLE = 1e-12;
 /** A polynomial is resolved if it meets its neighbours to within this share of its own variation. */
 const RESOLVED = 0.03;
 
-export interface Limiting {
+interface Exemptions {
   /** Deviations up to this times the region's size squared are spared. Shu (1987). */
   readonly tvb: number;
   readonly sparesResolved: boolean;
@@ -75,7 +75,7 @@ function resolvedFields(pair: Pair, means: readonly Expr[]): Expr[] {
 }
 
 /** On new nodes. The argument `sizes` holds a size for each field. */
-export function limit(pair: Pair, { tvb, sparesResolved }: Limiting): void {
+export function limit(pair: Pair, { tvb, sparesResolved }: Exemptions): void {
   const { kernel, scheme, state, modes, coefficients } = pair;
   const { basis, layout, fields } = scheme;
   const means = layout.state.means.map(state.get);

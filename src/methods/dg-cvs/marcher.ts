@@ -8,13 +8,12 @@ import { describePlace, type PointState } from "../../problem/diagnosis.ts";
 import type { Marching, Rates } from "../explicit/steps.ts";
 import type { StepPolynomial } from "../method.ts";
 import { cornersOf } from "./corners.ts";
-import { Detector } from "./detector.ts";
-import { faultOf, initialFault, type Node, nodesOf, stateOf, unsoundNodes } from "./faults.ts";
+import { faultOf, initialFault, stateOf, unsoundNodes } from "./faults.ts";
 import { fillGeometry } from "./geometry.ts";
-import { limit, noteBounds, noteTips } from "./limiter.ts";
-import { type Group, groupNodes, LINKS, listItem } from "./nodes.ts";
+import { type Host, type LimiterSettings, Limiting } from "./limiting.ts";
+import { type Group, groupNodes, LINKS, listItem, type Node, nodesOf } from "./nodes.ts";
 import { Output } from "./output.ts";
-import { type Pair, passOf } from "./pair.ts";
+import { type Pair, passOf, type Stage } from "./pair.ts";
 import { prepare } from "./prepare.ts";
 import type { Scheme } from "./scheme.ts";
 import { solversOf } from "./solver.ts";
@@ -26,16 +25,12 @@ import { Tallies } from "./tallies.ts";
 /** Half steps that differ by less than this share are taken as equal, so that factors stay valid. */
 const SAME_STEP = 1e-11;
 
-export interface Settings {
-  readonly limiter: "auto" | "on" | "off";
-  readonly tvb: number;
+export interface Settings extends LimiterSettings {
   readonly tolerance: number;
 }
 
-type Stage = (groups: readonly Group[], values?: Arguments) => void;
-
 /** The state of a run, and the half step that advances it: from cells to vertices, or back. */
-export class Marcher implements Marching {
+export class Marcher implements Marching, Host {
   time: number;
   rates: Rates = { signal: 0, reaction: 0 };
   readonly counts = { limitedHalfSteps: 0, flattenedNodes: 0, newtonFailures: 0 };
@@ -49,16 +44,17 @@ export class Marcher implements Marching {
   private olderRates?: Rates;
   /** The cells as they were at the start of the step, where the solution inside steps needs them. */
   private readonly kept: { time: number; delta: number; states: Map<Group, Float64Array> };
-  private readonly tallies: Tallies;
-  private readonly detector?: Detector;
+  readonly tallies: Tallies;
+  private readonly limiting?: Limiting;
   private readonly solvers: ReturnType<typeof solversOf>;
-  private readonly stages: Record<"prepare" | "survey" | "noteTips" | "noteBounds" | "limit", Stage>;
+  private readonly prepare: Stage;
+  private readonly survey: Stage;
 
   constructor(
     private readonly workspace: Workspace,
-    private readonly scheme: Scheme,
+    readonly scheme: Scheme,
     limits: StepLimits,
-    private readonly settings: Settings,
+    settings: Settings,
   ) {
     const { heap } = workspace;
     const corners = cornersOf(scheme.model);
@@ -69,13 +65,8 @@ export class Marcher implements Marching {
     this.time = scheme.model.time?.[0] ?? 0;
     const tallies = new Tallies(workspace, scheme.fields.length);
     this.tallies = tallies;
-    this.stages = {
-      prepare: this.stage((pair) => prepare(pair, tallies)),
-      survey: this.stage((pair) => survey(pair, limits, tallies)),
-      noteTips: this.stage(noteTips),
-      noteBounds: this.stage((pair) => noteBounds(pair, tallies)),
-      limit: this.stage((pair) => limit(pair, { tvb: settings.tvb, sparesResolved: settings.limiter === "auto" })),
-    };
+    this.prepare = this.stage((pair) => prepare(pair, tallies));
+    this.survey = this.stage((pair) => survey(pair, limits, tallies));
     this.output = new Output(workspace, scheme, this.cells);
     const keptGroups = scheme.basis.degree > 1 ? this.cells : [];
     this.kept = {
@@ -89,9 +80,9 @@ export class Marcher implements Marching {
     this.stage((pair) => projectInitial(pair, tallies))(this.cells);
     if (tallies.takeCount("unsound") > 0) throw initialFault(scheme, unsoundNodes(scheme, this.cells)[0], this.time);
     if (!this.isSound()) throw faultOf(scheme, unsoundNodes(scheme, this.cells)[0], this.time);
-    if (settings.limiter !== "off")
-      this.detector = new Detector(scheme.model, scheme.physics, heap, () => this.states());
-    this.settle();
+    if (settings.limiter !== "off") this.limiting = new Limiting(this, heap, settings);
+    this.limiting?.begin(this.cells, this.vertices, corners);
+    this.updateRates();
   }
 
   halfStepTo(time: number): void {
@@ -101,7 +92,7 @@ export class Marcher implements Marching {
     [this.older, this.newer, this.time, this.delta] = [this.newer, this.older, time, delta];
     const flattened = new Set<number>();
     for (let isDone = false; !isDone; start.growth = 1) {
-      this.stages.prepare(this.older, start);
+      this.prepare(this.older, start);
       for (const group of this.newer) this.solvers.get(group)?.(this.common());
       counts.flattenedNodes += tallies.takeCount("flattenedNodes");
       const failures = tallies.takeCount("newtonFailures");
@@ -113,12 +104,13 @@ export class Marcher implements Marching {
       Object.assign(this.kept, { time: start.time, delta });
       for (const [group, states] of this.kept.states) states.set(group.state.values);
     }
-    this.settle();
-    counts.limitedHalfSteps += Number(this.isLimiting);
+    this.updateRates();
+    this.limiting?.follow(this.newer, this.older);
+    if (this.limiting?.isActive) counts.limitedHalfSteps++;
   }
 
   ratesAt(time: number): Rates {
-    this.stages.survey(this.newer, { time });
+    this.survey(this.newer, { time });
     this.tallies.takeCount("unsound");
     return this.takeRates();
   }
@@ -162,15 +154,11 @@ export class Marcher implements Marching {
     return { basis, levels };
   };
 
-  private get isLimiting(): boolean {
-    return this.settings.limiter === "on" || this.detector?.isRough === true;
-  }
-
   private common(): Arguments {
     return { time: this.time, delta: this.delta, tallies: this.tallies.values };
   }
 
-  private stage(body: (pair: Pair) => void): Stage {
+  stage(body: (pair: Pair) => void): Stage {
     const pass = passOf(this.workspace, this.scheme, body);
     return (groups, values) => {
       const all = { ...this.common(), ...values };
@@ -178,13 +166,13 @@ export class Marcher implements Marching {
     };
   }
 
-  private *states(): Generator<PointState> {
+  *states(): Generator<PointState> {
     for (const node of nodesOf(this.newer)) yield stateOf(this.scheme, node, this.time);
   }
 
   private isSound(): boolean {
     this.takeRates();
-    this.stages.survey(this.newer);
+    this.survey(this.newer);
     return this.tallies.takeCount("unsound") === 0;
   }
 
@@ -210,18 +198,11 @@ export class Marcher implements Marching {
     }
   }
 
-  /** Limits the newer nodes, and works out how long the next half step may be. */
-  private settle(): void {
-    const { detector, stages, tallies } = this;
-    // Both kinds of node count, or the step would alternate.
+  /** Both kinds of node count, or the step would alternate. */
+  private updateRates(): void {
     const [own, before] = [this.takeRates(), this.olderRates];
     const greater = (name: keyof Rates): number => Math.max(own[name], before?.[name] ?? 0);
     this.rates = { signal: greater("signal"), wanted: greater("wanted"), reaction: greater("reaction") };
     this.olderRates = own;
-    if (!detector || !(this.isLimiting || this.newer === this.cells)) return;
-    stages.noteTips(this.newer);
-    stages.noteBounds(this.older);
-    detector.review(this.scheme.fields.map((field) => tallies.takeMaximum(`jump ${field}`)));
-    if (this.isLimiting) stages.limit(this.newer, { sizes: detector.sizes });
   }
 }

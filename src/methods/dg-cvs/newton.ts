@@ -126,13 +126,13 @@ const factorsOf = (pair: Pair): Vectors => pair.rowOf("factors", factorLength(pa
 
 /** For a linear equation, whose factors serve as long as the step stays the same. */
 export function factorOnce(pair: Pair): void {
-  new System(pair).writeJacobian(factorsOf(pair), pair.coefficients);
+  new System(pair, pair.olderMeans()).writeJacobian(factorsOf(pair), pair.coefficients);
   factor(factorsOf(pair), pair.scheme.size);
 }
 
 export function solveWithFactors(pair: Pair): void {
   const { coefficients, scheme } = pair;
-  const system = new System(pair);
+  const system = new System(pair, pair.olderMeans());
   system.gatherGiven();
   system.writeResidual(
     coefficients,

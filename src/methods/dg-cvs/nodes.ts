@@ -29,6 +29,15 @@ export interface Group {
   readonly links: Int32Array;
 }
 
+export interface Node {
+  readonly group: Group;
+  readonly item: number;
+}
+
+export function* nodesOf(groups: readonly Group[]): Generator<Node> {
+  for (const group of groups) for (let item = 0; item < group.members.length; item++) yield { group, item };
+}
+
 /** Where entry `k` of an item's list stands in a table that holds `length` entries per item. */
 export function listItem(item: number, k: number, length: number): number {
   const lane = item % LANES;

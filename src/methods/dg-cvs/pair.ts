@@ -181,6 +181,9 @@ export class Pair {
 /** Runs a kernel over a group. */
 export type Pass = (group: Group, values: Arguments) => void;
 
+/** Runs a kernel over several groups, at the present time of the run. */
+export type Stage = (groups: readonly Group[], values?: Arguments) => void;
+
 function argumentsOf({ shape, state, corners, pieces, sides, tips, links, cornerCount, sideCounts }: Group): Arguments {
   return {
     ...{ shape: shape.values, state: state.values, tips: tips.values, links },

@@ -1,18 +1,13 @@
 // Reads off each new node its means, whether a half step can start from it, and how long that may be.
 import { isAdmissible } from "../../problem/diagnosis.ts";
-import type { Patch } from "../../slab/taylor/region.ts";
-import { all, apply, binding, isFiniteNumber, max, mul, select, square, sum, ZERO } from "../../symbolic/algebra.ts";
+import type { Point } from "../../slab/taylor/region.ts";
+import { all, apply, binding, isFiniteNumber, max, mul, select, square, ZERO } from "../../symbolic/algebra.ts";
 import { COORDINATES } from "../../symbolic/calculus.ts";
 import { dependsOn, type Expr } from "../../symbolic/graph.ts";
-import { transposed } from "../../symbolic/matrix.ts";
 import { meansOf } from "./content.ts";
 import type { Pair } from "./pair.ts";
 import type { StepLimits } from "./stability.ts";
 import type { Tallies } from "./tallies.ts";
-
-function middleOf({ corners }: Patch): Expr[] {
-  return transposed(corners).map((coordinates) => mul(1 / corners.length, sum(coordinates)));
-}
 
 export function survey(pair: Pair, limits: StepLimits, tallies: Tallies): void {
   const { kernel, scheme, state, shape, region, coefficients } = pair;
@@ -24,13 +19,17 @@ export function survey(pair: Pair, limits: StepLimits, tallies: Tallies): void {
 
   const centre = layout.shape.centre.map(shape.get);
   const withMeans = binding([pde.fields, means]);
-  const atPoint = (offset: readonly Expr[], origin: readonly Expr[]): ((expr: Expr) => Expr) => {
-    const at = region.pointOf(offset, origin, { trial: pair.polynomial() }).at(0);
+  const functions = { trial: pair.polynomial() };
+  const atPoint = (point: Point): ((expr: Expr) => Expr) => {
+    const at = point.at(0);
     return (expr) => at(withMeans(expr));
   };
   const atCentre = atPoint(
-    centre.map(() => ZERO),
-    centre,
+    region.pointOf(
+      centre.map(() => ZERO),
+      centre,
+      functions,
+    ),
   );
   const bounds = [physics.linear.waveSpeed, physics.linear.diffusivity];
   const peaks = bounds.map((bound) => kernel.accumulator(atCentre(bound)));
@@ -39,11 +38,11 @@ export function survey(pair: Pair, limits: StepLimits, tallies: Tallies): void {
     for (const [k, peak] of peaks.entries()) peak.set(max(peak.get(), at(bounds[k])));
   };
   if (dependsOn(bounds, (leaf) => COORDINATES.includes(leaf)))
-    pair.forEachCorner(({ tip, patch }) => include(atPoint(tip, patch.origin)));
+    pair.forEachCorner(({ tip, patch }) => include(atPoint(region.pointOf(tip, patch.origin, functions))));
   model.conditions.forEach((condition, number) => {
     if (condition.kind !== "value") return;
     pair.forEachSide(number, (side) => {
-      const [at, outside] = [atPoint(middleOf(side), side.origin), binding([pde.fields, condition.outside])];
+      const [at, outside] = [atPoint(region.middleOf(side, functions)), binding([pde.fields, condition.outside])];
       include((expr) => at(outside(expr)));
       isSound.set(all([isSound.get(), at(outside(isAdmissible(pde)))]));
     });

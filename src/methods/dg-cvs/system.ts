@@ -7,6 +7,7 @@ import { during, instant, type TimeRule } from "../../slab/taylor/region.ts";
 import { abs, add, dot, mul, product, sum, ZERO } from "../../symbolic/algebra.ts";
 import type { Expr } from "../../symbolic/graph.ts";
 import { type Form, formOf } from "./form.ts";
+import { knownOn } from "./open-boundary.ts";
 import type { Pair } from "./pair.ts";
 
 /** Keeps a relative residual defined where everything vanishes. */
@@ -18,9 +19,10 @@ export class System {
   readonly given: Vectors;
   readonly span: TimeRule;
 
+  /** `resting` is a constant state near the solution. */
   constructor(
     private readonly pair: Pair,
-    resting: readonly Expr[] = pair.scheme.model.pde.balancedRows.length > 0 ? pair.olderMeans() : [],
+    private readonly resting: readonly Expr[],
   ) {
     const { scheme, shape, scratch } = pair;
     this.form = formOf(scheme, resting, shape.get(scheme.layout.shape.inverseWidth));
@@ -104,8 +106,12 @@ export class System {
     pair.forEachPiece((patch) => {
       for (const { moments } of inside) moments.add(patch, functions);
     });
-    for (const [condition, { moments }] of outside.entries())
-      pair.forEachSide(condition, (side) => moments.add(side, functions));
+    pair.scheme.model.conditions.forEach(({ kind }, number) => {
+      pair.forEachSide(number, (side) => {
+        const known = kind === "flux" ? knownOn(pair, this.resting, side) : undefined;
+        outside[number].moments.add({ ...side, known }, functions);
+      });
+    });
     return [...inside, ...outside];
   }
 

@@ -13,7 +13,7 @@ export class Frame {
   constructor(
     private readonly matrix: Matrix,
     private readonly pace: Expr,
-    private readonly centre: Vector = matrix.map(() => ZERO),
+    readonly centre: Vector = matrix.map(() => ZERO),
   ) {}
 
   toReference(offset: Vector): Expr[] {

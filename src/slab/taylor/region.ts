@@ -9,7 +9,7 @@ import type { Scratch } from "../../kernel/vectors.ts";
 import { fieldOf, NORMAL, type Role } from "../../problem/symbols.ts";
 import { add, dot, mul, ONE, type Operand, sub, substitution, toExpr, ZERO } from "../../symbolic/algebra.ts";
 import { COORDINATES, TIME } from "../../symbolic/calculus.ts";
-import type { Expr } from "../../symbolic/graph.ts";
+import type { Expr, Variable } from "../../symbolic/graph.ts";
 import { transposed } from "../../symbolic/matrix.ts";
 import type { TaylorBasis } from "./basis.ts";
 import type { Frame, Polynomial, Vector } from "./polynomial.ts";
@@ -23,6 +23,8 @@ export interface Patch {
   /** Multiplies the measure. A patch with a normal is a side, and counts as having measure 1. */
   readonly scale: Expr;
   readonly normal?: Vector;
+  /** What some variables stand for on this patch. */
+  readonly known?: ReadonlyMap<Variable, Expr>;
 }
 
 export type Functions = Partial<Record<Role, Polynomial>>;
@@ -135,7 +137,11 @@ export class Region {
     return this.pointAt({ corners: [offset], origin, scale: ONE, normal: [] }, functions, [ONE]);
   }
 
-  private pointAt({ corners, origin, scale, normal }: Patch, functions: Functions, row: Vector): Point {
+  middleOf(patch: Patch, functions: Functions): Point {
+    return this.pointAt(patch, functions, [0.5, 0.5, 1].map(toExpr));
+  }
+
+  private pointAt({ corners, origin, scale, normal, known }: Patch, functions: Functions, row: Vector): Point {
     const [r = ZERO, s = ZERO] = row.slice(0, -1);
     const interpolated = (values: readonly Vector[]): Expr[] =>
       transposed(mapTerms(values)).map((terms) => dot(terms, [ONE, r, s, mul(r, s)]));
@@ -145,14 +151,17 @@ export class Region {
     return {
       weight: mul(mul(row[row.length - 1], scale), normal ? ONE : stretchAt(corners, [r, s])),
       reference: inFrame(this.frame),
-      at: (time) =>
-        substitution((leaf) => {
+      at: (time) => {
+        const evaluate: (expr: Expr) => Expr = substitution((leaf) => {
+          if (known?.has(leaf)) return evaluate(known.get(leaf) as Expr);
           const field = fieldOf(leaf);
           if (field) return samples.get(field.role)?.(field.index, leaf.axes ?? [], time);
           if (leaf === TIME) return add(this.top, mul(time, this.duration));
           if (COORDINATES.includes(leaf)) return position[COORDINATES.indexOf(leaf)] ?? ZERO;
           return NORMAL.includes(leaf) ? (normal?.[NORMAL.indexOf(leaf)] ?? ZERO) : undefined;
-        }),
+        });
+        return evaluate;
+      },
     };
   }
 }
