@@ -4,9 +4,12 @@ import { CELL_DURATION, CELL_PHASE } from "../slab/symbols.ts";
 import { add, product, sub, substitution, ZERO } from "../symbolic/algebra.ts";
 import { derivativeOf, TIME_AXIS } from "../symbolic/calculus.ts";
 import type { Expr } from "../symbolic/graph.ts";
-import { marchingForm, STABILISATION } from "./dg-time.ts";
+import { STABILISATION } from "./dg-time.ts";
 import { degreesFrom, type Method } from "./method.ts";
 import { defineMethod } from "./variational/define.ts";
+import { marchingForm } from "./variational/marching-form.ts";
+
+const BACKWARD_EULER = { trialDegree: 0, testDegree: 0, continuous: false };
 
 /** Holds fields without storage at their value at the step's end. Otherwise they would ring for ever. */
 function holdingConstraints(pde: Pde): (expr: Expr) => Expr {
@@ -31,18 +34,22 @@ export const crankNicolson: Method = defineMethod({
       fallback: false,
     },
   },
-  form(terms, context) {
-    const form = marchingForm(terms, context, { trialDegree: 1, testDegree: 0, continuous: true });
+  form(terms, { options }) {
+    const form = marchingForm(
+      terms,
+      { trialDegree: 1, testDegree: 0, continuous: true },
+      options.stabilisation as boolean,
+    );
     const held = holdingConstraints(terms.pde);
     return {
       ...form,
-      volume: (cell) => held(form.volume(cell)),
+      volume: (cell, smoothness) => held(form.volume(cell, smoothness)),
       lateral: (condition) => held(form.lateral(condition)),
     };
   },
   // Rannacher (1984).
-  start: (terms, context) =>
-    context.options.dampedStart
-      ? { form: marchingForm(terms, context, { trialDegree: 0, testDegree: 0, continuous: false }), steps: 2, parts: 2 }
+  start: (terms, { options }) =>
+    options.dampedStart
+      ? { form: marchingForm(terms, BACKWARD_EULER, options.stabilisation as boolean), steps: 2, parts: 2 }
       : undefined,
 });

@@ -1,5 +1,6 @@
 import { isViscous } from "../problem/pde.ts";
-import { product, sum, ZERO } from "../symbolic/algebra.ts";
+import { type Operand, product, sum, ZERO } from "../symbolic/algebra.ts";
+import type { Expr } from "../symbolic/graph.ts";
 import { degreesFrom, type Method } from "./method.ts";
 import { defineMethod } from "./variational/define.ts";
 
@@ -19,13 +20,13 @@ export const galerkin: Method = defineMethod({
   form(terms, { degree, options }) {
     // Without diffusion nothing bounds the solution inside the slab, and at common CFL numbers the matrix is singular.
     const isCoercive = terms.pde.fields.every((_, field) => isViscous(terms.pde, field));
-    const regulariser = isCoercive
-      ? ZERO
-      : product(options.regularisation as number, terms.leastSquaresWeight(), terms.leastSquares);
+    const leastSquares = (share: Operand): Expr => product(share, terms.leastSquaresWeight(), terms.leastSquares);
+    const regulariser = isCoercive ? ZERO : leastSquares(options.regularisation as number);
     return {
       time: { trialDegree: degree, testDegree: degree, continuous: true },
       simplices: true,
-      volume: () => sum([terms.storageRate, terms.spatial, regulariser]),
+      volume: (_cell, smoothness) =>
+        sum([terms.storageRate, terms.spatial, smoothness ? leastSquares(smoothness) : regulariser]),
       lateral: terms.boundaryFlux,
     };
   },

@@ -1,4 +1,4 @@
-import { product, sum } from "../symbolic/algebra.ts";
+import { ONE, product, sum } from "../symbolic/algebra.ts";
 import { degreesFrom, type Method } from "./method.ts";
 import { defineMethod } from "./variational/define.ts";
 import { DEFAULT_C1, DEFAULT_C2 } from "./variational/terms.ts";
@@ -19,8 +19,12 @@ export const gls: Method = defineMethod({
     const { c1, c2, scale } = options as Record<string, number>;
     return {
       time: { trialDegree: timeDegree, testDegree: timeDegree, continuous: true },
-      volume: () =>
-        sum([terms.storageRate, terms.spatial, product(scale, terms.leastSquaresWeight(c1, c2), terms.leastSquares)]),
+      volume: (_cell, smoothness = ONE) =>
+        sum([
+          terms.storageRate,
+          terms.spatial,
+          product(scale, smoothness, terms.leastSquaresWeight(c1, c2), terms.leastSquares),
+        ]),
       lateral: terms.boundaryFlux,
     };
   },

@@ -49,6 +49,7 @@ export class Constraints {
     private readonly model: Model,
     { mesh, trial, test }: Discretisation,
     inheritedNodes: number,
+    keepsBottomTests = false,
   ) {
     const { pde } = model;
     const fieldCount = pde.fields.length;
@@ -95,7 +96,11 @@ export class Constraints {
       unknownOf[node] = count++;
     }
     this.freeNodes = freeNodes.subarray(0, count);
-    this.numbering = { trial, test, fieldCount, unknownOf, equationOf: unknownOf.subarray(untested), count };
+    const equationOf =
+      keepsBottomTests && untested === 0
+        ? unknownOf.slice().copyWithin(0, inheritedNodes, 2 * inheritedNodes)
+        : unknownOf.subarray(untested);
+    this.numbering = { trial, test, fieldCount, unknownOf, equationOf, count };
     this.isTrivial = new Uint8Array(count * fieldCount);
     for (const row of this.trivialRows) this.isTrivial[row] = 1;
   }

@@ -11,11 +11,15 @@ import { isTrial } from "../../problem/symbols.ts";
 import type { QuadratureDegrees } from "../../slab/regions.ts";
 import { isAffine } from "../../symbolic/calculus.ts";
 import { type Method, type MethodContext, type MethodOption, type MethodResult, NEEDS_TIME } from "../method.ts";
+import { withBalancedRows } from "./balance.ts";
 import type { Base } from "./discretisation.ts";
 import type { Form } from "./form.ts";
 import { interpolateInitial } from "./nodal-data.ts";
-import { type SlabSettings, SlabSolver } from "./slab-solver.ts";
+import { canFormShocks, ShockCapturing } from "./shocks/capturing.ts";
+import { withShockViscosity } from "./shocks/viscous-form.ts";
+import { estimatedBytes, type SlabSettings, SlabSolver } from "./slab-solver.ts";
 import { stepCount } from "./step-count.ts";
+import { type SolverSource, Stepper } from "./stepper.ts";
 import { Terms } from "./terms.ts";
 
 /** A variational method is a form, and little else. One that solves whole slabs also solves steady problems. */
@@ -28,6 +32,11 @@ export interface VariationalMethod extends Pick<Method, "name" | "summary" | "de
 
 const SHARED_OPTIONS: Record<string, MethodOption> = {
   quadrature: { description: "degree that quadrature integrates exactly; 0 chooses it", fallback: 0, bounds: [0, 40] },
+  shockCapturing: {
+    description: "factor on the viscosity that is added once a jump appears; 0 adds none",
+    fallback: 1,
+    bounds: [0, 100],
+  },
   tolerance: {
     description: "relative tolerance of Newton's method and of linear solves",
     fallback: 1e-12,
@@ -105,23 +114,6 @@ function baseOf({ model, degree }: MethodContext, form: Form): Base {
   return { mesh, space: continuousSpace(mesh, degree) };
 }
 
-/** Newton's method on a long slab needs a good start. Marching through it layer by layer gives one. */
-async function guessByMarching(
-  whole: SlabSolver,
-  single: SlabSolver,
-  start: number,
-  step: number,
-  onLayer: (fraction: number) => Promise<void>,
-): Promise<void> {
-  const levels = single.discretisation.timeBasis.degree;
-  for (let layer = 0; layer < whole.layers; layer++) {
-    single.place(start + layer * step, step, whole.level(layer * levels));
-    await single.solve();
-    await onLayer(layer / whole.layers);
-    for (let level = 1; level <= levels; level++) whole.level(layer * levels + level).set(single.level(level));
-  }
-}
-
 function reportSteps({ observer }: MethodContext, solver: SlabSolver, timeAt: (layer: number) => number): void {
   const { timeBasis, byLevels } = solver.discretisation;
   let values: Float64Array | undefined;
@@ -149,8 +141,16 @@ async function run(method: VariationalMethod, context: MethodContext): Promise<M
   const base = baseOf(context, form);
   const fieldCount = model.pde.fields.length;
   const state = interpolateInitial(workspace, model, base.space);
+  const scale = model.time && canFormShocks(model.pde) ? (context.options.shockCapturing as number) : 0;
+  const shocks = scale > 0 ? new ShockCapturing(workspace, model, terms, base, scale) : undefined;
+  shocks?.prepare(state, model.time?.[0] ?? 0);
   observer.begin(base.mesh, base.space, () => state.slice());
-  const steps = stepCount(context, terms.linear.waveSpeed, { space: base.space, fieldCount, values: state });
+  const steps = stepCount(
+    context,
+    terms.linear.waveSpeed,
+    { space: base.space, fieldCount, values: state },
+    shocks?.isActive ? shocks.cellWidth : undefined,
+  );
   const [start, end] = model.time ?? [0, 0];
   const timeAfter = (done: number): number => (done === steps ? end : start + ((end - start) * done) / steps);
 
@@ -165,32 +165,32 @@ async function run(method: VariationalMethod, context: MethodContext): Promise<M
       within(GUESS_SHARE * fraction);
       return workspace.breathe();
     };
-    const solverOf = (own: Form, count: number): SlabSolver =>
-      new SlabSolver(
-        workspace,
-        model,
-        base,
-        own,
-        count,
-        slabSettings(terms, own, context, count === 1 ? undefined : onIteration),
-      );
-    const solver = solverOf(stage.form, layers);
-    // A single layer is stable at any step only if it is not cut into simplices.
-    const marcher =
-      layers > 1 && !solver.assembler.isLinear ? solverOf({ ...stage.form, simplices: false }, 1) : undefined;
+    const solverOf: SolverSource = (plain, count, captures) => {
+      const own = withBalancedRows(captures ? withShockViscosity(plain, model.pde, count > 1) : plain, model.pde);
+      const settings = slabSettings(terms, own, context, count === 1 ? undefined : onIteration);
+      return new SlabSolver(workspace, model, base, own, count, settings);
+    };
+    workspace.heap.require(estimatedBytes(base, stage.form, layers, fieldCount));
+    const stepper = new Stepper(solverOf, stage.form, layers, shocks);
     const step = (end - start) / Math.max(steps, 1) / parts;
     for (let slab = 0; slab < stage.slabs; slab++) {
       await workspace.breathe();
-      solver.place(timeAfter(done), step, state);
-      if (marcher) await guessByMarching(solver, marcher, timeAfter(done), step, onLayer);
-      observer.slab(await solver.solve());
-      state.set(solver.level());
-      reportSteps(context, solver, (layer) => timeAfter(done + layer / parts));
-      done += layers / parts;
-      levels += layers * (stage.form.time.trialDegree + Number(!stage.form.time.continuous));
+      for await (const { solver, solved } of stepper.advance(timeAfter(done), step, state, onLayer)) {
+        observer.slab(solved);
+        state.set(solver.level());
+        reportSteps(context, solver, (layer) => timeAfter(done + layer / parts));
+        done += solver.layers / parts;
+        levels += solver.layers * (stage.form.time.trialDegree + Number(!stage.form.time.continuous));
+        if (shocks?.isActive) shocks.counts.stepsWithShockCapturing += solver.layers / parts;
+      }
     }
   }
-  return { steps, unknowns: levels * base.space.nodeCount * fieldCount, endValues: () => state.slice() };
+  return {
+    steps,
+    unknowns: levels * base.space.nodeCount * fieldCount,
+    endValues: () => state.slice(),
+    counts: shocks?.counts,
+  };
 }
 
 /** Marching shows backward diffusion by diverging, but a whole slab would return a tame and meaningless answer. */

@@ -1,3 +1,4 @@
+import { range } from "../../element/cell.ts";
 import { SolverError } from "../../errors.ts";
 import type { LinearSolverOptions } from "../../linalg/linear-solver.ts";
 import { Newton, NewtonFailure } from "../../linalg/newton.ts";
@@ -16,7 +17,7 @@ import { Constraints } from "./constraints.ts";
 import { type Base, type Discretisation, discretise } from "./discretisation.ts";
 import type { Form } from "./form.ts";
 
-const REMEDY = "Use more steps or cells. If the solution has a shock, use the method cese or add viscosity.";
+const REMEDY = "Use more steps or cells. For a strong shock, raise the option shockCapturing or use the method cese.";
 const STEADY_REMEDY = 'Give "initial" a better first guess, and check that the problem has a solution.';
 /** The matrix and its incomplete factors, per entry. */
 const BYTES_PER_ENTRY = 24;
@@ -28,12 +29,18 @@ export interface SlabSettings {
 }
 
 /** An estimate, found before anything large is built: every cell adds a full row for each node that it owns. */
-function estimatedBytes({ mesh, space }: Base, form: Form, layers: number, fieldCount: number): number {
+export function estimatedBytes({ mesh, space }: Base, form: Form, layers: number, fieldCount: number): number {
   const levels = layers === 0 ? 1 : form.time.testDegree + 1;
   const nodesPerCell = space.blocks[0].element.size * levels;
   const nodes = space.nodeCount * (layers > 1 ? layers * form.time.trialDegree : levels);
   const entries = nodes * fieldCount ** 2 * (form.simplices ? nodesPerCell : 1.5 * nodesPerCell);
   return BYTES_PER_ENTRY * entries + 2 * cellCount(mesh) * Math.max(layers, 1) * nodesPerCell ** 2;
+}
+
+/** Copies rows of `width` numbers into the wider rows of a function, from the position `first` on. */
+function copyColumns(rows: Float64Array, width: number, { values, fieldCount }: FieldFunction, first: number): void {
+  for (let from = 0, to = first; from < rows.length; to += fieldCount)
+    for (let column = 0; column < width; column++) values[to + column] = rows[from++];
 }
 
 /**
@@ -69,13 +76,13 @@ export class SlabSolver {
     const { mesh, trial } = this.discretisation;
     this.slab = new Slab(workspace, mesh, layers > 0);
     this.positions = nodePositions(trial);
-    [this.solution, this.inflow] = [0, 1].map(() => ({
+    [this.solution, this.inflow] = [fieldCount, fieldCount + (form.frozenCount ?? 0)].map((count) => ({
       space: trial,
-      fieldCount,
-      values: heap.float64(trial.nodeCount * fieldCount),
+      fieldCount: count,
+      values: heap.float64(trial.nodeCount * count),
     }));
     const inherited = layers > 0 && form.time.continuous ? base.space.nodeCount : 0;
-    this.constraints = new Constraints(workspace, model, this.discretisation, inherited);
+    this.constraints = new Constraints(workspace, model, this.discretisation, inherited, form.keepsBottomTests);
     const functions = { trial: this.solution, inflow: this.inflow };
     this.assembler = new Assembler(
       this.slab,
@@ -111,12 +118,28 @@ export class SlabSolver {
       for (let at = mesh.dimension - 1; at < points.length; at += mesh.dimension)
         points[at] = start + step * mesh.points[at];
     }
-    for (let at = 0; at < this.inflow.values.length; at += state.length) this.inflow.values.set(state, at);
-    this.solution.values.set(this.inflow.values);
+    const { solution, inflow } = this;
+    for (let at = 0; at < solution.values.length; at += state.length) solution.values.set(state, at);
+    if (inflow.fieldCount === solution.fieldCount) inflow.values.set(solution.values);
+    else copyColumns(solution.values, solution.fieldCount, inflow, 0);
+  }
+
+  /** Sets the form's frozen coefficients, given by spatial node, on one level or on all. */
+  freeze(coefficients: Float64Array, level?: number): void {
+    const { inflow, solution, base } = this;
+    const { nodeCount } = base.space;
+    for (const each of level === undefined ? range(inflow.space.nodeCount / nodeCount) : [level]) {
+      const first = each * nodeCount * inflow.fieldCount + solution.fieldCount;
+      copyColumns(coefficients, coefficients.length / nodeCount, inflow, first);
+    }
+  }
+
+  imposeBoundaryData(): void {
+    this.constraints.impose(this.solution.values, (node) => this.stateAt(node));
   }
 
   async solve(): Promise<SolvedSlab> {
-    this.constraints.impose(this.solution.values, (node) => this.stateAt(node));
+    this.imposeBoundaryData();
     this.exchange(this.unknowns, "gather");
     let newtonIterations: number;
     try {

@@ -8,15 +8,19 @@ import type { MethodContext } from "../method.ts";
 
 /** Implicit methods are stable beyond this, but waves lose their shape. */
 const DEFAULT_COURANT = 2;
+/** A shock outruns the initial waves, and should cross less than a cell in a step. */
+const COURANT_WITH_JUMPS = 0.5;
 
 /**
  * The caller's number of steps, or that of the caller's CFL number if any wave moves. Otherwise one step for each cell
- * across the domain, or more if the initial waves are fast.
+ * across the domain, or more if the initial waves are fast. `widthAtJumps` is the width of the cells, if the initial data
+ * have jumps.
  */
 export function stepCount(
   { model, workspace, stepping }: MethodContext,
   waveSpeed: Expr,
   initial: FieldFunction,
+  widthAtJumps = Infinity,
 ): number {
   if (!model.time) return 0;
   if (stepping.steps !== undefined) return stepping.steps;
@@ -28,7 +32,8 @@ export function stepCount(
   const atLeast = (count: number): number => Math.max(1, Math.ceil(count * (1 - 1e-9)));
   if (stepping.cfl === undefined || travel === 0) {
     const { low, high } = boundingBox(model.mesh);
-    return atLeast(Math.max(...high.map((end, axis) => end - low[axis]), travel / DEFAULT_COURANT) / mean);
+    const smooth = Math.max(...high.map((end, axis) => end - low[axis]), travel / DEFAULT_COURANT) / mean;
+    return atLeast(Math.max(smooth, travel / (COURANT_WITH_JUMPS * widthAtJumps)));
   }
   return atLeast(travel / (stepping.cfl * least));
 }

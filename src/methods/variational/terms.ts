@@ -5,7 +5,7 @@ import { type Linearisation, linearise, strongResidual } from "../../problem/lin
 import { isConstraint, type Pde } from "../../problem/pde.ts";
 import { asRole, fieldVariables, isTrial, NORMAL } from "../../problem/symbols.ts";
 import { CELL_CENTRE, CELL_DURATION, CELL_SIZE, hatGradients } from "../../slab/symbols.ts";
-import { abs, add, binding, div, dot, mul, neg, norm, square, sub, sum, ZERO } from "../../symbolic/algebra.ts";
+import { abs, add, binding, div, dot, max, mul, neg, norm, square, sub, sum, ZERO } from "../../symbolic/algebra.ts";
 import { COORDINATES, derivativeOf, gradient, isAffine, TIME, TIME_AXIS, total } from "../../symbolic/calculus.ts";
 import { dependsOn, type Expr, type Variable } from "../../symbolic/graph.ts";
 import { timesVector, transposed } from "../../symbolic/matrix.ts";
@@ -89,8 +89,8 @@ export class Terms {
    * where cells are cubes; here the step stands for h in the direction of time, and a reaction adds its rate.
    */
   leastSquaresWeight(c1 = DEFAULT_C1, c2 = DEFAULT_C2): Expr {
-    const { diffusivity, waveSpeed, reactionRate } = this.linear;
-    const crossing = norm([div(waveSpeed, CELL_SIZE), this.hasTime ? div(1, CELL_DURATION) : ZERO]);
+    const { diffusivity, reactionRate } = this.linear;
+    const crossing = norm([div(this.definedSpeed, CELL_SIZE), this.hasTime ? div(1, CELL_DURATION) : ZERO]);
     const rate = sum([mul(c1, div(diffusivity, square(CELL_SIZE))), mul(c2, crossing), reactionRate]);
     return div(1, binding([COORDINATES, CELL_CENTRE])(rate));
   }
@@ -102,15 +102,20 @@ export class Terms {
 
   /** Streamline upwinding for methods that march, its weight frozen at the start of the step. Tezduyar (1992). */
   streamlineUpwinding(cell: ReferenceCell): Expr {
-    const { advection, waveSpeed, diffusivity } = this.linear;
+    const { advection, diffusivity } = this.linear;
     const size = div(CELL_SIZE, this.degree);
     const velocity = advection.map(([[speed]]) => speed);
     const crossingRate =
       this.test.length === 1
         ? mul(this.degree, sum(hatGradients(cell).map((hat) => abs(dot(velocity, hat)))))
-        : div(mul(2, waveSpeed), size);
+        : div(mul(2, this.definedSpeed), size);
     const rate = norm([div(2, CELL_DURATION), crossingRate, div(mul(12, diffusivity), mul(size, size))]);
     return div(dot(this.testAdvection, this.residual), asRole("inflow")(rate));
+  }
+
+  /** The wave speed, or zero where a pressure that dips below zero between the nodes leaves it undefined. */
+  private get definedSpeed(): Expr {
+    return max(0, this.linear.waveSpeed);
   }
 
   private derivatives(...axes: number[]): Variable[] {

@@ -1,0 +1,106 @@
+import { type ReferenceCell, range, vertexWeights } from "../../../element/cell.ts";
+import type { Element } from "../../../element/lagrange.ts";
+import { latticeCells } from "../../../element/subdivision.ts";
+import { combinationOf } from "../../../mesh/geometry.ts";
+import type { Space } from "../../../mesh/space.ts";
+
+/** Pairs of vertices that an edge joins. */
+export function edgesOf({ corners }: ReferenceCell): [number, number][] {
+  return corners.flatMap((own, a) =>
+    range(a).flatMap((b): [number, number][] =>
+      corners[b].filter((entry, factor) => entry !== own[factor]).length === 1 ? [[b, a]] : [],
+    ),
+  );
+}
+
+/** Neighbouring nodes of an element, with the weights on its vertices that give the offset between them. */
+function linksOf(element: Element): { from: number; to: number; weights: number[] }[] {
+  const edges = edgesOf(element.cell);
+  const pairs = latticeCells(element).flatMap((piece) => edges.map(([a, b]) => [piece[a], piece[b]]));
+  const weights = element.nodes.map((node) => vertexWeights(element.cell, node));
+  return pairs.map(([from, to]) => ({ from, to, weights: weights[to].map((weight, k) => weight - weights[from][k]) }));
+}
+
+/** The nodes of a space, each linked to its nearest neighbours, across periodic sides too. */
+export class NodeGraph {
+  readonly dimension: number;
+  /** Two nodes per link. */
+  readonly ends: Int32Array;
+  /** From the first end to the second. */
+  readonly offsets: Float64Array;
+  /** By link and end: what the difference along the link adds to that node's gradient, fitted by least squares. */
+  private readonly fits: Float64Array;
+
+  constructor(private readonly space: Space) {
+    const { mesh, nodeCount } = space;
+    const { dimension, points } = mesh;
+    const [ends, offsets]: number[][] = [[], []];
+    const neighbours = Array.from({ length: nodeCount }, (): number[] => []);
+    space.blocks.forEach(({ element, nodes }, block) => {
+      const { cell, count, vertices } = mesh.blocks[block];
+      const links = linksOf(element);
+      for (let k = 0; k < count; k++) {
+        for (const { from, to, weights } of links) {
+          const [a, b] = [nodes[k * element.size + from], nodes[k * element.size + to]];
+          if (neighbours[Math.min(a, b)].includes(Math.max(a, b))) continue;
+          neighbours[Math.min(a, b)].push(Math.max(a, b));
+          ends.push(a, b);
+          for (let axis = 0; axis < dimension; axis++) {
+            let offset = 0;
+            for (let v = 0; v < weights.length; v++)
+              offset += weights[v] * points[vertices[k * cell.vertices.length + v] * dimension + axis];
+            offsets.push(offset);
+          }
+        }
+      }
+    });
+    this.dimension = dimension;
+    this.ends = Int32Array.from(ends);
+    this.offsets = Float64Array.from(offsets);
+    this.fits = this.fitGradients();
+  }
+
+  get linkCount(): number {
+    return this.ends.length / 2;
+  }
+
+  lengthOf(link: number): number {
+    let squared = 0;
+    for (let at = link * this.dimension; at < (link + 1) * this.dimension; at++) squared += this.offsets[at] ** 2;
+    return Math.sqrt(squared);
+  }
+
+  /** From the difference along each link, what the fitted gradient at each of its ends fails to predict of it. */
+  misfits(differences: Float64Array, into: Float64Array): void {
+    const { ends, offsets, fits, dimension } = this;
+    const gradients = new Float64Array(this.space.nodeCount * dimension);
+    for (let end = 0; end < ends.length; end++) {
+      for (let axis = 0; axis < dimension; axis++)
+        gradients[ends[end] * dimension + axis] += fits[end * dimension + axis] * differences[end >> 1];
+    }
+    for (let end = 0; end < ends.length; end++) {
+      let misfit = differences[end >> 1];
+      for (let axis = 0; axis < dimension; axis++)
+        misfit -= gradients[ends[end] * dimension + axis] * offsets[(end >> 1) * dimension + axis];
+      into[end] = misfit;
+    }
+  }
+
+  private fitGradients(): Float64Array {
+    const { ends, offsets, dimension } = this;
+    const axes = range(dimension);
+    const directionOf = (link: number): number[] =>
+      axes.map((axis) => offsets[link * dimension + axis] / this.lengthOf(link));
+    const moments = Array.from({ length: this.space.nodeCount }, () => axes.map(() => axes.map(() => 0)));
+    ends.forEach((node, end) => {
+      const direction = directionOf(end >> 1);
+      for (const a of axes) for (const b of axes) moments[node][a][b] += direction[a] * direction[b];
+    });
+    const fits = new Float64Array(ends.length * dimension);
+    ends.forEach((node, end) => {
+      const fit = combinationOf(moments[node], directionOf(end >> 1));
+      for (const axis of axes) fits[end * dimension + axis] = fit[axis] / this.lengthOf(end >> 1);
+    });
+    return fits;
+  }
+}
