@@ -60,6 +60,18 @@ function probeTable(keyHeader: string[], entries: Pick<Entry, "run" | "key">[]):
   return { title: "Probes", header: ["at", ...keyHeader, ...names], rows, keys: 1 + keyHeader.length };
 }
 
+/** What the methods had to step in for. An event's name, such as `newtonFailures`, is its description. */
+function eventTable(keyHeader: string[], entries: Pick<Entry, "run" | "key">[]): Table {
+  const inWords = (name: string): string =>
+    name.replace(/[A-Z]/g, (initial) => ` ${initial.toLowerCase()}`).replace(/^./, (first) => first.toUpperCase());
+  const rows = entries.flatMap(({ run, key }) =>
+    Object.entries(run.counts ?? {})
+      .filter(([, count]) => count > 0)
+      .map(([name, count]) => [...key, inWords(name), formatCount(count)]),
+  );
+  return { title: "Events", header: [...keyHeader, "event", "count"], rows, keys: keyHeader.length + 1 };
+}
+
 function summariseSolve(run: Run): Summary {
   const norms = normsIn([run]);
   const sizes = [run.cells, run.steps, run.unknowns, run.threads].map(formatCount);
@@ -96,6 +108,7 @@ function summariseSolve(run: Run): Summary {
       Object.entries(run.goals).map(([name, value]) => [name, formatValue(value, GOAL_DIGITS)]),
     ),
     probeTable([], [{ run, key: [] }]),
+    eventTable([], [{ run, key: [] }]),
   ];
   return { lead: `Method ${describeMethod(run)}; ${describeEnd(run)}.`, tables, notes: [] };
 }
@@ -204,6 +217,7 @@ function summariseStudy(outcome: Extract<Outcome, { kind: "converge" | "compare"
     ...(comparing ? [rangeTable(allSeries)] : []),
     { title: "Goals", header: [...keyHeader, ...goals], rows: goalRows, keys: keyHeader.length },
     probeTable(keyHeader, entries),
+    eventTable(keyHeader, entries),
   ];
 
   const notes: string[] = [];

@@ -140,6 +140,7 @@ export class Recorder implements Observer {
       errors,
       range: rangesOf(fields),
       totals: Object.fromEntries(conserved),
+      ...(result.counts ? { counts: result.counts } : {}),
       goals: goals.results(history.last.values, time),
       probes: (plan.options.probe ?? []).map((point) => ({ at: [...point], ...fields.at(point) })),
     };

@@ -3,6 +3,7 @@ import { inflateRawSync } from "node:zlib";
 import { describe, expect, test } from "vitest";
 import { outlineOf, paint } from "../../src/report/client/raster.ts";
 import { centredOnZero, drawable, linearAxis, logAxis } from "../../src/report/client/scales.ts";
+import { varyingNames } from "../../src/report/client/selection.ts";
 import { reportHtml } from "../../src/report/html.ts";
 import { gradedPositions, gradingsOf } from "../../src/report/lattice.ts";
 import { LayerReader, LayerWriter } from "../../src/report/layers.ts";
@@ -126,6 +127,13 @@ describe("sampling", () => {
       expect(layers.range(errors[0] ?? -1)).toEqual([expect.closeTo(1 / 3, 12), expect.closeTo(1 / 3, 12)]);
       expect(errors[1]).toBeNull();
     }
+  });
+
+  test("a name that is constant, or whose exact solution is, is not the one shown first", () => {
+    const exact: Field = ([x]) => ({ rho: 1, u: x });
+    const view = viewOf(boxCells([4]), ([x]) => ({ rho: 1 + x / 100, w: 0, u: x, p: -x }), { exact });
+    const { fields, layers } = unpack(solved(view));
+    expect(varyingNames(fields.cuts, 4, layers).map((name) => fields.names[name])).toEqual(["u", "p"]);
   });
 
   test("halving the step plots errors against the step", () => {

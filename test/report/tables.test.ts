@@ -37,6 +37,16 @@ describe("formatTable", () => {
 });
 
 describe("formatOutcome", () => {
+  test("events that happened are spelled out, in a run and in a study", () => {
+    const run = runOf({ counts: { newtonFailures: 1200, flattenedNodes: 0, limitedHalfSteps: 3 } });
+    const events = (lines: string[]): string[] => lines.filter((line) => /failures|nodes|half steps/i.test(line));
+    expect(events(linesOf(solved(view, run)))).toEqual(["Newton failures 1,200", "Limited half steps 3"]);
+    expect(events(linesOf(compared({ runs: [runOf({ method: "cese" }), run] })))[0]).toBe(
+      "gls:1 Newton failures 1,200",
+    );
+    expect(linesOf(solved(view, runOf({ counts: { newtonFailures: 0 } })))).not.toContain("Events");
+  });
+
   test("solve shows each measurement and leaves out empty tables", () => {
     const run = runOf({
       errors: { u: { l1: 1e-3, l2: 2e-12, max: 0 } },

@@ -1,10 +1,10 @@
 import type { LayerReader } from "../layers.ts";
 import type { FieldsData } from "../page-data.ts";
 import { checkbox, drawToFit, element, menu } from "./dom.ts";
-import { curvePanels, planePanels, spaceTimePanels } from "./panels.ts";
+import { curvePanels, overviewPanels, planePanels, spaceTimePanels } from "./panels.ts";
 import { player } from "./player.ts";
 import { outlineOf } from "./raster.ts";
-import { rangeOver, type Selection } from "./selection.ts";
+import { rangeOver, type Selection, varyingNames } from "./selection.ts";
 
 /** With more pictures than this, one slice is shown at a time. */
 const MOST_PICTURES = 6;
@@ -26,6 +26,8 @@ export function showFields(parent: HTMLElement, data: FieldsData, layers: LayerR
   let scaleChosen = false;
 
   const name = menu("Field", names, reselect);
+  const varying = varyingNames([...planes, ...cuts], names.length, layers);
+  name.input.selectedIndex = varying[0] ?? 0;
   const quantity = menu("Show", ["solution", "error"], reselect);
   const slice = menu("Slice", ["all", ...planes.map(({ place }) => place)], draw);
   const mesh = checkbox("mesh", draw);
@@ -102,6 +104,12 @@ export function showFields(parent: HTMLElement, data: FieldsData, layers: LayerR
       body.replaceChildren(...curves, element("h3", "", "The x–t plane"), ...spaceTimePanels(cuts[0], chosen, width));
     } else {
       body.replaceChildren(...curves);
+    }
+    if (planes.length === 0 && varying.length > 2) {
+      const each = varying.map(
+        (index): Selection => ({ ...chosen, name: index, quantity: "values", title: names[index] }),
+      );
+      body.append(element("h3", "", "All fields that vary"), overviewPanels(cuts[0], each, width));
     }
   }
 

@@ -98,27 +98,30 @@ function strokeFor({ track, index }: Shown): Stroke {
   return track.exact ? EXACT_STROKE : strokeOf(index);
 }
 
+function curveChart(line: Sheet, selection: Selection, width: number): HTMLElement {
+  const height = Math.round(Math.min(380, Math.max(240, 0.55 * width)));
+  const [axis] = line.axes;
+  const marks = shownTracks(line, selection).map((shown) => {
+    const positions = everyNth(axis.positions, shown.stride);
+    const values = selection.layers.values(shown.layer);
+    return Plot.line(positions, { x: positions, y: values, ...lineStyle(strokeFor(shown)) });
+  });
+  const x = { ...linearAxis(spanOf(axis), width - 70, "across"), label: axis.name };
+  const y = { ...linearAxis(widened(domainOver([line], selection), 0.05), height, "up"), label: selection.title };
+  const heading = caption(line.place && `Along ${axis.name}`, line.place && `at ${line.place}`);
+  return chart(heading, [width, height], x, y, marks);
+}
+
+/** The fields of a system side by side, so that each wave can be followed through all of them. */
+export function overviewPanels(line: Sheet, selections: readonly Selection[], available: number): Node {
+  const width = figureWidth(available, selections.length, 280, available);
+  return element("div", "figures", ...selections.map((selection) => curveChart(line, selection, width)));
+}
+
 /** All methods and the exact solution as curves, one chart for each line. */
 export function curvePanels(lines: readonly Sheet[], selection: Selection, available: number): Node[] {
   const width = figureWidth(available, lines.length, 330, available);
-  const height = Math.round(Math.min(380, Math.max(240, 0.55 * width)));
-  const figures = lines.map((line) => {
-    const [axis] = line.axes;
-    const marks = shownTracks(line, selection).map((shown) => {
-      const positions = everyNth(axis.positions, shown.stride);
-      const values = selection.layers.values(shown.layer);
-      return Plot.line(positions, { x: positions, y: values, ...lineStyle(strokeFor(shown)) });
-    });
-    const x = { ...linearAxis(spanOf(axis), width - 70, "across"), label: axis.name };
-    const y = { ...linearAxis(widened(domainOver([line], selection), 0.05), height, "up"), label: selection.title };
-    return chart(
-      caption(line.place && `Along ${axis.name}`, line.place && `at ${line.place}`),
-      [width, height],
-      x,
-      y,
-      marks,
-    );
-  });
+  const figures = lines.map((line) => curveChart(line, selection, width));
   const entries = shownTracks(lines[0], selection).map((shown) => ({
     ...strokeFor(shown),
     label: shown.ownTime ? `${shown.track.label} (${shown.ownTime})` : shown.track.label,

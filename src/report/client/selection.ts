@@ -57,6 +57,19 @@ export function rangeOver(sheets: readonly Sheet[], selection: Selection): Inter
   return union(used.map((layer) => layers.range(layer)));
 }
 
+/** The positions of the names worth a look: those that are not constant, in the exact solution if it has them. */
+export function varyingNames(sheets: readonly Sheet[], count: number, layers: LayerReader): number[] {
+  const tracks = sheets.flatMap((sheet) => sheet.tracks);
+  return Array.from({ length: count }, (_, name) => name).filter((name) => {
+    const exact = tracks.filter((track) => track.exact && track.frames[0].values[name] !== null);
+    const used = (exact.length > 0 ? exact : tracks).flatMap(({ frames }) =>
+      frames.flatMap(({ values }) => values[name] ?? []),
+    );
+    const [low, high] = union(used.map((layer) => layers.range(layer)));
+    return high - low > 1e-12 * Math.max(high, -low);
+  });
+}
+
 export function domainOver(sheets: readonly Sheet[], selection: Selection): Interval {
   return (selection.quantity === "errors" ? centredOnZero : drawable)(rangeOver(sheets, selection));
 }
