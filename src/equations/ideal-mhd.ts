@@ -70,6 +70,7 @@ export function idealMhd(options: IdealMhdOptions = {}): Equation {
         momentum: axes.map(({ name }) => `m${name}`),
         B: axes.map(({ name }) => `B${name}`),
       },
+      fieldLines: { field: ["Bx", "By", "Bz"], tied: ["mx", "my", "mz"] },
       fromData: {
         ...entriesOver(COMPONENTS, ({ name, velocity }) => [`m${name}`, `rho*${velocity}`]),
         E: `p/(gamma - 1) + rho*${sumOver(COMPONENTS, ({ velocity }) => `${velocity}^2`)}/2 + ${magneticPressure}`,

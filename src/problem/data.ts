@@ -74,9 +74,12 @@ export class DataReader {
       if (expression === undefined) return [name];
       const rule = scope.parse(expression, ["equation", "fromData", name], 0);
       this.rules.set(name, rule);
-      return namesIn(rule);
+      // In the order of the fields that they give. A field without a rule takes its own turn.
+      const isPlain = (other: string): boolean =>
+        pde.fieldNames.includes(other) && own(terms.fromData, other) === undefined;
+      return names.filter((other) => namesIn(rule).includes(other) && !isPlain(other));
     });
-    this.primaryNames = names.filter((name) => primary.includes(name));
+    this.primaryNames = [...new Set(primary)];
   }
 
   /** Names that say something about the fields. */

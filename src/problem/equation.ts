@@ -26,6 +26,8 @@ export interface EquationTerms {
    * a lake's bed does. The methods keep such states exactly.
    */
   wellBalanced?: readonly string[];
+  /** @internal The components of a magnetic field, and the fields that vanish on a wall which its lines cross. */
+  fieldLines?: { readonly field: readonly string[]; readonly tied: readonly string[] };
   /** Fields in terms of defined names, so that data may give those names instead. */
   fromData?: Readonly<Record<string, Expression>>;
 }
@@ -47,6 +49,7 @@ const KEYS: (keyof EquationTerms)[] = [
   "positiveHints",
   "vectors",
   "wellBalanced",
+  "fieldLines",
   "fromData",
 ];
 

@@ -6,6 +6,7 @@ import { divideBoundary } from "./boundary-parts.ts";
 import { checkRecord, fail } from "./checks.ts";
 import { bindCondition, type Condition } from "./conditions.ts";
 import { type BoundData, DataReader } from "./data.ts";
+import { withTiedWalls } from "./field-lines.ts";
 import { type BoundGoal, bindGoal } from "./goals.ts";
 import { strongResidual } from "./linearisation.ts";
 import { bindPde, isConstraint, type Pde } from "./pde.ts";
@@ -71,7 +72,7 @@ export function bindModel(problem: Problem, unjoined: Mesh, set: Readonly<Record
   const scope = root.with(pde.quantities);
   const { mesh, parts } = divideBoundary(unjoined, problem.boundary ?? {});
   checkRecord(problem.goals ?? {}, ["goals"], '{ mass: integral("u") }');
-  return {
+  const model = {
     mesh,
     pde,
     time,
@@ -81,4 +82,5 @@ export function bindModel(problem: Problem, unjoined: Mesh, set: Readonly<Record
     goals: Object.entries(problem.goals ?? {}).map(([name, goal]) => bindGoal(name, goal, { mesh, scope, time })),
     names: [...new Set([...reader.primaryNames, ...pde.quantities.keys()])],
   };
+  return withTiedWalls(model, terms.fieldLines);
 }
