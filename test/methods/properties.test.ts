@@ -20,7 +20,7 @@ import { describe, expect, test } from "vitest";
 import { solved } from "../../src/study/reproduce/case.ts";
 import { BURGERS_FRONT } from "../../src/study/reproduce/hansbo-moving.ts";
 import { distorted, mixed, SHAPES, unitMesh } from "../support/meshes.ts";
-import { METHODS, periodicSides, VARIATIONAL } from "../support/orders.ts";
+import { EXPLICIT, METHODS, periodicSides, VARIATIONAL } from "../support/orders.ts";
 
 const drift = ([before, after]) => Math.abs(after / before - 1);
 const linear = (dimension) => ["1 + 2*(x - t)", "-3*(y - t/2)", "(z - t/4)"].slice(0, dimension).join(" + ");
@@ -106,7 +106,7 @@ describe.each(METHODS)("%s", (method) => {
       boundary: { rim: outflow() },
       goals: { square: integral("u^2") },
     };
-    const options = { method, refine: 1, steps: method === "cese" ? 100 : 3 };
+    const options = { method, refine: 1, steps: EXPLICIT.includes(method) ? 100 : 3 };
     const [one, three] = [
       await solve(problem, { ...options, threads: 1 }),
       await solve(problem, { ...options, threads: 3 }),
@@ -145,7 +145,7 @@ describe.each(METHODS)("%s", (method) => {
     };
     const solution = await solve(problem, {
       method,
-      steps: 100,
+      steps: method === "dg-cvs" ? undefined : 100,
     });
     expect((solution.at(0.5).p - 1 / 1.4) / 0.001).toBeCloseTo(-1, 1);
   });
@@ -158,7 +158,7 @@ describe.each(METHODS)("%s", (method) => {
       initial: { p: "exp(-((x + 1)/0.3)^2)", u: "p" },
       boundary: { "*": wall() },
     };
-    const solution = await solve(problem, { method, steps: 125 });
+    const solution = await solve(problem, { method, steps: method === "dg-cvs" ? undefined : 125 });
     expect(solution.at(1).p).toBeCloseTo(1.5, 1);
     expect(solution.at(-1).p).toBeCloseTo(0.5, 1);
   });
@@ -312,14 +312,14 @@ describe("between walls", () => {
     boundary: { "*": wall() },
   };
 
-  test.each(["cese", "crank-nicolson", "dg-time"])(
+  test.each([...EXPLICIT, "crank-nicolson", "dg-time"])(
     "%s conserves a scalar that is driven against them",
     async (method) => {
       expect(drift((await solve(closed, { method })).totals.u)).toBeLessThan(1e-11);
     },
   );
 
-  test.each(["cese", "crank-nicolson", "dg-time"])("%s adds exactly what flows in", async (method) => {
+  test.each([...EXPLICIT, "crank-nicolson", "dg-time"])("%s adds exactly what flows in", async (method) => {
     const { totals } = await solve(
       {
         ...closed,

@@ -1,7 +1,9 @@
 import { converge, periodic } from "stfem";
 
-export const METHODS = ["cese", "gls", "galerkin", "crank-nicolson", "dg-time"];
-export const VARIATIONAL = METHODS.slice(1);
+export const EXPLICIT = ["cese", "dg-cvs"];
+export const VARIATIONAL = ["gls", "galerkin", "crank-nicolson", "dg-time"];
+/** All that work in 2D. */
+export const METHODS = [...EXPLICIT, ...VARIATIONAL];
 
 /** The observed order of the L2 error between the last two levels; for whole slabs, over space and time. */
 export async function order(problem, options, name = "u") {

@@ -90,6 +90,19 @@ class Surveyor {
     }
     for (let axis = 0; axis < dimension; axis++)
       shape.set(item, columns.centre[axis], this.anchor[axis] + centre[axis]);
+    let reach = 0;
+    for (let k = 0; k < own.length; k++) {
+      this.load(own[k]);
+      for (let point = 0; point <= last; point++) {
+        const first = (x[point] - centre[0]) / spreadX;
+        reach = Math.max(
+          reach,
+          Math.abs(first),
+          dimension === 1 ? 0 : Math.abs(y[point] - centre[1] - shear * first) / spreadY,
+        );
+      }
+    }
+    shape.set(item, columns.reach, reach);
     shape.set(item, columns.volume, volume);
     shape.set(item, columns.inverseWidth, 1 / width);
     return volume;

@@ -5,15 +5,16 @@ import { range } from "../../element/cell.ts";
 import type { Int } from "../../kernel/builder.ts";
 import type { Vectors } from "../../kernel/vectors.ts";
 import { couplingsOf, TaylorResidual } from "../../slab/taylor/form.ts";
-import { add, all, apply, div, dot, less, min, mul, neg, select, sub, sum, toExpr } from "../../symbolic/algebra.ts";
+import { add, all, apply, div, dot, less, mul, neg, select, sum, toExpr } from "../../symbolic/algebra.ts";
 import type { Expr } from "../../symbolic/graph.ts";
 import { inverse, timesVector } from "../../symbolic/matrix.ts";
 import type { Pair } from "./pair.ts";
-import { System } from "./system.ts";
+import { isPositiveInside } from "./positivity.ts";
+import { STALLED, System } from "./system.ts";
 import type { Tallies } from "./tallies.ts";
 
 const MOST_STEPS = 40;
-/** A node is left to Newton's method proper once a step leaves more than this of the least residual so far. */
+/** A node is left to Newton's method proper once a step leaves more than this of the residual. */
 const WORST_CONTRACTION = 0.7;
 /** The loop over fields is written out up to this many unknowns. */
 const UNROLLED_UNKNOWNS = 32;
@@ -190,12 +191,15 @@ export function solveByDegrees(pair: Pair, tolerance: number, isExact: boolean, 
     const [merit, before, wasActive] = [dot(system.sizesOf(corrector.rows), scales), last.get(), isActive.get()];
     corrector.correct(wasActive);
     const contraction = select(before, div(merit, before), 1);
-    const isDone = all([wasActive, isTrue.get(), less(mul(merit, min(contraction, 1)), tolerance)]);
-    const goesOn = all([
-      wasActive,
-      apply("not", isDone),
-      less(select(before, contraction, sub(merit, Infinity)), WORST_CONTRACTION),
-    ]);
+    const isFalling = select(before, less(contraction, WORST_CONTRACTION), less(merit, Infinity));
+    // The correction just made is expected to gain as much as the last one did.
+    const isSmall = select(
+      isFalling,
+      less(mul(merit, contraction), tolerance),
+      less(merit, Math.max(STALLED, tolerance)),
+    );
+    const isDone = all([wasActive, isTrue.get(), isSmall]);
+    const goesOn = all([wasActive, apply("not", isDone), isFalling]);
     isSolved.set(apply("or", isSolved.get(), isDone));
     isActive.set(goesOn);
     last.set(merit);
@@ -204,7 +208,8 @@ export function solveByDegrees(pair: Pair, tolerance: number, isExact: boolean, 
     transport.moments.clear();
     pair.forEachPiece((patch) => transport.moments.add(patch, { trial: pair.polynomial() }));
   });
-  const isUnsolved = apply("not", isSolved.get());
+  // A root that is not positive throughout lies where the flux has no meaning.
+  const isUnsolved = apply("not", all([isSolved.get(), isPositiveInside(pair)]));
   pair.state.set(scheme.layout.state.isUnsolved, isUnsolved);
   tallies.count(kernel, "unsolved", isUnsolved);
 }

@@ -42,7 +42,7 @@ export const dgCvs: Method = {
       choices: ["auto", "on", "off"],
     },
     tvb: { description: "second derivatives up to about this size are not limited", fallback: 0, bounds: [0, 1e300] },
-    tolerance: { description: "relative tolerance of the local solves", fallback: 1e-10, bounds: [1e-13, 1e-2] },
+    tolerance: { description: "relative tolerance of the local solves", fallback: 1e-12, bounds: [1e-14, 1e-2] },
   },
   refusal: (model) => explicitRefusal(model) ?? (model.mesh.dimension > 2 ? "works in 1D and 2D only" : undefined),
   run,

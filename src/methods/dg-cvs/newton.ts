@@ -8,7 +8,7 @@ import { partialBy } from "../../symbolic/calculus.ts";
 import type { Expr } from "../../symbolic/graph.ts";
 import { meansOf, restoreContents } from "./content.ts";
 import type { Pair } from "./pair.ts";
-import { System } from "./system.ts";
+import { STALLED, System } from "./system.ts";
 import type { Tallies } from "./tallies.ts";
 
 const MOST_STEPS = 20;
@@ -69,7 +69,11 @@ function iterate(pair: Pair, tolerance: number, isOpen: Expr, tallies: Tallies):
     const meritOf = (own: readonly Expr[]): Expr => sum(own.map((entry, field) => div(entry, weights[field])));
     const before = bestSizes.map((own) => own.get());
     const [merit, oldMerit] = [meritOf(sizes), meritOf(before)];
-    const isDone = all([wasActive, less(merit, select(isFirst, ROUND_OFF, tolerance))]);
+    const isStalled = less(mul(0.5, oldMerit), merit);
+    const isDone = all([
+      wasActive,
+      less(merit, select(isFirst, ROUND_OFF, select(isStalled, Math.max(STALLED, tolerance), tolerance))),
+    ]);
     const isBetter = all([wasActive, either(either(isFirst, isDone), less(merit, oldMerit))]);
     best.fill(size, (row) => select(isBetter, trial.get(row), best.get(row)));
     for (const field of fields) {

@@ -1,14 +1,14 @@
 // Makes a node's polynomial fit to be taken forward over the next half step.
 import { range } from "../../element/cell.ts";
-import { isPositive } from "../../problem/diagnosis.ts";
 import { Moments } from "../../slab/taylor/moments.ts";
-import { during, type Patch, type Point } from "../../slab/taylor/region.ts";
+import { during } from "../../slab/taylor/region.ts";
 import { all, apply, mul, pow, select, sub, toExpr } from "../../symbolic/algebra.ts";
 import { divergence } from "../../symbolic/calculus.ts";
 import type { Expr } from "../../symbolic/graph.ts";
 import { inverse, timesVector } from "../../symbolic/matrix.ts";
 import { restoreContents } from "./content.ts";
 import type { Pair } from "./pair.ts";
+import { staysPositive } from "./positivity.ts";
 import type { Tallies } from "./tallies.ts";
 
 /** The basis measures time in half steps, whose length has grown by the argument `growth`. */
@@ -60,24 +60,6 @@ function predict(pair: Pair, isNeeded: Expr): void {
   });
 }
 
-/** At every point that the next half step reads. */
-function staysPositive(pair: Pair): Expr {
-  const { kernel, scheme, region } = pair;
-  const holds = kernel.accumulator(1);
-  const functions = { trial: pair.polynomial() };
-  const check = (patch: Patch, times: readonly number[]): void => {
-    const include = (point: Point): void =>
-      holds.set(all([holds.get(), ...times.map((time) => point.at(time)(isPositive(scheme.model.pde)))]));
-    if (scheme.basis.degree === 1) region.pointsOf(patch, functions).forEach(include);
-    else region.forEachPoint(patch, functions, include);
-  };
-  pair.forEachCorner(({ patch, nearSides }) => {
-    check(patch, [0]);
-    for (const side of nearSides) check(side, during(0, scheme.basis).points);
-  });
-  return holds.get();
-}
-
 export function prepare(pair: Pair, tallies: Tallies): void {
   const { kernel, scheme, state, coefficients } = pair;
   const { needsPredictor, mustFlatten, means, contents } = scheme.layout.state;
@@ -85,8 +67,7 @@ export function prepare(pair: Pair, tallies: Tallies): void {
   const [isNeeded, isOrdered] = [needsPredictor, mustFlatten].map((column) => kernel.now(state.get(column)));
   state.setAll([needsPredictor, mustFlatten], [0, 0]);
   kernel.when(isNeeded, () => predict(pair, isNeeded));
-  const isFlat =
-    scheme.model.pde.positive.size > 0 ? apply("or", isOrdered, apply("not", staysPositive(pair))) : isOrdered;
+  const isFlat = apply("or", isOrdered, apply("not", staysPositive(pair)));
   kernel.when(isFlat, () => {
     coefficients.fill(scheme.size, (row) => select(isFlat, 0, coefficients.get(row)));
     for (const field of scheme.fields)

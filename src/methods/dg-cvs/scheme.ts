@@ -18,6 +18,8 @@ function layoutOf(basis: TaylorBasis, fieldCount: number, storesFields: boolean)
       centre: columns.many(dimension),
       /** The rows of a lower triangle, which takes offsets to coordinates of mean 0 and covariance 1. */
       frame: axes.map((axis) => columns.many(axis + 1)),
+      /** The greatest of those coordinates. */
+      reach: columns.one(),
       volume: columns.one(),
       /** Of the narrowest cell that it touches. */
       inverseWidth: columns.one(),

@@ -13,6 +13,9 @@ import type { Pair } from "./pair.ts";
 /** Keeps a relative residual defined where everything vanishes. */
 const TINY = 1e-290;
 
+/** A relative residual that has stopped falling below this has met round-off, whatever the tolerance. */
+export const STALLED = 1e-10;
+
 export class System {
   readonly form: Form;
   /** The part of the residual that comes from the older nodes. */

@@ -7,6 +7,7 @@ const EXPERIMENTS: Record<string, () => Promise<{ experiments: readonly Experime
   "hansbo-moving": () => import("./hansbo-moving.ts"),
   khara: () => import("./khara.ts"),
   shen: () => import("./shen.ts"),
+  tu: () => import("./tu.ts"),
 };
 
 export const PAPERS: readonly string[] = Object.keys(EXPERIMENTS);
