@@ -1,6 +1,15 @@
 // Our side of each benchmark. One process runs one case and prints a line of JSON.
 import vortex from "../problems/vortex.ts";
-import { advectionDiffusion, defineProblem, dirichlet, rectangle, solve } from "../src/index.ts";
+import {
+  advectionDiffusion,
+  defineProblem,
+  dirichlet,
+  euler,
+  interval,
+  periodic,
+  rectangle,
+  solve,
+} from "../src/index.ts";
 import { LinearSolver } from "../src/linalg/linear-solver.ts";
 import { gridMesh } from "../src/mesh/grid.ts";
 import { continuousSpace, nodePositions, nodesOnFacets } from "../src/mesh/space.ts";
@@ -92,21 +101,38 @@ function spaceTimePulse(degree: number, cells: number): Promise<Record<string, n
   });
 }
 
-const CASES: Record<string, (...numbers: number[]) => Promise<object>> = {
+const CASES: Record<string, (...words: never[]) => Promise<object>> = {
   /** The peer is timed with its forms already compiled, so the second run is the one that compares. */
-  spacetime: async (degree, cells) => ({
+  spacetime: async (degree: number, cells: number) => ({
     cold: await spaceTimePulse(degree, cells),
     warm: await spaceTimePulse(degree, cells),
   }),
 
-  async vortex(threads) {
-    const computed = await solved(vortex, { method: "cese", cells: 256, steps: 100, threads });
+  /** No steps means that the method chooses them. */
+  async vortex(method: string, degree: number, cells: number, steps: number, threads: number) {
+    const computed = await solved(vortex, { method, degree, cells, steps: steps || undefined, threads });
     const { values } = computed.fields.history.last;
     const bits = new Int32Array(values.buffer).reduce((hash, word) => Math.imul(hash, 31) ^ word);
-    return { seconds: computed.run.seconds, error: await pointError(computed, "rho", 2), bits };
+    const { seconds, errors } = computed.run;
+    return { seconds, error: await pointError(computed, "rho", 2), integratedError: errors.rho.l2, bits };
   },
 
-  async memory(cells) {
+  /** Seconds per cell and step, for a wave of density, on the second run in the process. */
+  async cost(method: string, degree: number, dimension: number, cells: number, steps: number) {
+    const problem = defineProblem({
+      equation: euler(),
+      mesh: dimension === 1 ? interval({ cells }) : rectangle({ cells, shape: "triangle" }),
+      time: [0, (0.04 * steps) / cells],
+      initial: { rho: "1 + 0.2*sin(2*pi*x)", u: 1, p: 1, ...(dimension === 1 ? {} : { v: 0.5 }) },
+      boundary: { left: periodic("right"), ...(dimension === 1 ? {} : { bottom: periodic("top") }) },
+    });
+    const run = () => solve(problem, { method, degree, steps, threads: 1, keep: "ends" });
+    await run();
+    const { seconds, cells: count } = await run();
+    return { seconds: seconds / (count * steps) };
+  },
+
+  async memory(cells: number) {
     const problem = defineProblem({
       equation: advectionDiffusion({ velocity: ["2*pi*(0.5 - y)", "2*pi*(x - 0.5)"], diffusivity: NU }),
       mesh: rectangle({ cells }),
@@ -119,5 +145,6 @@ const CASES: Record<string, (...numbers: number[]) => Promise<object>> = {
   },
 };
 
-const [name, ...numbers] = process.argv.slice(2);
-console.log(JSON.stringify(await CASES[name](...numbers.map(Number))));
+const [name, ...words] = process.argv.slice(2);
+const values = words.map((word) => (Number.isNaN(Number(word)) ? word : Number(word)));
+console.log(JSON.stringify(await CASES[name](...(values as never[]))));

@@ -92,28 +92,69 @@ function spaceTime(degree, cells) {
   );
 }
 
+/** Method, degree and cells along a side: the coarsest meshes that reach the peer's error. */
+const HIGH_ORDER = [["dg-cvs", 3, 18]];
+
 function vortex(peerProgram) {
   const of = inTurns("vortex", () => {
-    const run = { peer: peerProgram && jsonFrom(peerProgram), one: ours("vortex", 1), two: ours("vortex", 2) };
-    if (run.peer) agree("The error of the density", run.one.error, run.peer.l2_error, 1e-3);
-    if (run.one.bits !== run.two.bits) throw new Error("One thread and two give different results.");
+    const run = {
+      peer: jsonFrom(peerProgram),
+      same: ours("vortex", "cese", 1, 256, 100, 1),
+      highOrder: HIGH_ORDER.map((choice) => ours("vortex", ...choice, 0, 1)),
+    };
+    agree("The error of the density", run.same.error, run.peer.l2_error, 1e-3);
+    for (const { error, integratedError } of run.highOrder) {
+      if (!(Math.max(error, integratedError) <= run.peer.l2_error))
+        throw new Error(`The error ${error}, or ${integratedError} by quadrature, is too large.`);
+    }
     return run;
   });
-  const seconds = of(({ one }) => one.seconds);
-  if (peerProgram)
-    addRow(
-      "F: CESE vortex / C++",
-      seconds,
-      of(({ peer }) => peer.cpu_s),
-      "s",
-      2,
-    );
+  const theirs = of(({ peer }) => peer.cpu_s);
   addRow(
-    "F: two threads / one",
-    of(({ two }) => two.seconds),
-    seconds,
+    "F: the same scheme / C++",
+    of(({ same }) => same.seconds),
+    theirs,
     "s",
-    1 / 1.6,
+    2,
+  );
+  HIGH_ORDER.forEach(([method, degree], k) => {
+    addRow(
+      `F: the same error by ${method}:${degree} / C++`,
+      of(({ highOrder }) => highOrder[k].seconds),
+      theirs,
+      "s",
+      k === 0 ? 0.5 : undefined,
+    );
+  });
+}
+
+function threads(method, degree, cells, steps, target) {
+  const of = inTurns(`threads, ${method}:${degree}`, () => {
+    const [one, two] = [1, 2].map((count) => ours("vortex", method, degree, cells, steps, count));
+    if (one.bits !== two.bits) throw new Error("One thread and two give different results.");
+    return { one, two };
+  });
+  addRow(
+    `F, ${method}:${degree}: two threads / one`,
+    of(({ two }) => two.seconds),
+    of(({ one }) => one.seconds),
+    "s",
+    target,
+  );
+}
+
+/** Four times the cells and twice the steps. */
+function linearCost(method, degree, dimension, cells, steps) {
+  const of = inTurns(`cost, ${method}:${degree}`, () => ({
+    small: ours("cost", method, degree, dimension, cells, steps),
+    large: ours("cost", method, degree, dimension, cells * 4 ** (1 / dimension), 2 * steps),
+  }));
+  addRow(
+    `${method}:${degree}, per cell and step: 8 times the work / once`,
+    1e9 * of(({ large }) => large.seconds),
+    1e9 * of(({ small }) => small.seconds),
+    "ns",
+    1.25,
   );
 }
 
@@ -132,8 +173,16 @@ if (succeeds(python, "-c", "import dolfinx")) {
 
 const native = join(scratch, "vortex");
 const hasCompiler = succeeds("g++", "-O3", "-march=native", "-o", native, join(here, "peers/vortex.cpp"));
-if (!hasCompiler) notes.push("The C++ peer did not compile, so case F has no ratio. On Debian: apt-get install g++");
-vortex(hasCompiler && native);
+if (hasCompiler) vortex(native);
+else notes.push("The C++ peer did not compile, so case F has no ratio. On Debian: apt-get install g++");
+
+threads("cese", 1, 256, 100, 1 / 1.6);
+threads("cese", 3, 96, 50);
+threads("dg-cvs", 3, 56, 0);
+linearCost("cese", 3, 2, 32, 20);
+linearCost("dg-cvs", 1, 2, 32, 20);
+linearCost("dg-cvs", 3, 2, 16, 20);
+linearCost("lstc", 1, 1, 4000, 200);
 
 const { megabytes, peak, seconds } = ours("memory", 64);
 agree("The peak of the pulse", peak, 0.628, 0.03);
