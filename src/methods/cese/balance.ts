@@ -2,8 +2,7 @@
 // that flux's divergence from its source. By the divergence theorem, what it leaves out of a basic element is that flux
 // through the element's inner sides. The receiver adds this from point values, so at rest the two senders at each inner
 // side cancel, however rough the flux's dependence on the place.
-import { type ReferenceCell, range, simplexCell, vertexWeights } from "../../element/cell.ts";
-import { quadrature } from "../../element/quadrature.ts";
+import { type ReferenceCell, range } from "../../element/cell.ts";
 import { InputError } from "../../errors.ts";
 import type { Pde } from "../../problem/pde.ts";
 import { reflectedFields } from "../../problem/reflection.ts";
@@ -12,8 +11,8 @@ import { COORDINATES, partialBy } from "../../symbolic/calculus.ts";
 import type { Expr } from "../../symbolic/graph.ts";
 import { timesVector, transposed } from "../../symbolic/matrix.ts";
 import type { Physics } from "../explicit/physics.ts";
-import { measureCell, measureFace, minus, pointingAlong, type Vector } from "./geometry.ts";
 import type { Pair } from "./pair.ts";
+import { meanRule, measureCell, measureFace, minus, pointingAlong } from "./shapes.ts";
 
 /** A row's flux where the fields are constant, and the source that balances it. */
 export function termsAtRest({ pde }: Physics, row: number): { flux: readonly Expr[]; source: Expr } {
@@ -35,18 +34,6 @@ function movingFields(pde: Pde): number[] {
 export function atRest(pde: Pde, fields: readonly Expr[]): Expr[] {
   const moving = movingFields(pde);
   return fields.map((value, field) => (moving.includes(field) ? ZERO : value));
-}
-
-/** A Gauss rule on a simplex, with weights that sum to one. */
-export function meanRule(corners: readonly Vector[], degree: number): { point: Expr[]; weight: number }[] {
-  if (corners.length === 1) return [{ point: [...corners[0]], weight: 1 }];
-  const cell = simplexCell(corners.length - 1);
-  const { points, weights } = quadrature(cell, [degree]);
-  const total = weights.reduce((sum, weight) => sum + weight);
-  return points.map((point, k) => ({
-    point: transposed(corners).map((coordinates) => dot(coordinates, vertexWeights(cell, point))),
-    weight: weights[k] / total,
-  }));
 }
 
 /**

@@ -2,96 +2,17 @@
 // their apexes at the centroids on either side, form a basic element; a cell's basic elements form its conservation
 // element, whose centroid is the solution point. Vectors are relative to their own cell, so periodic faces need no
 // shift.
-import { type ReferenceCell, range } from "../../element/cell.ts";
+import { range } from "../../element/cell.ts";
 import { InputError } from "../../errors.ts";
 import type { Kernel } from "../../kernel/builder.ts";
 import { cellCentre, formatPoint } from "../../mesh/geometry.ts";
 import type { Mesh } from "../../mesh/mesh.ts";
 import type { Workspace } from "../../parallel/workspace.ts";
 import type { Model } from "../../problem/model.ts";
-import {
-  add,
-  div,
-  dot,
-  largest,
-  less,
-  mul,
-  neg,
-  norm,
-  ONE,
-  type Operand,
-  select,
-  sub,
-  sum,
-} from "../../symbolic/algebra.ts";
-import type { Expr } from "../../symbolic/graph.ts";
-import { transposed } from "../../symbolic/matrix.ts";
+import { add, div, dot, largest, norm, sum } from "../../symbolic/algebra.ts";
 import { kernelOver } from "./pair.ts";
 import { type CellPatch, type GhostPatch, Patches } from "./patches.ts";
-
-export type Vector = readonly Expr[];
-
-export const plus = (a: Vector, b: Vector): Expr[] => a.map((entry, axis) => add(entry, b[axis]));
-export const minus = (a: Vector, b: Vector): Expr[] => a.map((entry, axis) => sub(entry, b[axis]));
-export const times = (factor: Operand, a: Vector): Expr[] => a.map((entry) => mul(factor, entry));
-
-function meanOf(points: readonly Vector[], weights: Vector = points.map(() => ONE)): Expr[] {
-  return times(
-    div(1, sum(weights)),
-    transposed(points).map((coordinates) => dot(coordinates, weights)),
-  );
-}
-
-export function mirrored(vector: Vector, normal: Vector): Expr[] {
-  return minus(vector, times(div(mul(2, dot(vector, normal)), dot(normal, normal)), normal));
-}
-
-/** The vector, or its negative. */
-export function pointingAlong(vector: Vector, direction: Vector): Expr[] {
-  return vector.map((entry) => select(less(dot(vector, direction), 0), neg(entry), entry));
-}
-
-/** A face's centroid, and its normal times its area, of either sign. */
-export function measureFace(corners: readonly Vector[]): { centre: Vector; normal: Vector } {
-  const [a, b, c, d] = corners;
-  if (!b) return { centre: a, normal: [ONE] };
-  if (!c) return { centre: meanOf(corners), normal: [sub(b[1], a[1]), sub(a[0], b[0])] };
-  if (d) {
-    const halves = [measureFace([a, b, c]), measureFace([b, d, c])];
-    const centre = meanOf(
-      halves.map((half) => half.centre),
-      halves.map((half) => norm(half.normal)),
-    );
-    return { centre, normal: plus(halves[0].normal, halves[1].normal) };
-  }
-  const [u, v] = [minus(b, a), minus(c, a)];
-  const cross = range(3).map((k) => sub(mul(u[(k + 1) % 3], v[(k + 2) % 3]), mul(u[(k + 2) % 3], v[(k + 1) % 3])));
-  return { centre: meanOf(corners), normal: times(0.5, cross) };
-}
-
-/** A cell's centroid, and its faces with outward normals and with their centres counted from there. */
-export function measureCell(
-  { dimension, faces: shapes }: ReferenceCell,
-  corners: readonly Vector[],
-): { centroid: Vector; faces: { toFace: Vector; normal: Vector }[] } {
-  const offsets = corners.map((corner) => minus(corner, corners[0]));
-  const middle = meanOf(offsets);
-  const faces = shapes.map(({ vertices }) => {
-    const { centre, normal } = measureFace(vertices.map((vertex) => minus(offsets[vertex], middle)));
-    return { centre, normal: pointingAlong(normal, centre) };
-  });
-  const shift = times(
-    dimension / (dimension + 1),
-    meanOf(
-      faces.map((face) => face.centre),
-      faces.map((face) => dot(face.normal, face.centre)),
-    ),
-  );
-  return {
-    centroid: plus(corners[0], plus(middle, shift)),
-    faces: faces.map(({ centre, normal }) => ({ normal, toFace: minus(centre, shift) })),
-  };
-}
+import { meanOf, measureCell, minus, mirrored, plus, times } from "./shapes.ts";
 
 /** Each cell by itself. For now its point is its centroid. */
 function measureCells(patch: CellPatch): Kernel {

@@ -7,8 +7,8 @@ import { add, binding, div, dot, less, max, mul, neg, norm, select, sub, ZERO } 
 import { gradient, jacobian, partialBy } from "../../symbolic/calculus.ts";
 import type { Expr } from "../../symbolic/graph.ts";
 import type { LocalState, Physics } from "../explicit/physics.ts";
-import { mirrored } from "./geometry.ts";
 import type { SendingFace } from "./scheme.ts";
+import { mirrored } from "./shapes.ts";
 
 /** One field of a ghost. `plain` is the value to fall back on, without a gradient, if `value` is not positive. */
 interface GhostRow {

@@ -1,5 +1,19 @@
 // A new gradient from the neighbours' values. Bilyeu et al. (2012), equations 23 to 29.
-import { add, div, dot, max, min, mul, norm, pow, product, smallest, sub, sum } from "../../symbolic/algebra.ts";
+import {
+  add,
+  div,
+  dot,
+  max,
+  min,
+  mul,
+  norm,
+  type Operand,
+  pow,
+  product,
+  smallest,
+  sub,
+  sum,
+} from "../../symbolic/algebra.ts";
 import type { Expr } from "../../symbolic/graph.ts";
 import { inverseByCofactors, type Matrix, timesVector, transposed } from "../../symbolic/matrix.ts";
 
@@ -22,12 +36,12 @@ function inverseWeights(sizes: readonly Expr[], alpha: number): Expr[] {
 }
 
 /** Leans towards the gentlest candidate, which is what captures shocks. */
-function blend(candidates: Matrix, courant: Expr, { alpha, cflInsensitive }: Weighting): Expr[] {
+function blend(candidates: Matrix, floor: Operand, courant: Expr, { alpha, cflInsensitive }: Weighting): Expr[] {
   const count = candidates.length;
   const components = transposed(candidates);
   if (alpha === 0) return components.map((entries) => mul(1 / count, sum(entries)));
   const weights = inverseWeights(
-    candidates.map((gradient) => add(norm(gradient), TINY)),
+    candidates.map((gradient) => add(norm(gradient), add(floor, TINY))),
     alpha,
   );
   const total = sum(weights);
@@ -51,8 +65,8 @@ export interface GradientRule {
   readonly tau: Expr;
   /** From the cell's solution point to those samples. */
   readonly offsets: Matrix;
-  /** The gradient, given how far each sample lies above the cell's value. */
-  gradient(rises: readonly Expr[]): Expr[];
+  /** The gradient, given how far each sample lies above the cell's value. Candidates well below `floor` weigh alike. */
+  gradient(rises: readonly Expr[], floor?: Operand): Expr[];
 }
 
 /** `corners` lists the faces that meet at each vertex. */
@@ -74,5 +88,5 @@ export function gradientRule(
         meeting.map((face) => rises[face]),
       ),
     );
-  return { tau, offsets, gradient: (rises) => blend(candidates(rises), courant, weighting) };
+  return { tau, offsets, gradient: (rises, floor = 0) => blend(candidates(rises), floor, courant, weighting) };
 }

@@ -40,7 +40,8 @@ export class Pair {
     readonly first: Int,
     readonly layout: Layout,
   ) {
-    const rowOf = (name: keyof Layout): Row => new Row(kernel, name, first, layout[name].width);
+    const rowOf = (name: "sending" | "receiving" | "state" | "messages"): Row =>
+      new Row(kernel, name, first, layout[name].width);
     [this.sending, this.receiving, this.state, this.messages] = [
       rowOf("sending"),
       rowOf("receiving"),

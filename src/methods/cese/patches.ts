@@ -50,6 +50,7 @@ export class Patches {
   constructor(
     private readonly workspace: Workspace,
     private readonly model: Model,
+    private readonly degree = 1,
   ) {
     const { mesh, conditions } = model;
     const points = workspace.heap.copyFloat64(mesh.points);
@@ -96,7 +97,7 @@ export class Patches {
 
   allocate(count: number, faceCount: number): Patch {
     const { heap } = this.workspace;
-    const layout = layoutOf(this.model.pde, faceCount);
+    const layout = layoutOf(this.model.pde, faceCount, this.degree);
     const widths = [layout.sending, layout.receiving, layout.state, layout.messages].map(({ width }) => width);
     heap.require(
       count * (8 * widths.reduce((sum, width) => sum + width) + 4 * LINKS.length * faceCount),
@@ -130,8 +131,5 @@ export function link(
   links.state[at] = other.state.address(otherItem, 0);
   links.messages[at] = other.messages.address(otherItem, 0);
   links.sendingFace[at] = other.sending.address(otherItem, sending.faces[otherFace].pyramid - sending.faces[0].pyramid);
-  links.messagesFace[at] = other.messages.address(
-    otherItem,
-    messages.faces[otherFace].share[0] - messages.faces[0].share[0],
-  );
+  links.messagesFace[at] = other.messages.address(otherItem, messages.faces[otherFace].start - messages.faces[0].start);
 }

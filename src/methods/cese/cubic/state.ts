@@ -1,0 +1,123 @@
+// Reads and writes the cubics that cells hold, and gives them their first values and their output.
+import { vertexWeights } from "../../../element/cell.ts";
+import { lagrangeElement } from "../../../element/lagrange.ts";
+import type { Kernel } from "../../../kernel/builder.ts";
+import { isPositive } from "../../../problem/diagnosis.ts";
+import { abs, all, apply, div, dot, largest, mul, select, sub, sum } from "../../../symbolic/algebra.ts";
+import type { Expr } from "../../../symbolic/graph.ts";
+import { transposed } from "../../../symbolic/matrix.ts";
+import {
+  CONSTANT_TERM,
+  type Polynomial,
+  polynomial,
+  termOf,
+  valueAt,
+  withTerms,
+} from "../../../symbolic/polynomial.ts";
+import type { Physics } from "../../explicit/physics.ts";
+import { keep } from "../kernels.ts";
+import { kernelOver, type Pair } from "../pair.ts";
+import type { CellPatch } from "../patches.ts";
+import { minus, plus, times } from "../shapes.ts";
+import { type Centre, DEGREE, expansionAbout, fieldsStoring } from "./solution-element.ts";
+
+/** The spacing of differences, as a part of the length in the CFL number. */
+const DIFFERENCE_STEP = 1 / 8;
+/** Initial data are sampled this part of the way to a cell's vertices and faces, short of any jump along those. */
+const SAMPLE_REACH = 0.95;
+
+export function centreOf(pair: Pair, table: "sending" | "receiving" = "receiving"): Centre {
+  const { point, time } = pair.local(table);
+  return { point, time, spacing: div(DIFFERENCE_STEP, pair.receiving.get(pair.layout.receiving.inverseLength)) };
+}
+
+/** The cubics of the stored quantities in a row of states. */
+export function storedOf({ layout, state }: Pair, read = state.get): Polynomial[] {
+  return layout.state.cubics.map((columns) => withTerms(layout.terms, columns.map(read)));
+}
+
+/** The mean of a cubic over the conservation element, less its value at the solution point, which is the centroid. */
+export function meanRise({ layout, receiving }: Pair, cubic: Polynomial): Expr {
+  const firstCurved = 1 + layout.receiving.point.length;
+  return dot(layout.terms.slice(firstCurved).map(cubic), layout.receiving.means.slice(firstCurved).map(receiving.get));
+}
+
+/** The cubic where the condition holds, and elsewhere a constant. */
+export function unlessFlat(condition: Expr, cubic: Polynomial, value = cubic(CONSTANT_TERM)): Polynomial {
+  return polynomial((term) => select(condition, cubic(term), term === CONSTANT_TERM ? value : 0));
+}
+
+/** Stores a new state. */
+export function keepCubics(
+  physics: Physics,
+  pair: Pair,
+  fields: readonly Polynomial[],
+  stored: readonly Polynomial[],
+): void {
+  const { terms, state } = pair.layout;
+  keep(physics, pair, {
+    ...centreOf(pair),
+    fields: fields.map((series) => series(CONSTANT_TERM)),
+    gradients: fields.map((series) => physics.axes.map((axis) => series(termOf(axis)))),
+  });
+  for (const [row, columns] of state.cubics.entries()) pair.state.set(columns, terms.map(stored[row]));
+}
+
+export function keepFields(physics: Physics, pair: Pair, fields: readonly Polynomial[]): void {
+  keepCubics(physics, pair, fields, physics.pde.storage.map(expansionAbout(physics, centreOf(pair), fields)));
+}
+
+/**
+ * Each cell starts from the data's Taylor series. Beside a singularity or a front that the mesh cannot resolve, that
+ * fits the cell far worse than a constant does, and the constant is taken.
+ */
+export function initialKernel(physics: Physics, patch: CellPatch, initial: readonly Expr[]): Kernel {
+  return kernelOver(patch, (pair) => {
+    const centre = centreOf(pair);
+    const vertices = pair.corners(patch.block.cell).map((corner) => minus(corner, centre.point));
+    const offsets = [...vertices, ...pair.faces.map((face) => face.toFace)].map((way) => times(SAMPLE_REACH, way));
+    const samples = offsets.map((offset) =>
+      initial.map(physics.at({ ...pair.local("receiving"), point: plus(centre.point, offset) })),
+    );
+    const fields = initial.map(expansionAbout(physics, centre, [])).map((cubic, field) => {
+      const rises = samples.map((sample) => sub(sample[field], cubic(CONSTANT_TERM)));
+      const misfits = offsets.map((offset, k) =>
+        abs(sub(rises[k], valueAt(cubic, pair.layout.terms.slice(1), offset))),
+      );
+      const allowed = mul(2, largest(rises.map(abs)));
+      return unlessFlat(all(misfits.map((misfit) => apply("lessOrEqual", misfit, allowed))), cubic);
+    });
+    keepFields(physics, pair, fields);
+  });
+}
+
+/** Writes each cell's cubic at its nodes; its value alone where that would not stay positive. */
+export function nodeKernel(physics: Physics, patch: CellPatch): Kernel {
+  const { cell } = patch.block;
+  return kernelOver(patch, (pair) => {
+    const local = pair.local("receiving");
+    const fields = fieldsStoring(physics, centreOf(pair), local.fields, storedOf(pair));
+    const vertices = transposed(pair.corners(cell).map((corner) => minus(corner, local.point)));
+    const states = lagrangeElement(cell, DEGREE).nodes.map((node) => {
+      const offset = vertices.map((coordinates) => dot(coordinates, vertexWeights(cell, node)));
+      const values = fields.map((cubic) => valueAt(cubic, pair.layout.terms, offset));
+      return { ...local, point: plus(local.point, offset), fields: values };
+    });
+    const stays = all(states.map((state) => physics.at(state)(isPositive(physics.pde))));
+    pair.writeOut(
+      "values",
+      states.flatMap((state) => state.fields.map((value, field) => select(stays, value, local.fields[field]))),
+    );
+  });
+}
+
+/** Writes what each cell adds to the totals. The conservation elements cover the domain twice. */
+export function contentKernel(patch: CellPatch): Kernel {
+  return kernelOver(patch, (pair) => {
+    const volume = div(0.5, pair.receiving.get(pair.layout.receiving.inverseVolume));
+    pair.writeOut(
+      "contents",
+      storedOf(pair).map((cubic) => mul(volume, sum([cubic(CONSTANT_TERM), meanRise(pair, cubic)]))),
+    );
+  });
+}
