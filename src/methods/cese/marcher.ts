@@ -139,7 +139,8 @@ export abstract class Marcher implements Marching {
     for (const { patch, item, boundary } of this.stateItems()) {
       const state = this.stateOf(patch, item);
       if (admits(state)[0]) continue;
-      if (boundary === undefined) return diagnose(model, state, REMEDY, isInitial) as Error;
+      if (boundary === undefined)
+        return diagnose(model, state, REMEDY, isInitial && !this.patches.intermediates.includes(patch)) as Error;
       const where = describePlace(model, state);
       return new SolverError(
         `The data on the boundary "${boundary}" are not finite, or not positive, near ${where}. Check them there.`,

@@ -30,7 +30,8 @@ function boundaryFace(physics: Physics, pair: Pair, { condition }: GhostPatch): 
     return { ...face, blocked: [...physics.pde.fields.keys()].filter((field) => !pushed.includes(field)) };
   }
   const inside = pair.local("sending", pair.neighbour("state", 0));
-  const ghost = { ...inside, point: [add(inside.point[0], mul(-2, face.toBasic[0]))] };
+  const time = add(inside.time, mul(0.5, pair.kernel.realArgument("delta")));
+  const ghost = { ...inside, time, point: [add(inside.point[0], mul(-2, face.toBasic[0]))] };
   const view = new BoundaryView(physics, ghost, { ...face, toFace: [mul(2, face.toBasic[0])] });
   return { ...face, viscousFlux: view.influx(condition) };
 }

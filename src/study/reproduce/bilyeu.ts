@@ -1,27 +1,18 @@
-// The second-order scheme on which Bilyeu et al. (2012) build. Their own figures are for fourth order, so the
-// references here are exact solutions and an independent implementation of the same formulas.
+// The second-order scheme on which Bilyeu et al. (2012) build. Their own figures, which follow, are for fourth order,
+// so the references here are exact solutions and an independent implementation of the same formulas.
 import { range } from "../../element/cell.ts";
 import { advectionDiffusion } from "../../equations/advection-diffusion.ts";
 import { euler } from "../../equations/euler.ts";
-import { cellMeasures } from "../../mesh/geometry.ts";
-import { solutionPoints } from "../../methods/cese/geometry.ts";
-import { withWorkspace } from "../../parallel/workspace.ts";
 import { periodic, wall } from "../../problem/boundary.ts";
 import { box, interval, type MeshSource, rectangle } from "../../problem/mesh-source.ts";
 import type { Problem } from "../../problem/problem.ts";
-import type { Computed } from "../recorder.ts";
+import { fourthOrderExperiments } from "./bilyeu-fourth.ts";
+import { pointError } from "./bilyeu-norm.ts";
 import { type Experiment, type Figure, solved, within, withinPercent } from "./case.ts";
 
-const VELOCITY = [1, 0.5, 0.25];
+export { pointError };
 
-/** The norm of the error at the solution points, each weighted by its cell. */
-export async function pointError({ fields, run }: Computed, name: string, power: 1 | 2): Promise<number> {
-  const points = await withWorkspace({ threads: 1 }, (workspace) => solutionPoints(workspace, fields.model));
-  const errors = points.map((point) => Math.abs(fields.at(point)[name] - fields.exactAt(point, run.time)[name]));
-  return (
-    cellMeasures(fields.mesh).reduce((sum, measure, cell) => sum + measure * errors[cell] ** power, 0) ** (1 / power)
-  );
-}
+const VELOCITY = [1, 0.5, 0.25];
 
 function sineWave(mesh: MeshSource, dimension: number, end: number, { reaction = 0, diffusivity = 0 } = {}): Problem {
   const phase = range(dimension).map((axis) => `${"xyz"[axis]} - ${VELOCITY[axis]}*t`);
@@ -196,4 +187,4 @@ const shockTube: Experiment = {
   },
 };
 
-export const experiments: readonly Experiment[] = [advection, sourceAndViscosity, shockTube];
+export const experiments: readonly Experiment[] = [advection, sourceAndViscosity, shockTube, ...fourthOrderExperiments];
