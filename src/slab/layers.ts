@@ -62,6 +62,24 @@ export function endFacets(extruded: Mesh, layers: number, end: "bottom" | "top")
   });
 }
 
+/** The names of a slab's bottom and top among its boundaries. No file or problem can use them. */
+export const SLAB_ENDS = { bottom: "\0bottom", top: "\0top" } as const;
+
+/** The mesh times the intervals between `times`, with its ends among its boundaries. */
+export function extrudeOver(base: Mesh, times: readonly number[]): Mesh {
+  const layers = times.length - 1;
+  const mesh = extrude(base, layers);
+  const { points, dimension } = mesh;
+  for (let at = dimension - 1; at < points.length; at += dimension) points[at] = times[points[at]];
+  const ends = (["bottom", "top"] as const).map(
+    (end) => [SLAB_ENDS[end], Int32Array.from(endFacets(mesh, layers, end))] as const,
+  );
+  const exterior = Int32Array.from(
+    [mesh.exterior, ...ends.map(([, facets]) => facets)].flatMap((facets) => [...facets]),
+  );
+  return { ...mesh, exterior, boundaries: new Map([...mesh.boundaries, ...ends]) };
+}
+
 /** A spatial space times polynomials in time, continuous from one layer to the next. */
 export function extrudeSpace(spatial: Space, extruded: Mesh, layers: number, time: SimplexBasis): Space {
   const blocks = spatial.blocks.map(({ element, nodes }) => ({

@@ -1,0 +1,35 @@
+import type { Mesh } from "../mesh.ts";
+import type { Space } from "../space.ts";
+
+/**
+ * Nodes whose values follow from those of others. Node `nodes[k]` is the sum of `weights` times `masters` over
+ * `starts[k]` to `starts[k + 1]`. No master is itself tied.
+ */
+export interface Ties {
+  readonly nodes: Int32Array;
+  readonly starts: Int32Array;
+  readonly masters: Int32Array;
+  readonly weights: Float64Array;
+}
+
+export const NO_TIES: Ties = {
+  nodes: new Int32Array(),
+  starts: Int32Array.of(0),
+  masters: new Int32Array(),
+  weights: new Float64Array(),
+};
+
+/** Its functions are continuous, across periodic sides too, once the ties hold. */
+export interface TiedSpace {
+  readonly space: Space;
+  readonly ties: Ties;
+}
+
+/** A mesh that can be refined locally. It never changes; refining gives another. */
+export interface Refinable {
+  /** Boundary names and periodic sides survive refinement. */
+  readonly mesh: Mesh;
+  /** Splits at least the cells in `refine`. Where it can, it merges families that lie wholly in `coarsen`. */
+  adapted(refine: ArrayLike<number>, coarsen?: ArrayLike<number>): Refinable;
+  spaceOf(degree: number): TiedSpace;
+}
