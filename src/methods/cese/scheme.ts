@@ -17,6 +17,8 @@ export interface SendingFace {
   readonly toBasic: readonly Expr[];
   /** Replaces the viscous flux along `normal`. */
   readonly viscousFlux?: readonly Expr[];
+  /** By field, may replace what the basic element holds at the start. */
+  readonly contents?: readonly (Expr | undefined)[];
   /** The fields of which nothing passes. */
   readonly blocked?: readonly number[];
 }
@@ -87,7 +89,7 @@ export function messagesOf(physics: Physics, given: LocalState, faces: readonly 
   return {
     atPoint: stored.map((value, field) => add(value, mul(delta, rate[field]))),
     faces: faces.map((face) => {
-      const { basicVolume, pyramid, normal, toFace, toBasic, viscousFlux, blocked } = face;
+      const { basicVolume, pyramid, normal, toFace, toBasic, viscousFlux, contents, blocked } = face;
       const towardsFace = physics.change(
         physics.fieldChange(storedChange(rate, toFace, halfway), toFace, halfway),
         toFace,
@@ -105,7 +107,10 @@ export function messagesOf(physics: Physics, given: LocalState, faces: readonly 
         const spread = mul(pyramid, sub(at(pde.source[field]), rate[field]));
         const passing = blocked?.includes(field) ? ZERO : add(sub(at(carried), spread), viscous);
         const gain = add(passing, mul(basicVolume, inBasic(pde.source[field])));
-        return add(mul(basicVolume, value), mul(delta, sub(gain, gainAtRest(physics, field, state, face, halfway))));
+        return add(
+          contents?.[field] ?? mul(basicVolume, value),
+          mul(delta, sub(gain, gainAtRest(physics, field, state, face, halfway))),
+        );
       });
       return { share, atBasic: before.map((value, field) => add(value, mul(delta, rate[field]))) };
     }),

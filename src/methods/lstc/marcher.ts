@@ -1,6 +1,7 @@
 // A step is two CESE half steps: one of no duration from the cells to the midpoints, and one over the whole step back
 // to the cells. Shen, Liu and Zhang, equations 1.4 to 1.10.
 import type { Kernel } from "../../kernel/builder.ts";
+import { isViscous } from "../../problem/pde.ts";
 import { add, mul, ZERO } from "../../symbolic/algebra.ts";
 import { BoundaryView } from "../cese/ghosts.ts";
 import {
@@ -33,7 +34,10 @@ function boundaryFace(physics: Physics, pair: Pair, { condition }: GhostPatch): 
   const time = add(inside.time, mul(0.5, pair.kernel.realArgument("delta")));
   const ghost = { ...inside, time, point: [add(inside.point[0], mul(-2, face.toBasic[0]))] };
   const view = new BoundaryView(physics, ghost, { ...face, toFace: [mul(2, face.toBasic[0])] });
-  return { ...face, viscousFlux: view.influx(condition) };
+  // A field that diffuses gets back just what its cell gave, so that only the prescribed flux changes its total.
+  const given = pair.layout.messages.faces[0].share.map(pair.neighbour("messagesFace", 0));
+  const contents = given.map((share, field) => (isViscous(physics.pde, field) ? share : undefined));
+  return { ...face, viscousFlux: view.influx(condition), contents };
 }
 
 /** Takes over the fields from across the first face. */
