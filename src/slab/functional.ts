@@ -1,9 +1,9 @@
 import { REAL_BYTES } from "../kernel/builder.ts";
 import { compensatedSum } from "../linalg/summation.ts";
 import { add, max, mul } from "../symbolic/algebra.ts";
-import type { Expr } from "../symbolic/graph.ts";
+import { type Expr, isZero } from "../symbolic/graph.ts";
 import type { Functions } from "./cell-loop.ts";
-import { groupsOf, type QuadratureDegrees, type Region } from "./regions.ts";
+import { type Group, groupsOf, type QuadratureDegrees, type Region } from "./regions.ts";
 import type { Slab } from "./slab.ts";
 import { chunkSize, compileSweeps } from "./sweep.ts";
 
@@ -12,19 +12,14 @@ const OPERATIONS_PER_POINT = 100;
 /** What to make of an expression's values at the quadrature points. A maximum is of values that are not negative. */
 export type Reduction = { readonly integral: Expr } | { readonly maximum: Expr };
 
-/**
- * Compiles integrals and maxima over a region. The result evaluates them for whatever the functions' arrays and the
- * slab hold when it is called. Cells are added in a fixed order, so threads do not change a sum.
- */
-export function compileFunctional(
+/** The result reduces over each cell or facet of one group. Its values, item after item, last until its next call. */
+function compileItems(
   slab: Slab,
-  region: Region,
+  groups: readonly Group[],
   reductions: readonly Reduction[],
   functions: Functions,
-  degrees: QuadratureDegrees,
-): () => number[] {
+): (group: number) => Float64Array {
   const { heap } = slab.workspace;
-  const groups = groupsOf(slab.mesh, region, degrees);
   const width = reductions.length;
   const sweeps = compileSweeps(slab, groups, functions, (loop) => {
     const { kernel, toReference } = loop;
@@ -45,16 +40,74 @@ export function compileFunctional(
     bounds: [0, group.sides[0].cells.length],
   }));
   const perItem = heap.float64(width * Math.max(0, ...schedules.map(({ bounds }) => bounds[1])));
+  return (group) => {
+    sweeps[group](schedules[group], { perItem });
+    return perItem.subarray(0, schedules[group].bounds[1] * width);
+  };
+}
+
+/**
+ * Compiles integrals and maxima over a region. The result evaluates them for whatever the functions' arrays and the
+ * slab hold when it is called. Cells are added in a fixed order, so threads do not change a sum.
+ */
+export function compileFunctional(
+  slab: Slab,
+  region: Region,
+  reductions: readonly Reduction[],
+  functions: Functions,
+  degrees: QuadratureDegrees,
+): () => number[] {
+  const groups = groupsOf(slab.mesh, region, degrees);
+  const itemsOf = compileItems(slab, groups, reductions, functions);
+  const width = reductions.length;
   return () => {
     const results = reductions.map(() => 0);
-    schedules.forEach((schedule, group) => {
-      sweeps[group](schedule, { perItem });
-      const end = schedule.bounds[1] * width;
+    for (const group of groups.keys()) {
+      const items = itemsOf(group);
       reductions.forEach((term, k) => {
-        if ("integral" in term) results[k] += compensatedSum(perItem, k, end, width);
-        else for (let at = k; at < end; at += width) results[k] = Math.max(results[k], perItem[at]);
+        if ("integral" in term) results[k] += compensatedSum(items, k, items.length, width);
+        else for (let at = k; at < items.length; at += width) results[k] = Math.max(results[k], items[at]);
       });
-    });
+    }
     return results;
   };
+}
+
+/**
+ * Adds the integral over each cell or boundary facet to its cell's entry, and half of that over an interior facet to
+ * each of its two cells. `weightOf` multiplies it, given those cells; a lone cell is given twice. The heap keeps only
+ * the slab's copies of the vertices and nodes.
+ */
+export function integralsByCell(
+  slab: Slab,
+  region: Region,
+  integrand: Expr,
+  functions: Functions,
+  degrees: QuadratureDegrees,
+  into: Float64Array,
+  weightOf?: (cell: number, across: number) => number,
+): void {
+  if (isZero(integrand)) return;
+  const { mesh, workspace } = slab;
+  // The slab remembers these copies, so they must lie below the mark.
+  for (const { vertices } of mesh.blocks) slab.onHeap(vertices);
+  for (const source of Object.values(functions)) for (const { nodes } of source?.space.blocks ?? []) slab.onHeap(nodes);
+  const mark = workspace.heap.mark();
+  try {
+    const groups = groupsOf(mesh, region, degrees);
+    const itemsOf = compileItems(slab, groups, [{ integral: integrand }], functions);
+    groups.forEach(({ sides: [own, other = own] }, group) => {
+      const items = itemsOf(group);
+      const [first, firstAcross] = [mesh.blocks[own.block].first, mesh.blocks[other.block].first];
+      for (let k = 0; k < items.length; k++) {
+        const cell = first + own.cells[k];
+        const across = firstAcross + other.cells[k];
+        const half = 0.5 * items[k] * (weightOf ? weightOf(cell, across) : 1);
+        into[cell] += half;
+        into[across] += half;
+      }
+    });
+  } finally {
+    workspace.heap.release(mark);
+  }
 }
