@@ -1,5 +1,5 @@
 // Polynomials in a few variables whose coefficients are expressions. A coefficient is built when it is first asked for.
-import { add, dot, mul, ONE, type Operand, sub, sum, toExpr, ZERO } from "./algebra.ts";
+import { abs, add, dot, mul, ONE, type Operand, pow, select, sub, sum, toExpr, ZERO } from "./algebra.ts";
 import type { Expr } from "./graph.ts";
 
 /** A product of powers of the variables, with one octal digit for each. So the sum of two terms is their product. */
@@ -66,6 +66,10 @@ export function differenceOf(a: Polynomial, b: Polynomial): Polynomial {
   return polynomial((term) => sub(a(term), b(term)));
 }
 
+export function either(condition: Expr, a: Polynomial, b: Polynomial): Polynomial {
+  return polynomial((term) => select(condition, a(term), b(term)));
+}
+
 export function productOf(a: Polynomial, b: Polynomial): Polynomial {
   return polynomial((term) => sum(divisorsOf(term).map((part) => mul(a(part), b(term - part)))));
 }
@@ -92,6 +96,13 @@ export function valueAt(of: Polynomial, terms: readonly Term[], point: readonly 
   return dot(
     terms.map((term) => of(term)),
     terms.map((term) => monomial(term, point)),
+  );
+}
+
+/** A bound on how far the given terms depart from the constant one, where no variable exceeds `reach`. */
+export function variationOf(of: Polynomial, terms: readonly Term[], reach: Expr): Expr {
+  return sum(
+    terms.filter((term) => term !== CONSTANT_TERM).map((term) => mul(abs(of(term)), pow(reach, orderOf(term)))),
   );
 }
 

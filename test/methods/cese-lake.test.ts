@@ -15,14 +15,19 @@ describe.each([
   const isPlane = shape !== "interval";
   const y = isPlane ? "y" : "0.3";
 
-  test("keeps a lake at rest over a bed with hills, a ridge and a step", async () => {
-    const bed = `0.3*sin(5*x + 3*${y}) + 0.5*max(0, 1 - 5*abs(x - 0.3)) + (x + 0.3*${y} > 0.7 ? 6.9 : 5.5)`;
+  test.each([
+    [
+      "hills, a ridge and a step",
+      `0.3*sin(5*x + 3*${y}) + 0.5*max(0, 1 - 5*abs(x - 0.3)) + (x + 0.3*${y} > 0.7 ? 6.9 : 5.5)`,
+    ],
+    ["a cliff narrower than a cell", "6.3 + 0.49*(1 + tanh(100*(x - 0.5)))"],
+  ])("keeps a lake at rest over a bed with %s", async (_, bed) => {
     const { errors } = await solve(
       {
         equation: shallowWater({ bed, friction: 0.01 }),
         mesh: distorted(shape, isPlane ? 7 : 41),
         time: [0, 5],
-        exact: { eta: 7.3, u: 0, ...(isPlane && { v: 0 }) },
+        exact: { eta: 7.3, hu: 0, ...(isPlane && { hv: 0 }) },
         boundary: { "*": wall() },
       },
       options,

@@ -6,8 +6,8 @@ import { type ReferenceCell, range } from "../../element/cell.ts";
 import { InputError } from "../../errors.ts";
 import type { Pde } from "../../problem/pde.ts";
 import { reflectedFields } from "../../problem/reflection.ts";
-import { dot, mul, sub, sum, ZERO } from "../../symbolic/algebra.ts";
-import { COORDINATES, partialBy } from "../../symbolic/calculus.ts";
+import { abs, all, apply, binding, dot, mul, sub, sum, ZERO } from "../../symbolic/algebra.ts";
+import { COORDINATES, jacobian, partialBy } from "../../symbolic/calculus.ts";
 import type { Expr } from "../../symbolic/graph.ts";
 import { timesVector, transposed } from "../../symbolic/matrix.ts";
 import type { Physics } from "../explicit/physics.ts";
@@ -34,6 +34,26 @@ function movingFields(pde: Pde): number[] {
 export function atRest(pde: Pde, fields: readonly Expr[]): Expr[] {
   const moving = movingFields(pde);
   return fields.map((value, field) => (moving.includes(field) ? ZERO : value));
+}
+
+export function withoutMomentum(pde: Pde): (expr: Expr) => Expr {
+  return binding([pde.fields, atRest(pde, pde.fields)]);
+}
+
+/**
+ * Whether a cell resolves the place's part in the balanced rows: how their flux at rest answers to the fields, which for
+ * a lake is by its depth, changes by less than itself. `variationOf` bounds an expression's change over the cell.
+ * Otherwise the slopes at a point say nothing about the cell, and the bed is best taken as a step.
+ */
+export function isResolved(
+  { pde }: Physics,
+  valueAtRest: (expr: Expr) => Expr,
+  variationOf: (expr: Expr) => Expr,
+): Expr {
+  const still = atRest(pde, pde.fields).filter((field) => field.kind === "variable");
+  const fluxes = pde.balancedRows.flatMap((row) => pde.convectiveFlux[row]);
+  const responses = new Set(jacobian(fluxes.map(withoutMomentum(pde)), still).flat());
+  return all([...responses].map((response) => apply("lessOrEqual", variationOf(response), abs(valueAtRest(response)))));
 }
 
 /**

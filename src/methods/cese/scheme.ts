@@ -1,12 +1,12 @@
 // The second-order scheme, as formulas. Bilyeu et al. (2012), equations 15 to 29. Each cell works out what it gives to
 // its neighbours' conservation elements, so that an update only sums and needs nothing of the equation.
 import { isPositive } from "../../problem/diagnosis.ts";
-import { add, all, dot, largest, mul, select, sub, sum, ZERO } from "../../symbolic/algebra.ts";
-import { divergence } from "../../symbolic/calculus.ts";
+import { add, all, dot, largest, mul, norm, select, sub, sum, ZERO } from "../../symbolic/algebra.ts";
+import { COORDINATES, divergence, partialBy } from "../../symbolic/calculus.ts";
 import type { Expr } from "../../symbolic/graph.ts";
 import { transposed } from "../../symbolic/matrix.ts";
 import type { LocalState, Physics } from "../explicit/physics.ts";
-import { atRest, termsAtRest } from "./balance.ts";
+import { atRest, isResolved, termsAtRest } from "./balance.ts";
 import type { GradientRule } from "./gradient-rule.ts";
 
 export interface SendingFace {
@@ -29,23 +29,36 @@ export interface Messages {
   readonly faces: readonly { readonly share: readonly Expr[]; readonly atBasic: readonly Expr[] }[];
 }
 
-/** What a row would gain from the flux of the state at rest, with that flux's own divergence as the source. */
-function gainAtRest(physics: Physics, row: number, state: LocalState, face: SendingFace, halfway: Expr): Expr {
-  if (!physics.pde.balancedRows.includes(row)) return ZERO;
+/**
+ * What a row would gain from the flux of the state at rest, with that flux's own divergence as the source. `inBasic` is
+ * the state at the basic element's centroid, halfway through the half step.
+ */
+function gainAtRest(
+  physics: Physics,
+  row: number,
+  state: LocalState,
+  inBasic: LocalState,
+  face: SendingFace,
+  halfway: Expr,
+): Expr {
+  const { pde } = physics;
+  if (!pde.balancedRows.includes(row)) return ZERO;
   const { flux, source } = termsAtRest(physics, row);
-  const resting = { ...state, fields: atRest(physics.pde, state.fields) };
-  const at = physics.at(resting);
-  const inBasic = physics.at({
-    ...resting,
-    point: state.point.map((coordinate, axis) => add(coordinate, face.toBasic[axis])),
-    time: add(state.time, halfway),
-  });
+  const rest = atRest(pde, state.fields);
+  const [at, atBasic] = [state, inBasic].map((place) => physics.at({ ...place, fields: rest }));
+  const slopesOf = (expr: Expr): Expr[] => physics.axes.map((axis) => atBasic(partialBy(COORDINATES[axis])(expr)));
+  const trusted = isResolved(physics, at, (expr) => mul(mul(2, norm(face.toBasic)), norm(slopesOf(expr))));
+  // Taking off the source of the state that is really there leaves none of it.
+  const fields = atRest(pde, inBasic.fields).map((value, field) => select(trusted, rest[field], value));
   const towardsFace = physics.change([], face.toFace, halfway);
   const carried = dot(
     flux.map((entry) => add(entry, towardsFace(entry))),
     face.normal,
   );
-  return add(sub(at(carried), mul(face.pyramid, at(source))), mul(face.basicVolume, inBasic(source)));
+  return add(
+    sub(at(carried), mul(face.pyramid, at(source))),
+    mul(face.basicVolume, physics.at({ ...inBasic, fields })(source)),
+  );
 }
 
 /** What a cell sends during a half step `delta`, from its linear expansion in space and time. */
@@ -95,7 +108,8 @@ export function messagesOf(physics: Physics, given: LocalState, faces: readonly 
         toFace,
         halfway,
       );
-      const inBasic = physics.at(moved(at, rate, toBasic, halfway, state));
+      const basicState = moved(at, rate, toBasic, halfway, state);
+      const inBasic = physics.at(basicState);
       const before = storedGradients.map((gradient, field) => add(stored[field], at(dot(gradient, toBasic))));
       const share = before.map((value, field) => {
         const carried = dot(
@@ -109,7 +123,7 @@ export function messagesOf(physics: Physics, given: LocalState, faces: readonly 
         const gain = add(passing, mul(basicVolume, inBasic(pde.source[field])));
         return add(
           contents?.[field] ?? mul(basicVolume, value),
-          mul(delta, sub(gain, gainAtRest(physics, field, state, face, halfway))),
+          mul(delta, sub(gain, gainAtRest(physics, field, state, basicState, face, halfway))),
         );
       });
       return { share, atBasic: before.map((value, field) => add(value, mul(delta, rate[field]))) };

@@ -15,8 +15,6 @@ import {
   mul,
   neg,
   norm,
-  pow,
-  select,
   sub,
   sum,
   ZERO,
@@ -27,12 +25,12 @@ import {
   CONSTANT_TERM,
   composition,
   differenceOf,
-  orderOf,
+  either,
   type Polynomial,
-  polynomial,
   sumOf,
   type Term,
   truncated,
+  variationOf,
 } from "../../../symbolic/polynomial.ts";
 import type { Physics } from "../../explicit/physics.ts";
 import { kernelOver, type Pair } from "../pair.ts";
@@ -44,10 +42,6 @@ import { centreOf, keepFields, storedOf, unlessFlat } from "./state.ts";
 
 /** Data that change this many times faster than the solution inside are not resolved, and are not continued. */
 const MOST_VARIATION = 4;
-
-function either(condition: Expr, a: Polynomial, b: Polynomial): Polynomial {
-  return polynomial((term) => select(condition, a(term), b(term)));
-}
 
 /** A boundary face, seen from its ghost. All cubics but `inner` are about the ghost's solution point. */
 class Boundary {
@@ -63,7 +57,7 @@ class Boundary {
 
   constructor(
     private readonly physics: Physics,
-    private readonly pair: Pair,
+    pair: Pair,
   ) {
     const [face] = pair.faces;
     const [centre, read] = [centreOf(pair), pair.neighbour("state", 0)];
@@ -111,8 +105,12 @@ class Boundary {
     return this.unlessLeaving(
       continued.map((cubic, field) => {
         const jump = abs(sub(trace[field](CONSTANT_TERM), this.inner[field](CONSTANT_TERM)));
-        const allowed = mul(MOST_VARIATION, add(jump, this.variationOf(this.inner[field])));
-        return either(all([enters, apply("lessOrEqual", this.variationOf(cubic), allowed)]), cubic, fields[field]);
+        const allowed = mul(MOST_VARIATION, add(jump, variationOf(this.inner[field], this.terms, foot.size)));
+        return either(
+          all([enters, apply("lessOrEqual", variationOf(cubic, this.terms, foot.size), allowed)]),
+          cubic,
+          fields[field],
+        );
       }),
       trace,
     );
@@ -149,12 +147,6 @@ class Boundary {
   /** A cubic at such points, which start some distances outwards from its centre. */
   private moved(cubic: Polynomial, distances: number, across: number): Polynomial {
     return composition(this.terms, this.points(this.outwards(distances), across))(cubic);
-  }
-
-  /** A bound on a cubic's change over the size of the cell. */
-  private variationOf(cubic: Polynomial): Expr {
-    const size = this.pair.receiving.get(this.pair.layout.receiving.size[0]);
-    return sum(this.terms.slice(1).map((term) => mul(abs(cubic(term)), pow(size, orderOf(term)))));
   }
 }
 

@@ -10,7 +10,6 @@ import {
   CONSTANT_TERM,
   composition,
   derivativeBy,
-  differenceOf,
   type Polynomial,
   sumOf,
   type Term,
@@ -18,13 +17,12 @@ import {
   withTerms,
 } from "../../../symbolic/polynomial.ts";
 import type { Physics } from "../../explicit/physics.ts";
-import { atRest, termsAtRest } from "../balance.ts";
 import { reflected } from "../ghosts.ts";
 import { returnState, sendState } from "../kernels.ts";
 import { kernelOver, Pair } from "../pair.ts";
 import type { GhostPatch, Patch } from "../patches.ts";
 import { mirrored, plus } from "../shapes.ts";
-import { expansionAbout, SolutionElement } from "./solution-element.ts";
+import { SolutionElement } from "./solution-element.ts";
 import { centreOf, meanRise, storedOf } from "./state.ts";
 
 /** The messages, each with its column. */
@@ -32,17 +30,9 @@ function messagesOf(physics: Physics, pair: Pair, element: SolutionElement): [nu
   const { pde } = physics;
   const { terms, conservedTerms, sending, messages } = pair.layout;
   const delta = pair.kernel.realArgument("delta");
-  const rest = atRest(
-    pde,
-    element.fields.map((series) => series(CONSTANT_TERM)),
-  ).map((value) => affine(value));
-  const expandAtRest = expansionAbout(physics, centreOf(pair, "sending"), rest);
   return element.stored.flatMap((stored, row) => {
-    const resting = pde.balancedRows.includes(row) ? termsAtRest(physics, row) : undefined;
-    const integrated = (expr: Expr, atRest: Expr = ZERO): Polynomial =>
-      element.during(differenceOf(element.expand(expr), expandAtRest(atRest)), delta);
-    const held = sumOf(stored, integrated(pde.source[row], resting?.source));
-    const carried = pde.flux[row].map((entry, axis) => integrated(entry, resting?.flux[axis]));
+    const held = sumOf(stored, element.during(element.sources[row], delta));
+    const carried = element.fluxes[row].map((series) => element.during(series, delta));
     const shareOf = (face: number, conserved: Term): Expr => {
       const { moments, sideMoments } = sending.faces[face];
       const count = conserved === CONSTANT_TERM ? terms.length : 1 + pde.dimension;

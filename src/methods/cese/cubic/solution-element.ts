@@ -1,6 +1,6 @@
 // A cell's cubic in space and time. Bilyeu et al. (2012), equations 3 to 11. The variables are the offsets from the
 // solution point along each axis, and then the time since the half step began.
-import { div, mul, pow, sub, sum, ZERO } from "../../../symbolic/algebra.ts";
+import { div, mul, type Operand, pow, sub, sum, ZERO } from "../../../symbolic/algebra.ts";
 import { COORDINATES, TIME } from "../../../symbolic/calculus.ts";
 import type { Expr, Variable } from "../../../symbolic/graph.ts";
 import { timesVector } from "../../../symbolic/matrix.ts";
@@ -8,35 +8,42 @@ import {
   affine,
   CONSTANT_TERM,
   derivativeBy,
+  differenceOf,
+  either,
   orderOf,
   type Polynomial,
   polynomial,
   powersOf,
   type Term,
   termOf,
+  termsUpTo,
   truncated,
+  variationOf,
 } from "../../../symbolic/polynomial.ts";
 import { type Expansion, expansion } from "../../../symbolic/series.ts";
 import type { Physics } from "../../explicit/physics.ts";
+import { atRest, isResolved, termsAtRest, withoutMomentum } from "../balance.ts";
 
 export const DEGREE = 3;
+/** Data that are JavaScript functions are differenced over this part of a cell. */
+const DIFFERENCE_STEP = 1 / 16;
 
 /** Where a cubic is centred. */
 export interface Centre {
   readonly point: readonly Expr[];
   readonly time: Expr;
-  /** Over which data that are JavaScript functions are differenced. */
-  readonly spacing: Expr;
+  /** The side of a cube as large as the cell. */
+  readonly size: Expr;
   /** The time per unit of the last variable; 1 by default. */
   readonly timeScale?: Expr;
 }
 
-/** The coordinates, as polynomials in the offsets from a point. */
-export function coordinatesAbout(point: readonly Expr[]): Polynomial[] {
+/** The coordinates, as polynomials in the offsets from a point. With a `slope` of 0 they stay at the point. */
+function coordinatesAbout(point: readonly Expr[], slope: Operand = 1): Polynomial[] {
   return point.map((coordinate, axis) =>
     affine(
       coordinate,
-      point.map((_, other) => Number(other === axis)),
+      point.map((_, other) => (other === axis ? slope : 0)),
     ),
   );
 }
@@ -44,7 +51,7 @@ export function coordinatesAbout(point: readonly Expr[]): Polynomial[] {
 /** Expands the equation's expressions, given the fields' series. */
 export function expansionAbout(
   { pde }: Physics,
-  { point, time, spacing, timeScale }: Centre,
+  { point, time, size, timeScale }: Centre,
   fields: readonly Polynomial[],
   coordinates = coordinatesAbout(point),
 ): Expansion {
@@ -58,7 +65,7 @@ export function expansionAbout(
       ),
     ]),
   ]);
-  return expansion((leaf) => known.get(leaf), spacing);
+  return expansion((leaf) => known.get(leaf), mul(DIFFERENCE_STEP, size));
 }
 
 /**
@@ -112,7 +119,9 @@ export function fieldsStoring(
 export class SolutionElement {
   readonly stored: readonly Polynomial[];
   readonly fields: readonly Polynomial[];
-  readonly expand: Expansion;
+  /** By row. In a balanced row, both are without their parts at rest. */
+  readonly fluxes: readonly (readonly Polynomial[])[];
+  readonly sources: readonly Polynomial[];
   private readonly timeAxis: number;
 
   /** `inSpace` holds the stored quantities at the start. The equation gives their terms in time. */
@@ -124,12 +133,37 @@ export class SolutionElement {
         const power = powersOf(term)[this.timeAxis];
         if (!power) return start(term);
         const earlier = term - termOf(this.timeAxis);
-        const outflow = pde.flux[row].map((entry, axis) => derivativeBy(this.expand(entry), termOf(axis))(earlier));
-        return mul(1 / power, sub(this.expand(pde.source[row])(earlier), sum(outflow)));
+        const outflow = this.fluxes[row].map((series, axis) => derivativeBy(series, termOf(axis))(earlier));
+        return mul(1 / power, sub(this.sources[row](earlier), sum(outflow)));
       }),
     );
     this.fields = fieldsStoring(physics, centre, values, this.stored);
-    this.expand = expansionAbout(physics, centre, this.fields);
+
+    const rest = atRest(pde, values).map((value) => affine(value));
+    const aboutRest = expansionAbout(physics, centre, rest);
+    // The balancing source is a derivative of the flux, and so reaches one order higher.
+    const terms = termsUpTo(DEGREE + 1, pde.dimension);
+    const trusted = isResolved(
+      physics,
+      (expr) => aboutRest(expr)(CONSTANT_TERM),
+      (expr) => variationOf(aboutRest(expr), terms, centre.size),
+    );
+    const coordinates = coordinatesAbout(centre.point, trusted);
+    const [expand, expandAtRest] = [this.fields, rest].map((fields) =>
+      expansionAbout(physics, centre, fields, coordinates),
+    );
+    this.fluxes = pde.flux.map((entries, row) =>
+      entries.map((entry, axis) =>
+        pde.balancedRows.includes(row)
+          ? differenceOf(expand(entry), expandAtRest(termsAtRest(physics, row).flux[axis]))
+          : expand(entry),
+      ),
+    );
+    this.sources = pde.source.map((source, row) => {
+      if (!pde.balancedRows.includes(row)) return expand(source);
+      const balancing = withoutMomentum(pde)(termsAtRest(physics, row).source);
+      return differenceOf(expand(source), either(trusted, expandAtRest(balancing), expand(balancing)));
+    });
   }
 
   /** A series after a delay, as a cubic in space. */

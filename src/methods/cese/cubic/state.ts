@@ -7,9 +7,10 @@ import { abs, all, apply, div, dot, largest, mul, select, sub, sum } from "../..
 import type { Expr } from "../../../symbolic/graph.ts";
 import { transposed } from "../../../symbolic/matrix.ts";
 import {
+  affine,
   CONSTANT_TERM,
+  either,
   type Polynomial,
-  polynomial,
   termOf,
   valueAt,
   withTerms,
@@ -21,14 +22,12 @@ import type { CellPatch } from "../patches.ts";
 import { minus, plus, times } from "../shapes.ts";
 import { type Centre, DEGREE, expansionAbout, fieldsStoring } from "./solution-element.ts";
 
-/** The spacing of differences, as a part of the length in the CFL number. */
-const DIFFERENCE_STEP = 1 / 8;
 /** Initial data are sampled this part of the way to a cell's vertices and faces, short of any jump along those. */
 const SAMPLE_REACH = 0.95;
 
 export function centreOf(pair: Pair, table: "sending" | "receiving" = "receiving"): Centre {
   const { point, time } = pair.local(table);
-  return { point, time, spacing: div(DIFFERENCE_STEP, pair.receiving.get(pair.layout.receiving.inverseLength)) };
+  return { point, time, size: pair.receiving.get(pair.layout.receiving.size[0]) };
 }
 
 /** The cubics of the stored quantities in a row of states. */
@@ -44,7 +43,7 @@ export function meanRise({ layout, receiving }: Pair, cubic: Polynomial): Expr {
 
 /** The cubic where the condition holds, and elsewhere a constant. */
 export function unlessFlat(condition: Expr, cubic: Polynomial, value = cubic(CONSTANT_TERM)): Polynomial {
-  return polynomial((term) => select(condition, cubic(term), term === CONSTANT_TERM ? value : 0));
+  return either(condition, cubic, affine(value));
 }
 
 /** Stores a new state. */

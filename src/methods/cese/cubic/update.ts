@@ -70,7 +70,7 @@ export function updateKernel(physics: Physics, patch: CellPatch, weighting: Weig
     const toSenders = layout.receiving.faces.map(({ toBasic, neighbourToBasic }) =>
       minus(toBasic.map(pair.receiving.get), neighbourToBasic.map(pair.receiving.get)),
     );
-    const size = pair.receiving.get(layout.receiving.size[0]);
+    const { size } = centreOf(pair);
     const limit = (cubic: Polynomial, lowest: number): Polynomial =>
       hasLimiter ? limited(cubic, terms, size, lowest) : cubic;
     const [means, old] = [conservedMeans(physics, pair, cell), storedOf(pair)];
