@@ -1,22 +1,25 @@
 import type { CsrMatrix } from "../linalg/csr.ts";
 import type { Arguments } from "../parallel/launch.ts";
 import { type Expr, isZero } from "../symbolic/graph.ts";
-import type { Functions } from "./cell-loop.ts";
+import type { CellLoop, Functions } from "./cell-loop.ts";
 import { writeJacobian, writeResidual } from "./form-kernels.ts";
 import { linearityOf } from "./integrand.ts";
-import { type Numbering, Pattern } from "./pattern.ts";
-import { type Group, groupsOf, type Integral, type QuadratureDegrees } from "./regions.ts";
+import { type Numbering, Pattern, type Records } from "./pattern.ts";
+import { type Group, groupsOf, type Integral, type QuadratureDegrees, type Region } from "./regions.ts";
 import type { Slab } from "./slab.ts";
 import { chunkSize, compileSweeps, type Schedule } from "./sweep.ts";
 
-interface Part {
+export interface Scheduled {
   readonly groups: readonly Group[];
   readonly schedules: readonly Schedule[];
+}
+
+interface Part extends Scheduled {
   /** By block. */
   readonly integrands: readonly Expr[];
 }
 
-type Assemble = (target: Arguments) => void;
+export type Assemble = (target: Arguments) => void;
 
 /** Sums a form, whose integrands are linear in the test functions, into its residual or its exact Jacobian. */
 export class Assembler {
@@ -36,19 +39,14 @@ export class Assembler {
     integrals: readonly Integral[],
     private readonly numbering: Numbering,
     private readonly functions: Functions,
-    degrees: QuadratureDegrees,
+    private readonly degrees: QuadratureDegrees,
   ) {
     this.pattern = new Pattern(slab, numbering);
     this.matrix = this.pattern.matrix;
     this.parts = integrals.flatMap(({ region, integrand }) => {
       const integrands = slab.mesh.blocks.map(({ cell }) => integrand(cell));
       if (integrands.every(isZero)) return [];
-      const groups = groupsOf(slab.mesh, region, degrees);
-      const schedules = groups.map((group) => {
-        const nodes = numbering.trial.blocks[group.sides[0].block].element.size;
-        return this.pattern.schedule(group, chunkSize(group, 20 * nodes * numbering.fieldCount));
-      });
-      return [{ groups, schedules, integrands }];
+      return [{ ...this.scheduleOver(region), integrands }];
     });
     ({ isLinear: this.isLinear, hasConstantJacobian: this.hasConstantJacobian } = linearityOf(
       this.parts.flatMap((part) => part.integrands),
@@ -70,16 +68,32 @@ export class Assembler {
     this.addJacobian({ rowStart, values });
   }
 
-  private compile(write: typeof writeResidual): Assemble {
+  /** For kernels of other kinds that add into the same system. */
+  scheduleOver(region: Region): Scheduled {
+    const { trial, fieldCount } = this.numbering;
+    const groups = groupsOf(this.slab.mesh, region, this.degrees);
+    const schedules = groups.map((group) => {
+      const nodes = trial.blocks[group.sides[0].block].element.size;
+      return this.pattern.schedule(group, chunkSize(group, 20 * nodes * fieldCount));
+    });
+    return { groups, schedules };
+  }
+
+  compileOver({ groups, schedules }: Scheduled, write: (loop: CellLoop, records: Records) => void): Assemble {
     const { records } = this.pattern;
-    const calls = this.parts.flatMap(({ groups, schedules, integrands }) =>
-      compileSweeps(this.slab, groups, this.functions, (loop) => {
-        const { block } = loop.shape.sides[0];
-        write(loop, integrands[block], this.numbering, records[block]);
-      }).map(
-        (sweep, k): Assemble =>
-          (target) =>
-            sweep(schedules[k], { ...target, records: records[groups[k].sides[0].block].bytes }),
+    const sweeps = compileSweeps(this.slab, groups, this.functions, (loop) =>
+      write(loop, records[loop.shape.sides[0].block]),
+    );
+    return (target) => {
+      for (const [k, sweep] of sweeps.entries())
+        sweep(schedules[k], { ...target, records: records[groups[k].sides[0].block].bytes });
+    };
+  }
+
+  private compile(write: typeof writeResidual): Assemble {
+    const calls = this.parts.map((part) =>
+      this.compileOver(part, (loop, records) =>
+        write(loop, part.integrands[loop.shape.sides[0].block], this.numbering, records),
       ),
     );
     return (target) => {

@@ -1,12 +1,27 @@
 import { type ReferenceCell, range } from "../element/cell.ts";
 import type { Element } from "../element/lagrange.ts";
 import { NORMAL } from "../problem/symbols.ts";
-import { abs, binding, div, dot, largest, mul, norm, ONE, pow, product, sub, sum, ZERO } from "../symbolic/algebra.ts";
+import {
+  abs,
+  binding,
+  div,
+  dot,
+  largest,
+  mul,
+  norm,
+  ONE,
+  pow,
+  product,
+  sqrt,
+  sub,
+  sum,
+  ZERO,
+} from "../symbolic/algebra.ts";
 import { COORDINATES, partialBy, TIME_AXIS, totalBy } from "../symbolic/calculus.ts";
 import { type Expr, isZero, type Variable, variable, variablesOf } from "../symbolic/graph.ts";
 import { determinant, inverseByCofactors, type Matrix, transposed } from "../symbolic/matrix.ts";
 import type { PulledTerm } from "./integrand.ts";
-import { CELL_CENTRE, CELL_DURATION, CELL_PHASE, CELL_SIZE, hatGradients } from "./symbols.ts";
+import { CELL_CENTRE, CELL_DIAMETER, CELL_DURATION, CELL_PHASE, CELL_SIZE, hatGradients } from "./symbols.ts";
 
 const ANY_FUNCTION = variable("any", []);
 
@@ -66,6 +81,7 @@ export class CellMap {
       return div(scaledNormal[axes.indexOf(NORMAL.indexOf(leaf))] ?? ZERO, norm(scaledNormal));
     }
     if (!leaf.name.startsWith("cell:")) return undefined;
+    if (leaf === CELL_DIAMETER) return this.diameter;
     const last = cell.dimension - 1;
     const hasTime = axes[last] === TIME_AXIS;
     const duration = hasTime ? atCentre(largest(this.jacobian[last].filter((entry) => !isZero(entry)).map(abs))) : ONE;
@@ -77,6 +93,14 @@ export class CellMap {
     const gradients = hatGradients(cell);
     const vertex = gradients.findIndex((gradient) => gradient.includes(leaf));
     return this.differentiate(this.spatialHat(vertex), gradients[vertex].indexOf(leaf));
+  }
+
+  private get diameter(): Expr {
+    const corners = this.cell.vertices.map((vertex) => this.position.map(binding([this.reference, vertex])));
+    const edges = corners.flatMap((a, k) =>
+      corners.slice(0, k).map((b) => a.map((entry, axis) => sub(entry, b[axis]))),
+    );
+    return sqrt(largest(edges.map((edge) => dot(edge, edge))));
   }
 
   private spatialHat(vertex: number): Expr {

@@ -4,6 +4,8 @@ import { type Variable, variable } from "../symbolic/graph.ts";
 
 /** The edge of a cube, or the leg of a right simplex, with the cell's measure in space. */
 export const CELL_SIZE: Variable = variable("cell:size");
+/** The greatest distance between two vertices, time counting as a length. */
+export const CELL_DIAMETER: Variable = variable("cell:diameter");
 export const CELL_DURATION: Variable = variable("cell:duration");
 /** Runs from 0 at the bottom of a cell to 1 at its top. */
 export const CELL_PHASE: Variable = variable("cell:phase");
