@@ -1,3 +1,4 @@
+import type { Workspace } from "../parallel/workspace.ts";
 import { addressesOf, type CsrMatrix, multiplyAbsolute } from "./csr.ts";
 import { inBatches, kernelsOf } from "./kernels.ts";
 import type { VectorSpace } from "./vectors.ts";
@@ -24,4 +25,10 @@ export function scaleRows(
 ): void {
   multiplyAbsolute(space.workspace, matrix, columnScales, scales);
   space.invertEntries(scales);
+}
+
+/** Overwrites `scales` so that diag(scales) A diag(scales) has a unit diagonal. That of A must be positive. */
+export function scaleSymmetrically(workspace: Workspace, matrix: CsrMatrix, scales: Float64Array): void {
+  inBatches(matrix.rows, kernelsOf(workspace).serial.copyDiagonal, [...addressesOf(matrix), scales.byteOffset]);
+  for (let row = 0; row < matrix.rows; row++) scales[row] = 1 / Math.sqrt(scales[row]);
 }

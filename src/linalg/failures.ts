@@ -30,7 +30,7 @@ export function stalledError(
   direct: DirectSolver,
 ): SolverError {
   const obstacle = direct.isTooSlow
-    ? `would take too long (${direct.tree?.flops.toExponential(0)} operations)`
+    ? `would take too long (${direct.flops.toExponential(0)} operations)`
     : "does not fit in the 4 GB that one process can address";
   return new SolverError(
     `The linear iteration stalled at a relative residual of ${residual.toExponential(1)} after ${iterations} ` +

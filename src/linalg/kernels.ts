@@ -12,6 +12,8 @@ const SHARED = [
   "dotMany",
   "addMany",
   "updateColumns",
+  "dividePanel",
+  "updateStrips",
 ] as const;
 
 type SerialName =
@@ -26,7 +28,11 @@ type SerialName =
   | "packPanel"
   | "storeFront"
   | "substituteForwards"
-  | "substituteBackwards";
+  | "substituteBackwards"
+  | "assembleSymmetricFront"
+  | "factorPanel"
+  | "solveWithFactor"
+  | "solveWithTranspose";
 
 /** The functions of `assembly/`, bound to a run's memory. Arrays are passed by address. */
 export interface Kernels {

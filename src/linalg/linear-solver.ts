@@ -2,8 +2,8 @@ import { InputError } from "../errors.ts";
 import type { Workspace } from "../parallel/workspace.ts";
 import { bicgstab } from "./bicgstab.ts";
 import { cg } from "./cg.ts";
-import { type CsrMatrix, isSymmetricWithPositiveDiagonal } from "./csr.ts";
-import { type DirectOutcome, DirectSolver } from "./direct/direct-solver.ts";
+import type { CsrMatrix } from "./csr.ts";
+import { type DirectOutcome, DirectSolver, type FactorisationName } from "./direct/direct-solver.ts";
 import { requireFinite, singularError, stalledError } from "./failures.ts";
 import { DEFAULT_RESTART, gmres } from "./gmres.ts";
 import { IncompleteLu } from "./ilu.ts";
@@ -36,7 +36,7 @@ const PLAUSIBLE_ROUND_OFF = 1e-6;
 
 export interface LinearSolverOptions {
   /** What to try first. Every choice falls back on the others. */
-  method?: "auto" | KrylovName | "direct";
+  method?: "auto" | KrylovName | "direct" | FactorisationName;
   preconditioner?: PreconditionerName;
   /** The length of a cycle of GMRES; 30 by default. */
   restart?: number;
@@ -54,6 +54,8 @@ export interface LinearSolveOptions {
 export interface LinearSolveReport {
   /** "gmres", "bicgstab", "cg" or "direct"; "none" for a zero right-hand side. */
   method: string;
+  /** Which one, if the method is "direct". */
+  factorisation?: FactorisationName;
   /** Of all the Krylov methods that were tried. */
   iterations: number;
   /** The true, weighted one. It exceeds the tolerance only where round-off does. */
@@ -71,7 +73,7 @@ interface Tally {
 /** Solves with one matrix pattern many times, falling back from method to method until one succeeds. */
 export class LinearSolver {
   private readonly options: LinearSolverOptions;
-  private readonly method: NonNullable<LinearSolverOptions["method"]>;
+  private readonly method: "auto" | KrylovName | "direct";
   private readonly system: ScaledSystem;
   private readonly direct: DirectSolver;
   private readonly strategy: Strategy;
@@ -80,7 +82,6 @@ export class LinearSolver {
   /** The iteration that last succeeded, and its preconditioner. */
   private favourite?: KrylovName;
   private preconditioner: PreconditionerName;
-  private symmetric?: boolean;
 
   constructor(workspace: Workspace, matrix: CsrMatrix, options: LinearSolverOptions = {}) {
     for (const name of ["restart", "maxIterations"] as const) {
@@ -89,10 +90,16 @@ export class LinearSolver {
       throw new InputError(`The linear solver's ${name} must be a positive whole number, not ${value}.`);
     }
     this.options = options;
-    this.method = options.method ?? "auto";
+    const { method = "auto" } = options;
+    const isFactorisation = method === "cholesky" || method === "lu";
+    this.method = isFactorisation ? "direct" : method;
     this.preconditioner = options.preconditioner ?? "ilu";
     this.system = new ScaledSystem(workspace, matrix);
-    this.direct = new DirectSolver(this.system, this.method === "direct" ? Infinity : FALLBACK_FLOP_LIMIT);
+    this.direct = new DirectSolver(
+      this.system,
+      this.method === "direct" ? Infinity : FALLBACK_FLOP_LIMIT,
+      isFactorisation ? method : undefined,
+    );
     this.strategy = new Strategy(this.system, this.direct);
   }
 
@@ -104,7 +111,7 @@ export class LinearSolver {
   /** Call after the matrix's values changed. The preconditioner or the factors are rebuilt at the next solve. */
   refresh(): void {
     this.upToDate.clear();
-    this.symmetric = undefined;
+    this.system.refresh();
     this.direct.refresh();
     this.strategy.refresh();
   }
@@ -136,7 +143,8 @@ export class LinearSolver {
     if (method === "direct") this.strategy.noteFactored(tally.products);
     else this.strategy.noteIterated(tally.products);
     system.store(x);
-    return { method, iterations: tally.iterations, relativeResidual: system.relativeResidual };
+    const detail = method === "direct" ? { factorisation: this.direct.name } : {};
+    return { method, ...detail, iterations: tally.iterations, relativeResidual: system.relativeResidual };
   }
 
   private async tryInTurn(tally: Tally): Promise<KrylovName | "direct"> {
@@ -206,8 +214,7 @@ export class LinearSolver {
   private firstIteration(): KrylovName {
     if (this.method !== "auto" && this.method !== "direct") return this.method;
     if (this.favourite && this.favourite !== "cg") return this.favourite;
-    this.symmetric ??= isSymmetricWithPositiveDiagonal(this.system.workspace, this.system.matrix);
-    return this.symmetric ? "cg" : "gmres";
+    return this.system.isSymmetric ? "cg" : "gmres";
   }
 
   /** Runs one method from the current x. On failure it keeps that x only if it is a sound start for the next. */

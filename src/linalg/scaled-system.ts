@@ -1,6 +1,7 @@
 import { SolverError } from "../errors.ts";
 import type { Workspace } from "../parallel/workspace.ts";
-import { addressesOf, type CsrMatrix, multiply } from "./csr.ts";
+import { addressesOf, type CsrMatrix, isSymmetricWithPositiveDiagonal, multiply } from "./csr.ts";
+import { scaleSymmetrically } from "./equilibrate.ts";
 import { CHUNK, kernelsOf } from "./kernels.ts";
 import type { Preconditioner } from "./preconditioner.ts";
 import { VectorSpace } from "./vectors.ts";
@@ -33,6 +34,7 @@ export class ScaledSystem {
   private readonly inverseWeights: Float64Array;
   private readonly sums: Float64Array;
   private rightScale = 1;
+  private symmetric?: boolean;
 
   constructor(workspace: Workspace, matrix: CsrMatrix) {
     const { heap } = workspace;
@@ -51,8 +53,19 @@ export class ScaledSystem {
     return 5 * 8 * rows;
   }
 
+  /** Whether the matrix is symmetric with a positive diagonal, and so may be definite. */
+  get isSymmetric(): boolean {
+    this.symmetric ??= isSymmetricWithPositiveDiagonal(this.workspace, this.matrix);
+    return this.symmetric;
+  }
+
+  /** Call after the matrix's values changed. */
+  refresh(): void {
+    this.symmetric = undefined;
+  }
+
   /** Takes a new right-hand side and starts from x = 0. */
-  load(b: Float64Array, rowWeights?: Float64Array): void {
+  load(b: Float64Array, rowWeights: Float64Array | undefined = this.naturalWeights()): void {
     this.weights = rowWeights && this.loadWeights(rowWeights);
     const { weights, matrix, space } = this;
     let largest = 0;
@@ -128,6 +141,13 @@ export class ScaledSystem {
         throw new SolverError("The solution of the linear system overflows. Check the units of the problem's data.");
       }
     }
+  }
+
+  /** The diagonal of a symmetric matrix tells the units of its rows. */
+  private naturalWeights(): Float64Array | undefined {
+    if (!this.isSymmetric) return undefined;
+    scaleSymmetrically(this.workspace, this.matrix, this.weightStore);
+    return this.weightStore;
   }
 
   private loadWeights(rowWeights: Float64Array): Float64Array {

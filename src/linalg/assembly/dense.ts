@@ -1,6 +1,7 @@
 // Blocked LU of the leading columns of a front, which is stored by columns.
 import { PADDING } from "../direct/front-record";
 import { int, intAddress, real, realAddress, setInt, setReal } from "./access";
+import { updateTile } from "./tiles";
 import { addMultiple } from "./vectors";
 
 export function columnOf(front: usize, size: i32, column: i32): usize {
@@ -24,7 +25,7 @@ function swapInts(array: usize, first: i32, second: i32): void {
 /**
  * Eliminates what it can of columns `[first, last)`, with pivots from the rows before `summed`, and updates only
  * those columns. A column whose pivot is below `threshold` times its largest entry moves to the panel's end. Returns
- * the end of the pivots, or -1 if a column is zero. Pivots are stored inverted.
+ * the end of the pivots, or -1 - k if column k is zero. Pivots are stored inverted.
  */
 export function eliminatePanel(
   front: usize,
@@ -49,7 +50,7 @@ export function eliminatePanel(
     }
     let largest = pivot;
     for (let row = summed; row < size; row++) if (abs(real(column, row)) > largest) largest = abs(real(column, row));
-    if (largest < f64.MIN_NORMAL_VALUE) return -1;
+    if (largest < f64.MIN_NORMAL_VALUE) return -1 - k;
     if (pivot < threshold * largest) {
       swapReals(size, column, columnOf(front, size, --untried), 1);
       swapInts(intAddress(indices, size), k, untried);
@@ -83,48 +84,10 @@ export function packPanel(front: usize, size: i32, first: i32, last: i32, packed
   }
 }
 
-function subtractFrom(target: usize, upper: v128, lower: v128): void {
-  v128.store(target, f64x2.sub(v128.load(target), upper));
-  v128.store(target, f64x2.sub(v128.load(target, 16), lower), 16);
-}
-
-/** Subtracts from a 4 x 4 tile, held in registers, the product of a packed strip and four columns. */
-function updateTile(tile: usize, strip: usize, stripEnd: usize, right: usize, stride: usize): void {
-  const twice = 2 * stride;
-  const thrice = 3 * stride;
-  let upper0 = f64x2.splat(0);
-  let upper1 = upper0;
-  let upper2 = upper0;
-  let upper3 = upper0;
-  let lower0 = upper0;
-  let lower1 = upper0;
-  let lower2 = upper0;
-  let lower3 = upper0;
-  do {
-    const upper = v128.load(strip);
-    const lower = v128.load(strip, 16);
-    let factor = v128.load64_splat(right);
-    upper0 = f64x2.add(upper0, f64x2.mul(upper, factor));
-    lower0 = f64x2.add(lower0, f64x2.mul(lower, factor));
-    factor = v128.load64_splat(right + stride);
-    upper1 = f64x2.add(upper1, f64x2.mul(upper, factor));
-    lower1 = f64x2.add(lower1, f64x2.mul(lower, factor));
-    factor = v128.load64_splat(right + twice);
-    upper2 = f64x2.add(upper2, f64x2.mul(upper, factor));
-    lower2 = f64x2.add(lower2, f64x2.mul(lower, factor));
-    factor = v128.load64_splat(right + thrice);
-    upper3 = f64x2.add(upper3, f64x2.mul(upper, factor));
-    lower3 = f64x2.add(lower3, f64x2.mul(lower, factor));
-    strip += 32;
-    right += 8;
-  } while (strip < stripEnd);
-  subtractFrom(tile, upper0, lower0);
-  subtractFrom(tile + stride, upper1, lower1);
-  subtractFrom(tile + twice, upper2, lower2);
-  subtractFrom(tile + thrice, upper3, lower3);
-}
-
-/** Applies pivots `[first, last)` to columns `[begin, end)`, whose number is a multiple of four or ends the front. */
+/**
+ * Applies pivots `[first, last)` to columns `[begin, end)`, whose number is a multiple of four or ends the front. The
+ * pivot rows are packed on the way, into `packedRows`.
+ */
 export function updateColumns(
   begin: i32,
   end: i32,
@@ -134,16 +97,19 @@ export function updateColumns(
   first: i32,
   last: i32,
   packed: usize,
+  packedRows: usize,
 ): void {
   const stride = usize(size + PADDING) << 3;
   const stripBytes = usize(last - first) << 5;
   for (let column = begin; column < end; column += 4) {
     const target = columnOf(front, size, column);
+    const right = packedRows + usize((column - last) >> 2) * stripBytes;
     let isZero = true;
     for (let k = first; k < last; k++) {
       const multipliers = realAddress(columnOf(front, size, k), k + 1);
       for (let lane: usize = 0; lane < 4; lane++) {
         const entry = realAddress(target + lane * stride, k);
+        setReal(right, 4 * (k - first) + i32(lane), load<f64>(entry));
         if (load<f64>(entry) === 0) continue;
         isZero = false;
         addMultiple(last - k - 1, entry + 8, -load<f64>(entry), multipliers);
@@ -151,7 +117,7 @@ export function updateColumns(
     }
     if (isZero) continue;
     for (let row = last, strip = packed; row < size; row += 4, strip += stripBytes) {
-      updateTile(realAddress(target, row), strip, strip + stripBytes, realAddress(target, first), stride);
+      inline.always(updateTile(realAddress(target, row), stride, strip, right, stripBytes));
     }
   }
 }

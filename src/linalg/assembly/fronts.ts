@@ -14,12 +14,8 @@ import {
   SIZE,
   UNKNOWNS,
 } from "../direct/front-record";
-import { int, intAddress, real, realAddress, setInt } from "./access";
+import { addTo, clear, int, intAddress, real, realAddress, setInt } from "./access";
 import { columnOf } from "./dense";
-
-function addTo(address: usize, value: f64): void {
-  store<f64>(address, load<f64>(address) + value);
-}
 
 /** Copies forwards, so the target may overlap the source from below. Returns the end of the copy. */
 function copyReals(count: i32, target: usize, source: usize): usize {
@@ -81,12 +77,12 @@ export function assembleFront(
   const size = int(record, SIZE);
   listIndices(record, 0, rowPlaces);
   listIndices(record, 1, columnPlaces);
-  for (let at = front, stop = columnOf(front, size, size + PADDING); at < stop; at += 16)
-    v128.store(at, f64x2.splat(0));
+  clear(front, columnOf(front, size, size + PADDING));
   const entries: usize = int(record, ENTRIES);
   for (let k = 0, count = int(record, ENTRY_COUNT); k < count; k++) {
     const row = int(entries, 2 * k);
     const at = int(entries, 2 * k + 1);
+    if (real(values, at) === 0) continue;
     const column = int(columns, at);
     const value = real(rowScales, row) * real(values, at) * real(columnScales, column);
     addTo(realAddress(columnOf(front, size, int(columnPlaces, column)), int(rowPlaces, row)), value);

@@ -135,7 +135,7 @@ export function copyDiagonal(
 export function rowsAreSymmetric(begin: i32, end: i32, rowStart: usize, columns: usize, values: usize): bool {
   for (let row = begin; row < end; row++) {
     const diagonal = entry(rowStart, columns, values, row, row);
-    if (!(diagonal > 0)) return false;
+    if (!(diagonal > 0 && diagonal < Infinity)) return false;
     for (let at = int(rowStart, row), stop = int(rowStart, row + 1); at < stop; at++) {
       const column = int(columns, at);
       const difference = abs(real(values, at) - entry(rowStart, columns, values, column, row));

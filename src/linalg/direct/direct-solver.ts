@@ -3,8 +3,10 @@ import type { ScaledSystem } from "../scaled-system.ts";
 import { dissectionWork, factorWork } from "../work.ts";
 import { bandBlocks, isNarrow } from "./band.ts";
 import { dissect } from "./dissection.ts";
+import { type Factorisation, type Factors, uncertaintyOf } from "./factors.ts";
 import { type FrontTree, frontTree } from "./front-tree.ts";
 import { graphOf } from "./graph.ts";
+import { SparseCholesky } from "./sparse-cholesky.ts";
 import { SparseLu } from "./sparse-lu.ts";
 
 /** A pivot of the equilibrated matrix below this, or round-off in the residual above that, hints at singularity. */
@@ -13,24 +15,39 @@ const SUSPECT_ROUND_OFF = 1e-10;
 /** With fewer sure digits than this, a matrix is singular to working precision. */
 const SINGULAR_UNCERTAINTY = 1e-3;
 const SINGULAR_ROUND_OFF = 1e-2;
-/** The factors and the entry lists take at least this much for each entry of the matrix. */
-const LEAST_BYTES_PER_ENTRY = 16;
+/** A negative pivot this small is a zero with round-off. */
+const VANISHED_PIVOT = 1e-11;
+/** What the factors take at least, for each entry of the matrix. */
+const LEAST_BYTES_PER_ENTRY = { cholesky: 4, lu: 16 };
 
+const FACTORISATIONS = { cholesky: SparseCholesky, lu: SparseLu };
+export type FactorisationName = keyof typeof FACTORISATIONS;
 export type DirectOutcome = "solved" | "singular" | "too large";
 
-/** Sparse LU with iterative refinement. It analyses the pattern once and factors once for each set of values. */
+/** Cholesky or LU with iterative refinement. It analyses the pattern once and factors once for each set of values. */
 export class DirectSolver {
   /** Known after `analyse`, unless the factors are plainly too large. */
   tree?: FrontTree;
+  /** An unknown that a singular matrix leaves undetermined, if one was found. */
+  singularRow?: number;
   private readonly system: ScaledSystem;
   private readonly flopLimit: number;
+  private readonly preferred?: FactorisationName;
+  private readonly factors: Partial<Record<FactorisationName, Factors>> = {};
+  private readonly factorBytes: Partial<Record<FactorisationName, number>> = {};
   private narrow?: boolean;
-  private lu?: SparseLu;
+  private isIndefinite = false;
   private state: "stale" | "factored" | "verified" | "singular" | "too large" = "stale";
 
-  constructor(system: ScaledSystem, flopLimit: number) {
+  constructor(system: ScaledSystem, flopLimit: number, preferred?: FactorisationName) {
     this.system = system;
     this.flopLimit = flopLimit;
+    this.preferred = preferred;
+  }
+
+  /** The factorisation that the current values have, or would be given. */
+  get name(): FactorisationName {
+    return this.preferred !== "lu" && !this.isIndefinite && this.system.isSymmetric ? "cholesky" : "lu";
   }
 
   get isNarrow(): boolean {
@@ -46,23 +63,34 @@ export class DirectSolver {
   get setupWork(): number {
     if (this.isFactored) return 0;
     if (this.state !== "stale" || this.isOutOfReach) return Infinity;
-    if (this.tree) return factorWork(this.tree);
+    if (this.tree) return factorWork(this.tree, this.name);
     return this.isNarrow ? 0 : dissectionWork(this.system.matrix);
   }
 
   /** Heap bytes that the factors have yet to claim; a lower bound until the analysis. */
   get bytesNeeded(): number {
+    const { name, tree } = this;
     const { matrix } = this.system;
-    if (this.lu) return 0;
-    return this.tree ? SparseLu.bytesNeeded(matrix, this.tree) : LEAST_BYTES_PER_ENTRY * nonzerosOf(matrix);
+    if (this.factors[name]) return 0;
+    if (!tree) return LEAST_BYTES_PER_ENTRY[name] * nonzerosOf(matrix);
+    this.factorBytes[name] ??= FACTORISATIONS[name].bytesNeeded(matrix, tree);
+    return this.factorBytes[name];
+  }
+
+  /** Zero until the analysis. */
+  get flops(): number {
+    return (this.tree?.flops ?? 0) / (this.name === "cholesky" ? 2 : 1);
   }
 
   get isTooSlow(): boolean {
-    return (this.tree?.flops ?? 0) > this.flopLimit;
+    return this.flops > this.flopLimit;
   }
 
   refresh(): void {
     this.state = "stale";
+    this.singularRow = undefined;
+    // A matrix that was indefinite is likely to stay so, and each vain attempt costs up to half an LU.
+    if (this.preferred === "cholesky" || !this.factors.lu) this.isIndefinite = false;
   }
 
   async analyse(): Promise<void> {
@@ -78,19 +106,19 @@ export class DirectSolver {
     if (this.state === "stale") await this.factor();
     if (this.state === "singular" || this.state === "too large") return this.state;
     const { system } = this;
-    const lu = this.lu as SparseLu;
+    const factors = this.factors[this.name] as Factors;
     system.reset();
-    let before = Infinity;
-    for (;;) {
-      system.precondition(lu, system.residual, system.residual);
+    let before: number;
+    let after = Infinity;
+    do {
+      system.precondition(factors, system.residual, system.residual);
       system.space.combine(system.x, 1, system.x, 1, system.residual);
       system.measure();
-      if (system.isSolved(tolerance)) break;
-      if (!(system.relativeResidual < before / 2)) return "singular";
-      before = system.relativeResidual;
-    }
-    if (system.roundOff > SUSPECT_ROUND_OFF && this.state === "factored") this.verify(lu);
-    return this.isFactored && system.roundOff < SINGULAR_ROUND_OFF ? "solved" : "singular";
+      [before, after] = [after, system.relativeResidual];
+    } while (!system.isSolved(tolerance) && after < before / 2);
+    const isSolved = system.isSolved(tolerance) && system.roundOff < SINGULAR_ROUND_OFF;
+    if (this.state === "factored" && (!isSolved || system.roundOff > SUSPECT_ROUND_OFF)) this.verify();
+    return this.isFactored && isSolved ? "solved" : "singular";
   }
 
   private get isOutOfReach(): boolean {
@@ -98,21 +126,40 @@ export class DirectSolver {
   }
 
   private async factor(): Promise<void> {
-    const { space, matrix, weights } = this.system;
     // Claimed now, so that the factors cannot take the room that a later check needs.
-    space.scratch(3);
+    this.system.space.scratch(3);
     await this.analyse();
-    if (!this.tree || this.isOutOfReach) {
-      this.state = "too large";
-      return;
+    let result = await this.attempt();
+    if (result.status === "indefinite") {
+      const { row, pivot } = result;
+      this.isIndefinite = true;
+      result = await this.attempt();
+      if (result.status === "too large" && pivot > -VANISHED_PIVOT) result = { status: "singular", row };
     }
-    this.lu ??= new SparseLu(space, matrix, this.tree);
-    const result = await this.lu.factor(weights);
-    this.state = result.status;
-    if (result.status === "factored" && result.smallestPivot < SUSPECT_PIVOT) this.verify(this.lu);
+    this.state = result.status === "indefinite" ? "singular" : result.status;
+    if (result.status === "singular") this.singularRow = result.row;
+    if (result.status === "factored" && result.smallestPivot < SUSPECT_PIVOT) this.verify();
   }
 
-  private verify(lu: SparseLu): void {
-    this.state = lu.uncertainty() < SINGULAR_UNCERTAINTY ? "verified" : "singular";
+  private async attempt(): Promise<Factorisation> {
+    const { name, tree } = this;
+    const { space, matrix, weights, workspace } = this.system;
+    if (!tree || this.isOutOfReach) return { status: "too large" };
+    const start = workspace.heap.mark();
+    this.factors[name] ??= new FACTORISATIONS[name](space, matrix, tree);
+    const end = workspace.heap.mark();
+    const result = await this.factors[name].factor(weights);
+    if (result.status === "indefinite" && end > start && workspace.heap.mark() === end) {
+      // The LU can have the room.
+      workspace.heap.release(start);
+      this.factors[name] = undefined;
+    }
+    return result;
+  }
+
+  private verify(): void {
+    const { size, row } = uncertaintyOf(this.factors[this.name] as Factors, this.system.space, this.system.matrix);
+    this.state = size < SINGULAR_UNCERTAINTY ? "verified" : "singular";
+    if (this.state === "singular") this.singularRow = row;
   }
 }

@@ -13,7 +13,7 @@ export const ENTRY_COUNT = 4;
 export const FIRST_CHILD = 5;
 export const NEXT_SIBLING = 6;
 
-// The rest depends on the pivots, and so on the values.
+// In the LU the rest depends on the pivots, and so on the values. Cholesky uses only the last two, laid out in tiles.
 
 /** The order of the front: its own unknowns, those that its children delayed, and its border. */
 export const SIZE = 7;
@@ -29,3 +29,6 @@ export const RECORD_LENGTH = 12;
 
 /** Spare rows and columns of a front, into which the last 4 x 4 tiles may reach. */
 export const PADDING = 3;
+
+/** A 4 x 4 tile of numbers. */
+export const TILE_BYTES = 128;

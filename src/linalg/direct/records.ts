@@ -35,11 +35,15 @@ function entriesByBlock(
   return { start, pairs };
 }
 
+/** Heap bytes that `writeRecords` takes, with room for the alignment of a factorisation's arrays. */
+export function recordBytes(tree: FrontTree): number {
+  return 4 * (RECORD_LENGTH * tree.fronts.length + tree.unknowns.length) + 1024;
+}
+
 /** Writes the tree to the heap, one record for each front in the order of elimination. */
-export function writeRecords(heap: Heap, matrix: CsrMatrix, tree: FrontTree): Int32Array {
+export function writeRecords(heap: Heap, tree: FrontTree): Int32Array {
   const records = heap.int32(RECORD_LENGTH * tree.fronts.length);
   const unknowns = heap.copyInt32(tree.unknowns);
-  const { start, pairs } = entriesByBlock(heap, matrix, tree);
   const recordOfBlock = new Int32Array(tree.count);
   tree.fronts.forEach(({ block, first, own, size, children }, front) => {
     const record = RECORD_LENGTH * front;
@@ -47,12 +51,19 @@ export function writeRecords(heap: Heap, matrix: CsrMatrix, tree: FrontTree): In
     records[record + OWN] = own;
     records[record + BORDER] = size - own;
     records[record + UNKNOWNS] = unknowns.byteOffset + 4 * first;
-    records[record + ENTRIES] = pairs.byteOffset + 8 * start[block];
-    records[record + ENTRY_COUNT] = start[block + 1] - start[block];
     for (const child of children) {
       records[recordOfBlock[child.block] + NEXT_SIBLING] = records[record + FIRST_CHILD];
       records[record + FIRST_CHILD] = records.byteOffset + 4 * recordOfBlock[child.block];
     }
   });
   return records;
+}
+
+/** Gives each record the list of its matrix entries, for a matrix whose rows do not tell its columns. */
+export function writeEntries(heap: Heap, matrix: CsrMatrix, tree: FrontTree, records: Int32Array): void {
+  const { start, pairs } = entriesByBlock(heap, matrix, tree);
+  tree.fronts.forEach(({ block }, front) => {
+    records[RECORD_LENGTH * front + ENTRIES] = pairs.byteOffset + 8 * start[block];
+    records[RECORD_LENGTH * front + ENTRY_COUNT] = start[block + 1] - start[block];
+  });
 }

@@ -1,46 +1,40 @@
-import { type CsrMatrix, multiply, nonzerosOf } from "../csr.ts";
+import { type CsrMatrix, nonzerosOf } from "../csr.ts";
 import { scaleColumns, scaleRows } from "../equilibrate.ts";
 import { type Kernels, kernelsOf } from "../kernels.ts";
 import type { VectorSpace } from "../vectors.ts";
 import { Arena } from "./arena.ts";
+import { type Factorisation, type Factors, FLOPS_BETWEEN_PAUSES, FLOPS_PER_CHUNK, FRONTS_PER_CALL } from "./factors.ts";
 import { COMPLEMENT, FACTORS, INDICES, PADDING, PIVOTS, RECORD_LENGTH, SIZE } from "./front-record.ts";
 import type { FrontTree } from "./front-tree.ts";
-import { writeRecords } from "./records.ts";
+import { recordBytes, writeEntries, writeRecords } from "./records.ts";
 
 /** A pivot must be at least this share of the largest entry in its column. */
 const PIVOT_THRESHOLD = 0.02;
 const EQUILIBRATION_SWEEPS = 3;
 const PANEL_WIDTH = 32;
-/** Updates of fewer operations are not worth sharing between threads. */
-const FLOPS_PER_CHUNK = 400_000;
-const FLOPS_BETWEEN_PAUSES = 1e7;
-const FRONTS_PER_CALL = 64;
 /** Room for delayed pivots, before the arenas have to grow. */
 const SLACK = 1.15;
-
-export type Factorisation =
-  { status: "factored"; smallestPivot: number } | { status: "singular" } | { status: "too large" };
 
 function factorBytes(tree: FrontTree): number {
   return SLACK * (8 * tree.factorEntries + 8 * tree.unknowns.length + 16 * tree.fronts.length);
 }
 
 function stackBytes(tree: FrontTree): number {
-  return SLACK * 8 * (tree.stackEntries + 2 * PANEL_WIDTH * (Math.sqrt(tree.stackEntries) + PADDING));
+  return SLACK * 8 * (tree.stackEntries + 4 * PANEL_WIDTH * (Math.sqrt(tree.stackEntries) + PADDING));
 }
 
 /**
  * Multifrontal LU of the equilibrated matrix with threshold pivoting. A column that has no safe pivot in its own front
  * is delayed to the parent's. Duff and Reid (1984).
  */
-export class SparseLu {
+export class SparseLu implements Factors {
+  readonly rowScales: Float64Array;
+  readonly columnScales: Float64Array;
   private readonly space: VectorSpace;
   private readonly matrix: CsrMatrix;
   private readonly tree: FrontTree;
   private readonly kernels: Kernels;
   private readonly records: Int32Array;
-  private readonly rowScales: Float64Array;
-  private readonly columnScales: Float64Array;
   /** Scratch for the solves, and for the places of rows and columns during the factorisation. */
   private readonly work: Float64Array;
   private readonly local: Float64Array;
@@ -54,7 +48,8 @@ export class SparseLu {
     this.matrix = matrix;
     this.tree = tree;
     this.kernels = kernelsOf(space.workspace);
-    this.records = writeRecords(heap, matrix, tree);
+    this.records = writeRecords(heap, tree);
+    writeEntries(heap, matrix, tree, this.records);
     this.rowScales = heap.float64(matrix.rows);
     this.columnScales = heap.float64(matrix.rows);
     this.work = heap.float64(matrix.rows);
@@ -65,9 +60,7 @@ export class SparseLu {
   }
 
   static bytesNeeded(matrix: CsrMatrix, tree: FrontTree): number {
-    const lists = 4 * (RECORD_LENGTH * tree.fronts.length + tree.unknowns.length + 2 * nonzerosOf(matrix));
-    const alignment = 1024;
-    return lists + 32 * matrix.rows + factorBytes(tree) + stackBytes(tree) + alignment;
+    return recordBytes(tree) + 8 * nonzerosOf(matrix) + 32 * matrix.rows + factorBytes(tree) + stackBytes(tree);
   }
 
   /**
@@ -110,7 +103,7 @@ export class SparseLu {
       for (let last = 0, progress = true; last < summed || (progress && pivots < summed); ) {
         last = Math.min(last + PANEL_WIDTH, summed);
         const end = this.eliminate(front, size, pivots, last, summed, indices);
-        if (typeof end === "string") return { status: end };
+        if (typeof end !== "number") return end;
         sincePause += 2 * (end - pivots) * (size - pivots) ** 2;
         progress = end > pivots;
         pivots = end;
@@ -132,7 +125,6 @@ export class SparseLu {
     return { status: "factored", smallestPivot: this.smallestPivot[0] };
   }
 
-  /** Overwrites x, which may be b, with A^-1 b. */
   apply(b: Float64Array, x: Float64Array): void {
     const { space, work } = this;
     const { substituteForwards, substituteBackwards } = this.kernels.serial;
@@ -147,25 +139,6 @@ export class SparseLu {
     space.multiplyEntries(x, x, this.columnScales);
   }
 
-  /**
-   * The relative size of the correction that one step of refinement makes for an irregular right-hand side. It is near
-   * the condition number times the round-off, and so near one for a matrix that only round-off keeps from singularity.
-   */
-  uncertainty(): number {
-    const { space, matrix, rowScales, columnScales } = this;
-    const [b, x, correction] = space.scratch(3);
-    for (let row = 0; row < matrix.rows; row++) b[row] = (0.5 + Math.sin(1 + row * row)) / rowScales[row];
-    this.apply(b, x);
-    multiply(space.workspace, matrix, x, correction);
-    space.combine(correction, 1, b, -1, correction);
-    this.apply(correction, correction);
-    b.set(columnScales);
-    space.invertEntries(b);
-    space.multiplyEntries(x, x, b);
-    space.multiplyEntries(correction, correction, b);
-    return space.norm(correction) / space.norm(x);
-  }
-
   /** Eliminates what it can of columns `[first, last)` from the whole front, and returns the end of the pivots. */
   private eliminate(
     front: number,
@@ -174,7 +147,7 @@ export class SparseLu {
     last: number,
     summed: number,
     indices: number,
-  ): number | "singular" | "too large" {
+  ): number | Factorisation {
     const { stack, kernels } = this;
     const { eliminatePanel, packPanel } = kernels.serial;
     const end = eliminatePanel(
@@ -187,11 +160,15 @@ export class SparseLu {
       PIVOT_THRESHOLD,
       this.smallestPivot.byteOffset,
     );
-    if (end < 0) return "singular";
+    if (end < 0) {
+      const columns = new Int32Array(this.space.workspace.heap.memory.buffer, indices + 4 * size, size);
+      return { status: "singular", row: columns[-1 - end] };
+    }
     if (end === first || last === size) return end;
     const { position } = stack;
-    const packed = stack.take(8 * (end - first) * (size - end + PADDING));
-    if (!packed) return "too large";
+    const packedBytes = 8 * (end - first) * (size - end + PADDING);
+    const packed = stack.take(2 * packedBytes);
+    if (!packed) return { status: "too large" };
     packPanel(front, size, first, end, packed);
     const chunk = 4 * Math.ceil(FLOPS_PER_CHUNK / (8 * (end - first) * (size - first)));
     this.space.workspace.forEachChunk(kernels.shared.updateColumns, last, size, chunk, [
@@ -200,6 +177,7 @@ export class SparseLu {
       first,
       end,
       packed,
+      packed + packedBytes,
     ]);
     stack.position = position;
     return end;
