@@ -1,7 +1,7 @@
 import { range } from "../element/cell.ts";
 import { InputError } from "../errors.ts";
 import { facetCentre } from "./geometry.ts";
-import { type Cells, faceOf, facetVertices, type Mesh, pointCount, pointOf } from "./mesh.ts";
+import { blockOf, type Cells, cellOfFacet, faceOf, faceOfFacet, facetVertices, type Mesh, pointCount } from "./mesh.ts";
 
 /** Points closer than this fraction of their facet's size coincide. */
 const MATCH_TOLERANCE = 1e-5;
@@ -9,19 +9,51 @@ const MATCH_TOLERANCE = 1e-5;
 const minus = (a: readonly number[], b: readonly number[]): number[] => a.map((entry, axis) => entry - b[axis]);
 const distance = (a: readonly number[], b: readonly number[]): number => Math.hypot(...minus(a, b));
 
-function centredVertices(mesh: Cells, facet: number): number[][] {
-  const centre = facetCentre(mesh, facet);
-  return facetVertices(mesh, facet).map((vertex) => minus(pointOf(mesh, vertex), centre));
+/** Room for two facets of up to eight vertices with four coordinates. */
+const [OWN_OFFSETS, OTHER_OFFSETS] = [new Float64Array(32), new Float64Array(32)];
+
+/** Writes where each vertex of a facet lies from its centre, and returns the vertices' numbers in their cell. */
+function centreFacet(mesh: Cells, facet: number, offsets: Float64Array): readonly number[] {
+  const { dimension, points } = mesh;
+  const { cell, first, vertices } = blockOf(mesh, cellOfFacet(facet));
+  const start = (cellOfFacet(facet) - first) * cell.vertices.length;
+  const locals = cell.faces[faceOfFacet(facet)].vertices;
+  for (let axis = 0; axis < dimension; axis++) {
+    let sum = 0;
+    for (let v = 0; v < locals.length; v++) {
+      offsets[v * dimension + axis] = points[vertices[start + locals[v]] * dimension + axis];
+      sum += offsets[v * dimension + axis];
+    }
+    for (let v = 0; v < locals.length; v++) offsets[v * dimension + axis] -= sum / locals.length;
+  }
+  return locals;
+}
+
+/** The square of the distance within which points of the facet with these offsets coincide. */
+function squaredTolerance(offsets: Float64Array, dimension: number): number {
+  let sum = 0;
+  for (let axis = 0; axis < dimension; axis++) sum += (MATCH_TOLERANCE * offsets[axis]) ** 2;
+  return sum;
 }
 
 /** For each vertex of a facet, where its twin stands in the other facet's cell; undefined if the shapes differ. */
 export function twinVertices(mesh: Cells, facet: number, other: number): number[] | undefined {
-  const [own, theirs] = [centredVertices(mesh, facet), centredVertices(mesh, other)];
-  const tolerance = MATCH_TOLERANCE * Math.hypot(...own[0]);
-  const twins = own.map((vertex) => theirs.findIndex((twin) => distance(vertex, twin) <= tolerance));
-  return own.length !== theirs.length || twins.includes(-1)
-    ? undefined
-    : twins.map((k) => faceOf(mesh, other).vertices[k]);
+  const { dimension } = mesh;
+  const own = centreFacet(mesh, facet, OWN_OFFSETS);
+  const theirs = centreFacet(mesh, other, OTHER_OFFSETS);
+  if (own.length !== theirs.length) return undefined;
+  const tolerance = squaredTolerance(OWN_OFFSETS, dimension);
+  const twins: number[] = [];
+  for (let v = 0; v < own.length; v++) {
+    for (let w = 0; twins.length === v; w++) {
+      if (w === theirs.length) return undefined;
+      let gap = 0;
+      for (let axis = 0; axis < dimension; axis++)
+        gap += (OWN_OFFSETS[v * dimension + axis] - OTHER_OFFSETS[w * dimension + axis]) ** 2;
+      if (gap <= tolerance) twins.push(theirs[w]);
+    }
+  }
+  return twins;
 }
 
 /** Pairs two sets of facets that one translation carries onto each other; undefined if none does. */
@@ -39,7 +71,8 @@ export function pairFacets(mesh: Cells, first: readonly number[], second: readon
   });
   const pairs: number[] = [];
   for (const [at, { facet, offset, key }] of own.entries()) {
-    const tolerance = MATCH_TOLERANCE * Math.hypot(...centredVertices(mesh, facet)[0]);
+    centreFacet(mesh, facet, OWN_OFFSETS);
+    const tolerance = Math.sqrt(squaredTolerance(OWN_OFFSETS, mesh.dimension));
     let k = at;
     while (k > 0 && theirs[k - 1].key >= key - 2 * tolerance) k--;
     while (k < theirs.length && theirs[k].key <= key + 2 * tolerance && distance(theirs[k].offset, offset) > tolerance)

@@ -1,15 +1,16 @@
 // Sorts the cells or facets of an integral into groups that one kernel and one table of points can serve.
-import { embedPoint, type Face, type ReferenceCell } from "../element/cell.ts";
+import { type Face, type ReferenceCell, range, vertexWeights } from "../element/cell.ts";
 import { faceQuadrature, type Quadrature, quadrature } from "../element/quadrature.ts";
-import { blockIndexOf, type Cells, cellOfFacet, faceOf } from "../mesh/mesh.ts";
-import { twinVertices } from "../mesh/periodic.ts";
+import { countingSort } from "../mesh/counting-sort.ts";
+import { type InteriorFacets, matchFacets } from "../mesh/interior-facets.ts";
+import { blockIndexOf, type Cells, cellOfFacet, FACE_STRIDE, faceOf, faceOfFacet } from "../mesh/mesh.ts";
 import type { Expr } from "../symbolic/graph.ts";
 
 export type Region =
   | { readonly kind: "cells" }
   | { readonly kind: "facets"; readonly facets: ArrayLike<number> & Iterable<number> }
-  /** Facets each with its twin in `across`, whose solution the role "across" refers to. */
-  | { readonly kind: "interior"; readonly facets: ArrayLike<number> & Iterable<number>; readonly across: Int32Array };
+  /** The role "across" refers to the solution in the cell across each facet. */
+  | ({ readonly kind: "interior" } & InteriorFacets);
 
 export const ALL_CELLS: Region = { kind: "cells" };
 
@@ -49,33 +50,53 @@ function cellGroups(mesh: Cells, degrees: QuadratureDegrees): Group[] {
   });
 }
 
+/** Facets are of one kind if they are the same face of cells of one block. Kinds are numbered as they are met. */
+function kindsByFace(mesh: Cells, facets: ArrayLike<number>): Int32Array {
+  const known = new Int32Array(mesh.blocks.length * FACE_STRIDE).fill(-1);
+  const kinds = new Int32Array(facets.length);
+  for (let k = 0, count = 0; k < facets.length; k++) {
+    const slot = blockIndexOf(mesh, cellOfFacet(facets[k])) * FACE_STRIDE + faceOfFacet(facets[k]);
+    if (known[slot] < 0) known[slot] = count++;
+    kinds[k] = known[slot];
+  }
+  return kinds;
+}
+
+/** The cells of some facets of a list, or with `across` the cells across them. */
+function sideOf(mesh: Cells, facets: ArrayLike<number>, chosen: Int32Array, across?: Int32Array): Omit<Side, "points"> {
+  const cells = new Int32Array(chosen.length);
+  for (let k = 0; k < cells.length; k++) cells[k] = cellOfFacet(across ? across[facets[chosen[k]]] : facets[chosen[k]]);
+  const block = blockIndexOf(mesh, cells[0]);
+  const { first } = mesh.blocks[block];
+  for (let k = 0; k < cells.length; k++) cells[k] -= first;
+  return { block, cells };
+}
+
 export function groupsOf(mesh: Cells, region: Region, degrees: QuadratureDegrees): Group[] {
   if (region.kind === "cells") return cellGroups(mesh, degrees);
-  const blockOfFacet = (facet: number): number => blockIndexOf(mesh, cellOfFacet(facet));
-  const twinsOf = (facet: number): number[] =>
-    region.kind === "interior" ? (twinVertices(mesh, facet, region.across[facet]) as number[]) : [];
-  const alike = new Map<string, number[]>();
-  for (const facet of region.facets) {
-    const { factor, opposite } = faceOf(mesh, facet);
-    const other = region.kind === "interior" ? `${blockOfFacet(region.across[facet])} ${twinsOf(facet)}` : "";
-    const key = `${blockOfFacet(facet)} ${factor} ${opposite} ${other}`;
-    if (!alike.has(key)) alike.set(key, []);
-    alike.get(key)?.push(facet);
-  }
-  return [...alike.values()].map((facets) => {
-    const sideOf = (members: number[], pointsIn: (cell: ReferenceCell) => Side["points"]): Side => {
-      const block = blockOfFacet(members[0]);
-      const { cell, first } = mesh.blocks[block];
-      return { block, cells: Int32Array.from(members, (facet) => cellOfFacet(facet) - first), points: pointsIn(cell) };
-    };
-    const [face, { cell }] = [faceOf(mesh, facets[0]), mesh.blocks[blockOfFacet(facets[0])]];
-    const { points, weights, facePoints } = faceQuadrature(cell, face, degrees(cell));
-    const sides = [sideOf(facets, () => points)];
-    if (region.kind === "interior") {
-      const twins = twinsOf(facets[0]);
-      const others = facets.map((facet) => region.across[facet]);
-      sides.push(sideOf(others, (other) => facePoints.map((point) => embedPoint(other, face.cell, twins, point))));
+  const { facets } = region;
+  const across = region.kind === "interior" ? region.across : undefined;
+  const placements =
+    region.kind === "interior" ? (region.placements ?? matchFacets(mesh, facets, region.across)) : undefined;
+  const kindCount = placements?.corners.length ?? mesh.blocks.length * FACE_STRIDE;
+  const { order, starts } = countingSort(placements?.kinds ?? kindsByFace(mesh, facets), kindCount);
+  const rules = new Map<Face, ReturnType<typeof faceQuadrature>>();
+  return range(kindCount).flatMap((kind) => {
+    const chosen = order.subarray(starts[kind], starts[kind + 1]);
+    if (chosen.length === 0) return [];
+    const own = sideOf(mesh, facets, chosen);
+    const [face, { cell }] = [faceOf(mesh, facets[chosen[0]]), mesh.blocks[own.block]];
+    const rule = rules.get(face) ?? faceQuadrature(cell, face, degrees(cell));
+    rules.set(face, rule);
+    const sides = [{ ...own, points: rule.points }];
+    if (placements) {
+      const corners = placements.corners[kind];
+      const points = rule.facePoints.map((point) => {
+        const shares = vertexWeights(face.cell, point);
+        return corners[0].map((_, axis) => corners.reduce((sum, corner, v) => sum + shares[v] * corner[axis], 0));
+      });
+      sides.push({ ...sideOf(mesh, facets, chosen, across), points });
     }
-    return { sides, weights, face };
+    return [{ sides, weights: rule.weights, face }];
   });
 }

@@ -1,3 +1,4 @@
+import type { InteriorFacets } from "../interior-facets.ts";
 import type { Mesh } from "../mesh.ts";
 import type { Space } from "../space.ts";
 
@@ -32,4 +33,6 @@ export interface Refinable {
   /** Splits at least the cells in `refine`. Where it can, it merges families that lie wholly in `coarsen`. */
   adapted(refine: ArrayLike<number>, coarsen?: ArrayLike<number>): Refinable;
   spaceOf(degree: number): TiedSpace;
+  /** Only a mesh with hanging faces has to tell of its facets; those of others follow from their vertices. */
+  interiorFacets?(): InteriorFacets;
 }
