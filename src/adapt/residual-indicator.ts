@@ -1,19 +1,82 @@
+// The residual inside the cells and the jumps of the flux between them. Khara et al. (2024), equations 33 to 36. It
+// follows the error in energy, up to an unknown constant.
+import { compensatedSum } from "../linalg/summation.ts";
+import type { Refinable } from "../mesh/adaptive/refinable.ts";
+import { interiorFacetsOf } from "../mesh/interior-facets.ts";
 import type { Mesh } from "../mesh/mesh.ts";
-import { adjacency, allFacets } from "../mesh/neighbours.ts";
+import { fixedValues } from "../methods/variational/nodal-data.ts";
+import { Terms } from "../methods/variational/terms.ts";
+import type { Condition } from "../problem/conditions.ts";
 import { strongResidual } from "../problem/linearisation.ts";
-import type { Pde } from "../problem/pde.ts";
-import { asRole, NORMAL } from "../problem/symbols.ts";
-import { compileFunctional } from "../slab/functional.ts";
+import type { Model } from "../problem/model.ts";
+import { isViscous, type Pde } from "../problem/pde.ts";
+import { asRole, fieldVariables, NORMAL } from "../problem/symbols.ts";
+import { integralsByCell } from "../slab/functional.ts";
 import { ALL_CELLS, type QuadratureDegrees, type Region } from "../slab/regions.ts";
 import type { FieldFunction, Slab } from "../slab/slab.ts";
 import { CELL_SIZE } from "../slab/symbols.ts";
-import { dot, mul, square, sub } from "../symbolic/algebra.ts";
-import type { Expr } from "../symbolic/graph.ts";
+import { add, binding, div, dot, norm, product, sub, ZERO } from "../symbolic/algebra.ts";
+import { COORDINATES, partialBy, TIME_AXIS } from "../symbolic/calculus.ts";
+import { type Expr, isZero } from "../symbolic/graph.ts";
+import { spaceTimeSizes } from "./cell-sizes.ts";
+
+/** Coefficients are read this fraction of a cell away from a facet, so that each side sees its own material. */
+const SIDESTEP = 1e-9;
+
+const squared = (entries: readonly Expr[]): Expr => dot(entries, entries);
+
+function fluxJumps(pde: Pde): Expr[] {
+  const space = COORDINATES.slice(0, pde.dimension);
+  const [inside, outside] = [-SIDESTEP, SIDESTEP].map((step) =>
+    binding([space, space.map((coordinate, axis) => add(coordinate, product(step, CELL_SIZE, NORMAL[axis])))]),
+  );
+  return pde.viscousFlux.map((row) => sub(inside(dot(row, NORMAL)), outside(asRole("across")(dot(row, NORMAL)))));
+}
+
+/** By how much the flux of each viscous field that a condition leaves open misses the one that it prescribes. */
+function fluxDefects(terms: Terms, condition: Condition): Expr[] {
+  const { pde } = terms;
+  const [fixed, tested] = [fixedValues(condition, pde.fields.length), terms.boundaryFlux(condition)];
+  return fieldVariables("test", pde.fields.length).map((test, field) =>
+    fixed[field] || !isViscous(pde, field) ? ZERO : sub(dot(pde.flux[field], NORMAL), partialBy(test)(tested)),
+  );
+}
 
 /**
- * The residual inside the cells and the jumps of the flux between them. Khara et al. (2024), equations 33 to 36. It
- * follows the error in energy, up to an unknown constant.
+ * The squared indicator of each cell. `slab` is on the refinable's mesh, and the equation's fields come first in
+ * `solution`. Boundaries with a prescribed flux add its residual, which the paper does not have.
  */
+export function residualIndicators(
+  { pde, conditions }: Pick<Model, "pde" | "conditions">,
+  slab: Slab,
+  refinable: Pick<Refinable, "mesh" | "interiorFacets">,
+  solution: FieldFunction,
+  degrees: QuadratureDegrees,
+): Float64Array {
+  const { mesh } = refinable;
+  const { speed, sizes } = spaceTimeSizes(slab);
+  const indicators = new Float64Array(sizes.length);
+  const addIntegrals = (region: Region, integrand: Expr, weightOf: (cell: number, across: number) => number): void =>
+    integralsByCell(slab, region, integrand, { trial: solution }, degrees, indicators, weightOf);
+  addIntegrals(ALL_CELLS, squared(strongResidual(pde)), (cell) => sizes[cell] * sizes[cell]);
+
+  const jumps = squared(fluxJumps(pde));
+  if (isZero(jumps)) return indicators;
+  const facetSize = (cell: number, across: number): number => Math.min(sizes[cell], sizes[across]);
+  // A facet that leans in time is measured with times as lengths. Rounding lets meshes share one compiled kernel.
+  const lean = norm([...NORMAL.slice(0, pde.dimension), div(NORMAL[TIME_AXIS], Math.fround(speed))]);
+  const interior = refinable.interiorFacets?.() ?? interiorFacetsOf(mesh);
+  addIntegrals({ kind: "interior", ...interior }, slab.hasTime ? div(jumps, lean) : jumps, facetSize);
+
+  const terms = new Terms(pde, solution.space.blocks[0].element.degrees[0], slab.hasTime);
+  for (const condition of conditions) {
+    const facets = mesh.boundaries.get(condition.boundary) ?? [];
+    addIntegrals({ kind: "facets", facets }, squared(fluxDefects(terms, condition)), facetSize);
+  }
+  return indicators;
+}
+
+/** The root of the sum of the indicators on a conforming mesh, as the paper has it: without the boundary's part. */
 export function residualEstimate(
   pde: Pde,
   slab: Slab,
@@ -21,13 +84,6 @@ export function residualEstimate(
   solution: FieldFunction,
   degrees: QuadratureDegrees,
 ): number {
-  const integrate = (region: Region, integral: Expr): number =>
-    compileFunctional(slab, region, [{ integral }], { trial: solution }, degrees)()[0];
-  const residual = strongResidual(pde);
-  const jumps = pde.viscousFlux.map((row) => sub(dot(row, NORMAL), asRole("across")(dot(row, NORMAL))));
-  const { across } = adjacency(mesh);
-  // Each of a facet's two cells takes half, so every facet counts once.
-  const facets = [...allFacets(mesh)].filter((facet) => across[facet] > facet);
-  const inCells = integrate(ALL_CELLS, mul(square(CELL_SIZE), dot(residual, residual)));
-  return Math.sqrt(inCells + integrate({ kind: "interior", facets, across }, mul(CELL_SIZE, dot(jumps, jumps))));
+  const indicators = residualIndicators({ pde, conditions: [] }, slab, { mesh }, solution, degrees);
+  return Math.sqrt(compensatedSum(indicators, 0, indicators.length, 1));
 }
