@@ -13,6 +13,7 @@ import {
 } from "stfem";
 import { describe, expect, test } from "vitest";
 import sod from "../../problems/sod.ts";
+import vortex from "../../problems/vortex.ts";
 import { order, periodicSides, VARIATIONAL } from "../support/orders.ts";
 
 const drift = ([before, after]) => Math.abs(after / before - 1);
@@ -163,6 +164,12 @@ test("a smooth field keeps its order while a jump in another keeps the capturing
     boundary: { left: dirichlet({ u: 1, c: 1 }), right: outflow() },
   };
   expect(await order(problem, { method: "crank-nicolson", steps: 8 })).toBeGreaterThan(1.8);
+});
+
+test("a smooth vortex on a coarse mesh is not taken for a jump", async () => {
+  expect((await solve(vortex, { method: "crank-nicolson", cells: 20, steps: 5 })).counts.stepsWithShockCapturing).toBe(
+    0,
+  );
 });
 
 test("a front that the equation's own viscosity resolves gets none", async () => {

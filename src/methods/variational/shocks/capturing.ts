@@ -1,4 +1,5 @@
 import type { Workspace } from "../../../parallel/workspace.ts";
+import { stateEvaluator } from "../../../problem/diagnosis.ts";
 import type { Model } from "../../../problem/model.ts";
 import { isConstraint, type Pde } from "../../../problem/pde.ts";
 import { isTrial } from "../../../problem/symbols.ts";
@@ -73,7 +74,11 @@ export class ShockCapturing {
 
   /** Replaces interpolated initial data by linear functions through local means, around their jumps. */
   prepare(state: Float64Array, time: number): void {
-    if (!this.watch(state, time)) return;
+    const { pde, initial } = this.model;
+    const evaluate = stateEvaluator(pde, initial);
+    this.sensor.load(state, time);
+    this.isActive = this.sensor.hasJump((point) => evaluate({ point, time, fields: initial.map(() => 0) }));
+    if (!this.isActive) return;
     const { linear } = this.measured;
     const roughness = linear.fromNodes(this.sensor.roughness());
     const isRough = (vertex: number): boolean => roughness[vertex] > ROUGH;

@@ -13,12 +13,12 @@ export function edgesOf({ corners }: ReferenceCell): [number, number][] {
   );
 }
 
-/** Neighbouring nodes of an element, with the weights on its vertices that give the offset between them. */
-function linksOf(element: Element): { from: number; to: number; weights: number[] }[] {
+/** Neighbouring nodes of an element, with the weights on its vertices that give their places. */
+function linksOf(element: Element): { from: number; to: number; start: number[]; end: number[] }[] {
   const edges = edgesOf(element.cell);
   const pairs = latticeCells(element).flatMap((piece) => edges.map(([a, b]) => [piece[a], piece[b]]));
   const weights = element.nodes.map((node) => vertexWeights(element.cell, node));
-  return pairs.map(([from, to]) => ({ from, to, weights: weights[to].map((weight, k) => weight - weights[from][k]) }));
+  return pairs.map(([from, to]) => ({ from, to, start: weights[from], end: weights[to] }));
 }
 
 /** The nodes of a space, each linked to its nearest neighbours, across periodic sides too. */
@@ -28,27 +28,33 @@ export class NodeGraph {
   readonly ends: Int32Array;
   /** From the first end to the second. */
   readonly offsets: Float64Array;
+  /** The place of the first end, on the side of a periodic boundary where the link is. */
+  private readonly origins: Float64Array;
   /** By link and end: what the difference along the link adds to that node's gradient, fitted by least squares. */
   private readonly fits: Float64Array;
 
   constructor(private readonly space: Space) {
     const { mesh, nodeCount } = space;
     const { dimension, points } = mesh;
-    const [ends, offsets]: number[][] = [[], []];
+    const [ends, offsets, origins]: number[][] = [[], [], []];
     const neighbours = Array.from({ length: nodeCount }, (): number[] => []);
     space.blocks.forEach(({ element, nodes }, block) => {
       const { cell, count, vertices } = mesh.blocks[block];
       const links = linksOf(element);
       for (let k = 0; k < count; k++) {
-        for (const { from, to, weights } of links) {
+        for (const { from, to, start, end } of links) {
           const [a, b] = [nodes[k * element.size + from], nodes[k * element.size + to]];
           if (neighbours[Math.min(a, b)].includes(Math.max(a, b))) continue;
           neighbours[Math.min(a, b)].push(Math.max(a, b));
           ends.push(a, b);
           for (let axis = 0; axis < dimension; axis++) {
-            let offset = 0;
-            for (let v = 0; v < weights.length; v++)
-              offset += weights[v] * points[vertices[k * cell.vertices.length + v] * dimension + axis];
+            let [origin, offset] = [0, 0];
+            for (let v = 0; v < start.length; v++) {
+              const coordinate = points[vertices[k * cell.vertices.length + v] * dimension + axis];
+              origin += start[v] * coordinate;
+              offset += (end[v] - start[v]) * coordinate;
+            }
+            origins.push(origin);
             offsets.push(offset);
           }
         }
@@ -57,11 +63,17 @@ export class NodeGraph {
     this.dimension = dimension;
     this.ends = Int32Array.from(ends);
     this.offsets = Float64Array.from(offsets);
+    this.origins = Float64Array.from(origins);
     this.fits = this.fitGradients();
   }
 
   get linkCount(): number {
     return this.ends.length / 2;
+  }
+
+  pointOn(link: number, fraction: number): number[] {
+    const first = link * this.dimension;
+    return range(this.dimension).map((axis) => this.origins[first + axis] + fraction * this.offsets[first + axis]);
   }
 
   lengthOf(link: number): number {

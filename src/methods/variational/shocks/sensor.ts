@@ -10,8 +10,14 @@ import { timesMatrix } from "../../../symbolic/matrix.ts";
 import type { Terms } from "../terms.ts";
 import { NodeGraph } from "./node-graph.ts";
 
-/** The third difference over the first: 1/2 at a jump, 1/4 at a kink or on a wave of six nodes. */
+/**
+ * The third difference over the first is 1/4 at a kink or on a wave of six nodes, 1/2 at a clean jump, and 1 on a
+ * sawtooth. A coarse but smooth peak can reach 1/2 too, so lower ratios count only if the formulas of the data agree.
+ */
+const WIGGLE_RATIO = 0.6;
 const JUMP_RATIO = 0.3;
+/** Data jump on a link if one of this many pieces of it holds most of their variation. */
+const PIECES = 8;
 /** Differences below these shares of a quantity's scale count for little: as a jump, and towards viscosity. */
 const SMALL_JUMP = 0.02;
 const SMALL_WIGGLE = 0.05;
@@ -20,6 +26,7 @@ const LEAST_RANGE = 1e-8;
 
 /** One quantity along the links of the graph. */
 interface Profile {
+  readonly column: number;
   readonly differences: Float64Array;
   /** By link and end, as in `NodeGraph.misfits`. */
   readonly misfits: Float64Array;
@@ -90,11 +97,14 @@ export class ShockSensor {
     return new Float64Array(this.space.nodeCount).map((_, node) => this.speedAt(node));
   }
 
-  /** Whether some field has a jump that the equation's own diffusion does not resolve. */
-  hasJump(): boolean {
+  /**
+   * Whether some field has a jump that the equation's own diffusion does not resolve. `data` gives the fields between
+   * the nodes, where they are known.
+   */
+  hasJump(data?: (point: number[]) => ArrayLike<number>): boolean {
     const { ends } = this.graph;
     const steepest = new Float64Array(this.space.nodeCount);
-    for (const { differences, misfits, scaleAt, deficitAt } of this.profiles(this.fieldCount)) {
+    for (const { column, differences, misfits, scaleAt, deficitAt } of this.profiles(this.fieldCount)) {
       steepest.fill(0);
       for (let end = 0; end < ends.length; end++)
         steepest[ends[end]] = Math.max(steepest[ends[end]], Math.abs(differences[end >> 1]));
@@ -102,7 +112,9 @@ export class ShockSensor {
         const third = Math.abs(misfits[end] + misfits[end + 1]) / 2;
         const first = Math.max(steepest[ends[end]], steepest[ends[end + 1]]);
         const scale = Math.max(scaleAt(ends[end]), scaleAt(ends[end + 1]));
-        if (third > JUMP_RATIO * (first + SMALL_JUMP * scale) && deficitAt(end >> 1) > 0) return true;
+        const ratio = third / (first + SMALL_JUMP * scale);
+        if (!(ratio > JUMP_RATIO && deficitAt(end >> 1) > 0)) continue;
+        if (data ? this.jumpsOn(end >> 1, column, data) : ratio > WIGGLE_RATIO) return true;
       }
     }
     return false;
@@ -128,6 +140,16 @@ export class ShockSensor {
     return roughness;
   }
 
+  private jumpsOn(link: number, field: number, data: (point: number[]) => ArrayLike<number>): boolean {
+    const [first, last] = [0, 1].map((end) => this.samples[this.graph.ends[2 * link + end] * this.width + field]);
+    const between = Array.from(
+      { length: PIECES - 1 },
+      (_, k) => data(this.graph.pointOn(link, (k + 1) / PIECES))[field],
+    );
+    const changes = [...between, last].map((value, k) => Math.abs(value - (between[k - 1] ?? first)));
+    return Math.max(...changes) > changes.reduce((a, b) => a + b) / 2;
+  }
+
   private speedAt(node: number): number {
     return this.samples[(node + 1) * this.width - 1] || 0;
   }
@@ -143,6 +165,7 @@ export class ShockSensor {
       graph.misfits(differences, misfits);
       const [range, isPositive] = [ranges[column], this.isPositive[column]];
       yield {
+        column,
         differences,
         misfits,
         // Beside a small density or depth, a small wiggle is already fatal.
