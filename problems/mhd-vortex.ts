@@ -1,5 +1,5 @@
 // Balsara (2004): a vortex, held together by its magnetic field, drifts through a periodic box without change.
-//   stfem converge mhd-vortex --option alpha=0
+//   stfem compare mhd-vortex --methods cese,dg-cvs:1,dg-cvs:2 --out results
 import { defineProblem, idealMhd, periodic, rectangle } from "stfem";
 
 // From the vortex's centre to the point, the short way round the box.
@@ -22,4 +22,6 @@ export default defineProblem({
     w: 0,
   },
   boundary: { left: periodic("right"), bottom: periodic("top") },
+  // The flow is smooth, so cese needs no damping.
+  defaults: { method: "dg-cvs", degree: 2, option: { alpha: 0 } },
 });

@@ -25,4 +25,6 @@ export default defineProblem({
   boundary: { "*": dirichlet({ psi: 0.1 }) },
   // It starts as 0.05822.
   goals: { area: integral("psi < 0") },
+  // The slot is under three cells wide, and degree 1 would smear it shut.
+  defaults: { method: "dg-cvs", degree: 3 },
 });

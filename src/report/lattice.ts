@@ -80,7 +80,10 @@ export function focusOf(view: FieldView, gradings: readonly Grading[]): number[]
       return values ? [{ point, values }] : [];
     });
   if (candidates.length === 0) return cellCentre(view.mesh, cellCount(view.mesh) >> 1);
+  const exact = candidates.map(({ point }) => view.exactAt(point, view.times[view.times.length - 1]));
   for (const name of view.names) {
+    // Where the exact solution is constant, all that varies is error.
+    if (Object.hasOwn(exact[0], name) && exact.every((values) => values[name] === exact[0][name])) continue;
     const samples = Float64Array.from(candidates, ({ values }) => values[name]);
     const median = samples.toSorted()[samples.length >> 1];
     // An extreme that many candidates share, such as the value along an inner wall, marks no place.
