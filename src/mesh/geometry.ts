@@ -8,12 +8,22 @@ export function formatNumber(value: number): string {
 }
 
 export function formatPoint(point: readonly number[]): string {
-  return point.map((coordinate, axis) => `${"xyz"[axis]} = ${formatNumber(coordinate)}`).join(", ");
+  return point.map((coordinate, axis) => `${"xyzt"[axis]} = ${formatNumber(coordinate)}`).join(", ");
 }
 
-/** Of a square matrix of up to three rows, stored row after row. */
+/** Of a square matrix of up to four rows, stored row after row. */
 export function smallDeterminant(m: ArrayLike<number>, size: number): number {
   if (size < 3) return size === 1 ? m[0] : m[0] * m[3] - m[1] * m[2];
+  if (size === 4) {
+    return (
+      (m[0] * m[5] - m[1] * m[4]) * (m[10] * m[15] - m[11] * m[14]) -
+      (m[0] * m[6] - m[2] * m[4]) * (m[9] * m[15] - m[11] * m[13]) +
+      (m[0] * m[7] - m[3] * m[4]) * (m[9] * m[14] - m[10] * m[13]) +
+      (m[1] * m[6] - m[2] * m[5]) * (m[8] * m[15] - m[11] * m[12]) -
+      (m[1] * m[7] - m[3] * m[5]) * (m[8] * m[14] - m[10] * m[12]) +
+      (m[2] * m[7] - m[3] * m[6]) * (m[8] * m[13] - m[9] * m[12])
+    );
+  }
   return m[0] * (m[4] * m[8] - m[5] * m[7]) - m[1] * (m[3] * m[8] - m[5] * m[6]) + m[2] * (m[3] * m[7] - m[4] * m[6]);
 }
 

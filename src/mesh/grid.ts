@@ -19,6 +19,17 @@ function stridesOf(counts: readonly number[]): number[] {
   return range(counts.length + 1).map((axis) => counts.slice(0, axis).reduce((product, count) => product * count, 1));
 }
 
+/**
+ * For each point of a grid, a rank that rises along the edges of Kuhn's simplices: from each box's low corner to its
+ * high one, or, when mirrored, from its corner of even indices to that of odd ones.
+ */
+export function kuhnRank(cells: readonly number[], mirrored: boolean): (point: number) => number {
+  if (!mirrored) return (point) => point;
+  const strides = stridesOf(cells.map((count) => count + 1));
+  return (point) =>
+    cells.reduce((sum, count, axis) => sum + ((Math.floor(point / strides[axis]) % (count + 1)) % 2), 0);
+}
+
 /** A box of equal cells in one to three dimensions, x counting fastest. */
 export function gridMesh({ extents, cells, simplices, mirrored }: Grid): Mesh {
   const dimension = cells.length;
@@ -56,7 +67,6 @@ export function gridMesh({ extents, cells, simplices, mirrored }: Grid): Mesh {
     exterior: Int32Array.from(sides.flat()),
     boundaries: new Map(sides.map((facets, side) => [SIDE_NAMES.flat()[side], Int32Array.from(facets)])),
   };
-  if (!simplices) return mesh;
-  const oddIndices = (point: number): number => cells.reduce((sum, _, axis) => sum + (indexOf(point, axis) % 2), 0);
-  return triangulate(mesh, mirrored ? oddIndices : (point) => point).mesh;
+  const grid = { cells, isParallel: simplices && !mirrored && dimension > 1 };
+  return { ...(simplices ? triangulate(mesh, kuhnRank(cells, mirrored)).mesh : mesh), grid };
 }

@@ -28,6 +28,8 @@ export interface Mesh extends Cells {
   readonly aliases?: ReadonlyMap<string, string>;
   /** Pairs of exterior facets, one after the other, that a translation identifies. */
   readonly periodicPairs?: Int32Array;
+  /** Of a generated box: its cells per axis, and whether they are simplices whose diagonals are all parallel. */
+  readonly grid?: { readonly cells: readonly number[]; readonly isParallel: boolean };
 }
 
 /** A four-dimensional cube has this many faces, and no cell has more. */
