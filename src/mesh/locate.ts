@@ -1,141 +1,103 @@
-import { smallDeterminant } from "./geometry.ts";
-import { blockOf, boundingBox, type Cells, cellCount } from "./mesh.ts";
+import { BoxTree, type CellVisitor } from "./locate/box-tree.ts";
+import { InverseMap } from "./locate/inverse-map.ts";
+import { blockIndexOf, type Cells } from "./mesh.ts";
 
 /** How far outside a cell, in its reference coordinates, a point still counts as inside. */
 const SLACK = 1e-6;
-const CELLS_PER_BIN = 4;
+/** A point that is outside a cell by less than this is on its face, so no other cell need be tried. */
+const ROUND_OFF = 1e-11;
+/** Farther outside than this, a cell's polynomials say little. */
+const FARTHEST_EXTRAPOLATION = 1;
 
 export interface Location {
   readonly cell: number;
   readonly reference: readonly number[];
 }
 
-/** Finds points among simplices and cubes of up to three dimensions, through a grid of bins over their boxes. */
-class Locator {
-  private readonly low: number[];
-  private readonly binsPerLength: number[];
-  private readonly binsPerAxis: number;
-  private readonly bins: number[][] = [];
-  /** For each cell and axis, its least and greatest coordinate. */
-  private readonly boxes: Float64Array;
-  /** The tangents, row by row, and after them the way still to go. */
-  private readonly system = new Float64Array(12);
-  private readonly replaced = new Float64Array(9);
+/** Finds points among simplices and their products, in up to four dimensions. The cells need not be conforming. */
+export class Locator implements CellVisitor {
+  /** The cell that the last search found, or -1, and where the point lies in it. */
+  cell = -1;
+  reference: Float64Array;
+  squaredReach = Infinity;
+  private goal: "first" | "any" | "nearest" = "any";
+  private depth = -SLACK;
+  private readonly point: Float64Array;
+  private readonly tree: BoxTree;
+  private readonly maps: readonly InverseMap[];
 
   constructor(private readonly mesh: Cells) {
-    const { dimension, points } = mesh;
-    const { low, high } = boundingBox(mesh);
-    this.low = low;
-    this.binsPerAxis = Math.ceil((cellCount(mesh) / CELLS_PER_BIN) ** (1 / dimension));
-    this.binsPerLength = high.map((end, axis) => this.binsPerAxis / (end - low[axis]));
-    this.bins.length = this.binsPerAxis ** dimension;
-    this.boxes = new Float64Array(2 * dimension * cellCount(mesh));
-    for (const { cell: shape, first, count, vertices } of mesh.blocks) {
-      const size = shape.vertices.length;
-      for (let k = 0; k < count; k++) {
-        for (let axis = 0; axis < dimension; axis++) {
-          let [least, most] = [Infinity, -Infinity];
-          for (let v = k * size; v < (k + 1) * size; v++) {
-            least = Math.min(least, points[vertices[v] * dimension + axis]);
-            most = Math.max(most, points[vertices[v] * dimension + axis]);
-          }
-          this.boxes[2 * ((first + k) * dimension + axis)] = least - SLACK * (most - least);
-          this.boxes[2 * ((first + k) * dimension + axis) + 1] = most + SLACK * (most - least);
-        }
-        this.addToBins(first + k, 0, 0);
-      }
-    }
+    this.tree = new BoxTree(mesh);
+    this.maps = mesh.blocks.map((block) => new InverseMap(mesh, block));
+    this.point = new Float64Array(mesh.dimension);
+    this.reference = this.maps[0].reference;
   }
 
-  find(point: readonly number[]): Location | undefined {
-    const { dimension } = this.mesh;
-    let bin = 0;
-    for (let axis = 0; axis < dimension; axis++) bin = bin * this.binsPerAxis + this.binOf(point[axis], axis);
-    let [best, bestDepth]: [Location | undefined, number] = [undefined, -SLACK];
-    for (const cell of this.bins[bin] ?? []) {
-      let axis = 0;
-      for (let at = 2 * cell * dimension; point[axis] >= this.boxes[at] && point[axis] <= this.boxes[at + 1]; at += 2) {
-        if (++axis === dimension) break;
-      }
-      if (axis < dimension) continue;
-      const reference = this.referenceOf(cell, point);
-      const isSimplex = blockOf(this.mesh, cell).cell.factors.length === 1;
-      const depth = Math.min(
-        ...reference,
-        1 - (isSimplex ? reference.reduce((a, b) => a + b) : Math.max(...reference)),
-      );
-      if (depth > bestDepth) [best, bestDepth] = [{ cell, reference }, depth];
-      if (depth >= 0) break;
-    }
-    return best;
+  /** Finds the lowest-numbered cell that holds the point. Returns whether there is one. */
+  findFirst(point: readonly number[]): boolean {
+    for (let axis = 0; axis < this.point.length; axis++) this.point[axis] = point[axis];
+    this.search("first");
+    if (this.cell >= 0) this.settle();
+    return this.cell >= 0;
   }
 
-  private binOf(coordinate: number, axis: number): number {
-    return Math.max(
-      0,
-      Math.min(this.binsPerAxis - 1, Math.floor((coordinate - this.low[axis]) * this.binsPerLength[axis])),
-    );
+  /** Finds a cell that holds the point which starts at `at`, or else the nearest. */
+  findNearest(points: Float64Array, at: number): void {
+    const { point } = this;
+    for (let axis = 0; axis < point.length; axis++) point[axis] = points[at + axis];
+    if (this.search("any")) return;
+    if (this.cell < 0) {
+      this.goal = "nearest";
+      this.squaredReach = Infinity;
+      this.tree.searchAround(this);
+      if (this.cell < 0) throw new RangeError(`No cell is near the point (${point.join(", ")}).`);
+    }
+    this.settle();
   }
 
-  private addToBins(cell: number, axis: number, bin: number): void {
-    if (axis === this.mesh.dimension) {
-      this.bins[bin] ??= [];
-      this.bins[bin].push(cell);
-      return;
+  visit(cell: number): boolean {
+    const map = this.maps[blockIndexOf(this.mesh, cell)];
+    const depth = Math.min(0, map.invert(cell, this.point));
+    if (this.goal === "nearest") {
+      map.clamp();
+      const squaredDistance = map.squaredDistance(this.point, this.tree.scales);
+      if (squaredDistance < this.squaredReach) {
+        this.squaredReach = squaredDistance;
+        this.cell = cell;
+      }
+    } else if (depth > this.depth || (depth === this.depth && cell < this.cell)) {
+      this.depth = depth;
+      this.cell = cell;
+      this.reference = map.reference;
     }
-    const at = 2 * (cell * this.mesh.dimension + axis);
-    const last = this.binOf(this.boxes[at + 1], axis);
-    for (let index = this.binOf(this.boxes[at], axis); index <= last; index++)
-      this.addToBins(cell, axis + 1, bin * this.binsPerAxis + index);
+    return this.goal === "any" && depth > -ROUND_OFF;
   }
 
-  /** Inverts the cell's map by Newton's method, which takes one step on a simplex. */
-  private referenceOf(cell: number, point: readonly number[]): number[] {
-    const { system, replaced } = this;
-    const { dimension, points } = this.mesh;
-    const { cell: shape, first, vertices } = blockOf(this.mesh, cell);
-    const [start, isSimplex] = [(cell - first) * shape.vertices.length, shape.factors.length === 1];
-    const origin = vertices[start] * dimension;
-    const reference = shape.centre.slice();
-    for (let turn = 0; turn < 20; turn++) {
-      system.fill(0);
-      for (let axis = 0; axis < dimension; axis++)
-        system[dimension * dimension + axis] = point[axis] - points[origin + axis];
-      for (let v = 1; v < shape.vertices.length; v++) {
-        const corner = shape.vertices[v];
-        // Row `dimension` takes minus the vertex's weight, and each other row its slope along that axis.
-        for (let row = 0; row <= dimension; row++) {
-          let weight = row === dimension ? -1 : 1;
-          if (isSimplex) weight *= row === dimension ? reference[v - 1] : corner[row];
-          else
-            for (let r = 0; r < dimension; r++)
-              weight *= r === row ? 2 * corner[r] - 1 : corner[r] ? reference[r] : 1 - reference[r];
-          for (let axis = 0; axis < dimension; axis++) {
-            system[row * dimension + axis] +=
-              weight * (points[vertices[start + v] * dimension + axis] - points[origin + axis]);
-          }
-        }
-      }
-      let moved = 0;
-      for (let row = 0; row < dimension; row++) {
-        for (let at = 0; at < dimension * dimension; at++) replaced[at] = system[at];
-        for (let axis = 0; axis < dimension; axis++)
-          replaced[row * dimension + axis] = system[dimension * dimension + axis];
-        const step = smallDeterminant(replaced, dimension) / smallDeterminant(system, dimension);
-        reference[row] += step;
-        moved += Math.abs(step);
-      }
-      if (isSimplex || moved < 1e-8) break;
-    }
-    return reference;
+  private search(goal: "first" | "any"): boolean {
+    this.goal = goal;
+    this.cell = -1;
+    this.depth = -SLACK;
+    return this.tree.searchAt(this.point, 0, this);
+  }
+
+  /** Brings back the reference coordinates in the best cell, after others have been tried. */
+  private settle(): void {
+    const map = this.maps[blockIndexOf(this.mesh, this.cell)];
+    if (!(map.invert(this.cell, this.point) > -FARTHEST_EXTRAPOLATION)) map.clamp();
+    this.reference = map.reference;
   }
 }
 
 const locators = new WeakMap<Cells, Locator>();
 
-/** The cell that holds a point, if any does. */
-export function locate(mesh: Cells, point: readonly number[]): Location | undefined {
+export function locatorOf(mesh: Cells): Locator {
   const locator = locators.get(mesh) ?? new Locator(mesh);
   locators.set(mesh, locator);
-  return locator.find(point);
+  return locator;
+}
+
+/** The cell that holds a point, if any does. */
+export function locate(mesh: Cells, point: readonly number[]): Location | undefined {
+  const locator = locatorOf(mesh);
+  return locator.findFirst(point) ? { cell: locator.cell, reference: Array.from(locator.reference) } : undefined;
 }

@@ -15,6 +15,13 @@ export interface Space {
   readonly blocks: readonly { readonly element: Element; readonly nodes: Int32Array }[];
 }
 
+/** A function of several fields, with `values[node * fieldCount + field]`. */
+export interface NodalFunction {
+  readonly space: Space;
+  readonly fieldCount: number;
+  readonly values: Float64Array;
+}
+
 export function elementOf(space: Space, cell: number): Element {
   return space.blocks[blockIndexOf(space.mesh, cell)].element;
 }
