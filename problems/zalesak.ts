@@ -1,5 +1,5 @@
 // Zalesak (1979): a slotted disc makes one turn. Its outline is the zero level of psi, and should come back unchanged.
-//   stfem solve zalesak --out results
+//   stfem solve zalesak --degree 3 --out results
 import { defineProblem, dirichlet, equation, integral, rectangle } from "stfem";
 
 // psi_t + a . grad psi = 0. The source makes up for a velocity that is not free of divergence.
@@ -26,5 +26,5 @@ export default defineProblem({
   // It starts as 0.05822.
   goals: { area: integral("psi < 0") },
   // The slot is under three cells wide, and degree 1 would smear it shut.
-  defaults: { method: "dg-cvs", degree: 3 },
+  defaults: { method: "dg-cvs", degree: 2 },
 });

@@ -34,7 +34,7 @@ test("the middle of the dam's gate follows Stoker's solution until the corners a
 });
 
 test("Zalesak's disc keeps its slot and its area through a quarter turn", async () => {
-  const solution = await solve({ ...zalesak, time: [0, 0.25] }, { degree: 2 });
+  const solution = await solve({ ...zalesak, time: [0, 0.25] });
   const slot = 0.05 * 0.1 + 0.025 * Math.sqrt(0.15 ** 2 - 0.025 ** 2) + 0.15 ** 2 * Math.asin(0.025 / 0.15);
   expect(solution.goals.area / (Math.PI * 0.15 ** 2 - slot)).toBeCloseTo(1, 1);
   expect([solution.at([0.7, 0.5]).psi > 0, solution.at([0.75, 0.58]).psi < 0]).toEqual([true, true]);
