@@ -93,6 +93,20 @@ describe.each([
     expect(await orderOf(problem)).toBeGreaterThan(2);
   });
 
+  test.each([true, false])("lets in a front thinner than a cell, from exact data or not: %s", async (isExact) => {
+    const exact = { u: `tanh(300*(x + ${y} - ${dimension === 1 ? 1 : 1.5}*t + 0.1))` };
+    const boundary = { "*": dirichlet(isExact ? "exact" : exact) };
+    const problem = {
+      equation: advectionDiffusion({ velocity: vector(1, 0.5) }),
+      mesh,
+      time: [0, 0.5],
+      exact,
+      boundary,
+    };
+    const [cubic, linear] = [await solve(problem, FOURTH), await solve(problem, { ...FOURTH, degree: 1 })];
+    expect(cubic.errors.u.l1).toBeLessThan(1.2 * linear.errors.u.l1);
+  });
+
   test.each([
     ["a jump, as a function", ({ x, t }) => ((x - t + 1) % 1 < 0.501 ? 1 : 0)],
     ["a cusp", "1 - sqrt(abs(mod(x - t, 1) - 0.501))"],

@@ -80,3 +80,10 @@ export function meanRule(corners: readonly Vector[], degree: number): { point: E
     weight: weights[k] / total,
   }));
 }
+
+/** The corners of a face in one or two dimensions, from its centre and its normal times its length. */
+export function endsOf({ toFace, normal }: { toFace: Vector; normal: Vector }): Vector[] {
+  if (normal.length === 1) return [toFace];
+  const halfEdge = times(0.5, [normal[1], neg(normal[0])]);
+  return [plus(toFace, halfEdge), minus(toFace, halfEdge)];
+}

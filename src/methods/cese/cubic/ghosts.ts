@@ -15,6 +15,7 @@ import {
   mul,
   neg,
   norm,
+  ONE,
   sub,
   sum,
   ZERO,
@@ -35,10 +36,10 @@ import {
 import type { Physics } from "../../explicit/physics.ts";
 import { kernelOver, type Pair } from "../pair.ts";
 import type { GhostPatch } from "../patches.ts";
-import { minus, times, type Vector } from "../shapes.ts";
+import { endsOf, minus, plus, times, type Vector } from "../shapes.ts";
 import { allWavesFollow, continuedOutwards } from "./inflow.ts";
 import { type Centre, expansionAbout, fieldsStoring } from "./solution-element.ts";
-import { centreOf, keepFields, storedOf, unlessFlat } from "./state.ts";
+import { centreOf, fitsData, keepFields, storedOf, unlessFlat } from "./state.ts";
 
 /** Data that change this many times faster than the solution inside are not resolved, and are not continued. */
 const MOST_VARIATION = 4;
@@ -51,6 +52,8 @@ class Boundary {
   /** From the cell's solution point to the boundary, and from there to the ghost's. */
   private readonly distance: Expr;
   private readonly foot: Centre;
+  /** From the foot to the ends of the face, if it is more than a point. */
+  private readonly toEnds: readonly Vector[];
   private readonly inner: readonly Polynomial[];
   /** Whether the equation is of first order and in divergence form, so that waves alone carry the solution. */
   private readonly hasOnlyWaves: boolean;
@@ -65,6 +68,7 @@ class Boundary {
     this.normal = times(neg(div(1, norm(face.normal))), face.normal);
     this.distance = neg(dot(face.toFace, this.normal));
     this.foot = { ...centre, point: minus(centre.point, this.outwards(1)) };
+    this.toEnds = physics.axes.length === 1 ? [] : endsOf(face).map((end) => plus(end, this.outwards(1)));
     const inside = { ...centre, point: minus(centre.point, this.outwards(2)) };
     this.inner = fieldsStoring(physics, inside, pair.local("receiving", read).fields, storedOf(pair, read));
     this.hasOnlyWaves = !dependsOn([...physics.pde.flux.flat(), ...physics.pde.source], isDerivative);
@@ -89,12 +93,22 @@ class Boundary {
   private fromData(condition: Condition & { kind: "value" }, trace: readonly Polynomial[]): Polynomial[] {
     const { physics, foot } = this;
     const aboutFoot = expansionAbout(physics, foot, []);
+    const reaches = condition.isExact ? [...this.toEnds, this.outwards(-2)] : this.toEnds;
+    const fits = condition.values.map((data, field) =>
+      data
+        ? fitsData(physics, foot, data, this.terms, reaches, condition.isExact ? aboutFoot(data) : trace[field])
+        : ONE,
+    );
     const fields = condition.values.map((data, field) => {
       if (!data) return trace[field];
-      if (condition.isExact) return this.moved(aboutFoot(data), 1, 1);
+      if (condition.isExact)
+        return unlessFlat(fits[field], this.moved(aboutFoot(data), 1, 1), trace[field](CONSTANT_TERM));
       // Other data hold on the boundary alone. The slope across it comes from inside; higher derivatives would grow.
       const linear = truncated(this.inner[field], 1);
-      return sumOf(trace[field], differenceOf(this.moved(linear, 2, 1), this.moved(linear, 1, 0)));
+      return sumOf(
+        unlessFlat(fits[field], trace[field]),
+        differenceOf(this.moved(linear, 2, 1), this.moved(linear, 1, 0)),
+      );
     });
     const data = condition.values.filter((value) => value !== undefined);
     const isComplete = data.length === fields.length;
@@ -107,7 +121,7 @@ class Boundary {
         const jump = abs(sub(trace[field](CONSTANT_TERM), this.inner[field](CONSTANT_TERM)));
         const allowed = mul(MOST_VARIATION, add(jump, variationOf(this.inner[field], this.terms, foot.size)));
         return either(
-          all([enters, apply("lessOrEqual", variationOf(cubic, this.terms, foot.size), allowed)]),
+          all([enters, ...fits, apply("lessOrEqual", variationOf(cubic, this.terms, foot.size), allowed)]),
           cubic,
           fields[field],
         );

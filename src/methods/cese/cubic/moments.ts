@@ -1,13 +1,13 @@
 // The integrals of each term of a cubic over the parts of a conservation element, about the solution point.
 import type { Kernel } from "../../../kernel/builder.ts";
-import { add, div, dot, mul, neg, pow, sub, sum } from "../../../symbolic/algebra.ts";
+import { add, div, dot, mul, pow, sub, sum } from "../../../symbolic/algebra.ts";
 import type { Expr } from "../../../symbolic/graph.ts";
 import { transposed } from "../../../symbolic/matrix.ts";
 import { monomial, powersOf, type Term, termOf } from "../../../symbolic/polynomial.ts";
 import { kernelOver } from "../pair.ts";
 import type { Patch, Patches } from "../patches.ts";
 import type { SendingFace } from "../scheme.ts";
-import { meanRule, minus, plus, times, type Vector } from "../shapes.ts";
+import { endsOf, meanRule, minus, times, type Vector } from "../shapes.ts";
 import { DEGREE } from "./solution-element.ts";
 
 function meanOver(corners: readonly Vector[]): (term: Term) => Expr {
@@ -31,9 +31,8 @@ function momentKernel(patch: Patch): Kernel {
     const { terms, sending, receiving } = pair.layout;
     const { faces } = pair;
     const volumes = faces.map((face, index) => {
-      const { basicVolume, pyramid, normal, toFace } = face;
-      const halfEdge = normal.length === 2 ? times(0.5, [normal[1], neg(normal[0])]) : undefined;
-      const ends = halfEdge ? [plus(toFace, halfEdge), minus(toFace, halfEdge)] : [toFace];
+      const { basicVolume, pyramid, normal } = face;
+      const ends = endsOf(face);
       const [inside, outside] = apexesOf(faces, face).map((apex) => meanOver([apex, ...ends]));
       const onFace = meanOver(ends);
       const columns = sending.faces[index];

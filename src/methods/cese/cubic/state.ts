@@ -11,6 +11,7 @@ import {
   CONSTANT_TERM,
   either,
   type Polynomial,
+  type Term,
   termOf,
   valueAt,
   withTerms,
@@ -19,10 +20,10 @@ import type { Physics } from "../../explicit/physics.ts";
 import { keep } from "../kernels.ts";
 import { kernelOver, type Pair } from "../pair.ts";
 import type { CellPatch } from "../patches.ts";
-import { minus, plus, times } from "../shapes.ts";
+import { minus, plus, times, type Vector } from "../shapes.ts";
 import { type Centre, DEGREE, expansionAbout, fieldsStoring } from "./solution-element.ts";
 
-/** Initial data are sampled this part of the way to a cell's vertices and faces, short of any jump along those. */
+/** Data are sampled this part of the way to a cell's vertices and faces, short of any jump along those. */
 const SAMPLE_REACH = 0.95;
 
 export function centreOf(pair: Pair, table: "sending" | "receiving" = "receiving"): Centre {
@@ -67,25 +68,41 @@ export function keepFields(physics: Physics, pair: Pair, fields: readonly Polyno
 }
 
 /**
- * Each cell starts from the data's Taylor series. Beside a singularity or a front that the mesh cannot resolve, that
- * fits the cell far worse than a constant does, and the constant is taken.
+ * Whether the data's cubic serves over the given reaches from its centre. Beside a singularity, or a front that the mesh
+ * cannot resolve, it fits far worse than a constant does.
  */
+export function fitsData(
+  physics: Physics,
+  centre: Centre,
+  data: Expr,
+  terms: readonly Term[],
+  reaches: readonly Vector[],
+  cubic: Polynomial,
+): Expr {
+  const offsets = reaches.map((reach) => times(SAMPLE_REACH, reach));
+  const { fields, gradients } = physics.pde;
+  const rises = offsets.map((offset) =>
+    sub(physics.at({ ...centre, point: plus(centre.point, offset), fields, gradients })(data), cubic(CONSTANT_TERM)),
+  );
+  const allowed = mul(2, largest(rises.map(abs)));
+  return all(
+    offsets.map((offset, k) =>
+      apply("lessOrEqual", abs(sub(rises[k], valueAt(cubic, terms.slice(1), offset))), allowed),
+    ),
+  );
+}
+
+/** Each cell starts from the data's Taylor series, or from their value alone where that series does not fit. */
 export function initialKernel(physics: Physics, patch: CellPatch, initial: readonly Expr[]): Kernel {
   return kernelOver(patch, (pair) => {
     const centre = centreOf(pair);
     const vertices = pair.corners(patch.block.cell).map((corner) => minus(corner, centre.point));
-    const offsets = [...vertices, ...pair.faces.map((face) => face.toFace)].map((way) => times(SAMPLE_REACH, way));
-    const samples = offsets.map((offset) =>
-      initial.map(physics.at({ ...pair.local("receiving"), point: plus(centre.point, offset) })),
-    );
-    const fields = initial.map(expansionAbout(physics, centre, [])).map((cubic, field) => {
-      const rises = samples.map((sample) => sub(sample[field], cubic(CONSTANT_TERM)));
-      const misfits = offsets.map((offset, k) =>
-        abs(sub(rises[k], valueAt(cubic, pair.layout.terms.slice(1), offset))),
+    const reaches = [...vertices, ...pair.faces.map((face) => face.toFace)];
+    const fields = initial
+      .map(expansionAbout(physics, centre, []))
+      .map((cubic, field) =>
+        unlessFlat(fitsData(physics, centre, initial[field], pair.layout.terms, reaches, cubic), cubic),
       );
-      const allowed = mul(2, largest(rises.map(abs)));
-      return unlessFlat(all(misfits.map((misfit) => apply("lessOrEqual", misfit, allowed))), cubic);
-    });
     keepFields(physics, pair, fields);
   });
 }
