@@ -74,7 +74,7 @@ export function productOf(a: Polynomial, b: Polynomial): Polynomial {
   return polynomial((term) => sum(divisorsOf(term).map((part) => mul(a(part), b(term - part)))));
 }
 
-/** The coefficient of `by` in the expansion about a point, as a function of that point: a derivative over a factorial. */
+/** A derivative over its factorial: the coefficient of `by` about a point, as a function of that point. */
 export function derivativeBy(of: Polynomial, by: Term): Polynomial {
   return polynomial((term) => mul(factorialOf(term + by) / factorialOf(term) / factorialOf(by), of(term + by)));
 }

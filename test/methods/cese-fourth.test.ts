@@ -136,6 +136,18 @@ describe.each([false, true])("cese of degree 3 with limiter = %s", (limiter) => 
   });
 });
 
+test("the default damping of degree 3 costs a resolved wave nothing", async () => {
+  const problem = {
+    equation: euler(),
+    mesh: interval({ cells: 80 }),
+    time: [0, 2],
+    exact: { rho: "1 + 0.2*sin(2*pi*(x - t))", u: 1, p: 1 },
+    boundary: periodicSides(1),
+  };
+  const [damped, plain] = [await solve(problem, FOURTH), await solve(problem, { ...FOURTH, option: { alpha: 0 } })];
+  expect(damped.errors.rho.l2 / plain.errors.rho.l2).toBeCloseTo(1, 1);
+});
+
 test("the limiter drops a slope that exceeds the value over a cell", async () => {
   const problem = {
     equation: advectionDiffusion({ velocity: [1] }),

@@ -41,9 +41,9 @@ export function withoutMomentum(pde: Pde): (expr: Expr) => Expr {
 }
 
 /**
- * Whether a cell resolves the place's part in the balanced rows: how their flux at rest answers to the fields, which for
- * a lake is by its depth, changes by less than itself. `variationOf` bounds an expression's change over the cell.
- * Otherwise the slopes at a point say nothing about the cell, and the bed is best taken as a step.
+ * Whether a cell resolves the bed: the derivative of the flux at rest by the fields, which for a lake is its depth,
+ * changes over the cell by less than itself. `variationOf` bounds such a change. Otherwise the slopes at a point say
+ * nothing about the cell, and the bed is best taken as a step.
  */
 export function isResolved(
   { pde }: Physics,

@@ -3,7 +3,7 @@ import { abs, less, mul, pow, select, sum } from "../../../symbolic/algebra.ts";
 import type { Expr } from "../../../symbolic/graph.ts";
 import { orderOf, type Polynomial, polynomial, type Term } from "../../../symbolic/polynomial.ts";
 
-/** From order `lowest` up, drops each term that over a cell's `size` exceeds all remaining terms of lower order together. */
+/** From order `lowest` up, drops each term that over a cell's `size` exceeds the sum of the lower ones kept. */
 export function limited(cubic: Polynomial, terms: readonly Term[], size: Expr, lowest: number): Polynomial {
   const measure = (of: Polynomial, term: Term): Expr => mul(abs(of(term)), pow(size, orderOf(term)));
   const result: Polynomial = polynomial((term) => {

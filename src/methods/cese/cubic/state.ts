@@ -68,8 +68,8 @@ export function keepFields(physics: Physics, pair: Pair, fields: readonly Polyno
 }
 
 /**
- * Whether the data's cubic serves over the given reaches from its centre. Beside a singularity, or a front that the mesh
- * cannot resolve, it fits far worse than a constant does.
+ * Whether the data's cubic serves over the given reaches from its centre. Beside a singularity, or a front that the
+ * mesh cannot resolve, it fits far worse than a constant does.
  */
 export function fitsData(
   physics: Physics,

@@ -79,7 +79,7 @@ export function updateKernel(physics: Physics, patch: CellPatch, weighting: Weig
       const senders = samples.map((_, face) =>
         withTerms(terms, layout.messages.shared.cubics[row].map(pair.neighbour("messages", face))),
       );
-      const part = checksCurvature ? credibility(given, senders, toSenders, terms) : 1;
+      const part = checksCurvature ? credibility(given, senders, toSenders, terms, size) : 1;
       const mean = polynomial((term) => (term === CONSTANT_TERM ? given(term) : mul(part, given(term))));
       // Third derivatives that are small beside the second need no damping, and would lose an order by it.
       const floor = div(norm(quadraticTerms.map(mean)), size);
