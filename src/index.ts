@@ -11,6 +11,8 @@ export { InputError, SolverError } from "./errors.ts";
 export { meshFile } from "./io/mesh-file.ts";
 export type { Solution } from "./library/solution.ts";
 export {
+  type AdaptOptions,
+  adapt,
   type CompareOptions,
   type ConvergeOptions,
   compare,

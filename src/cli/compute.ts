@@ -1,6 +1,7 @@
 // The commands that solve.
 import { InputError } from "../errors.ts";
 import { checkFolder, outcomeOf, type Writable, writeFiles } from "../library/solution.ts";
+import { adapt } from "../library/studies.ts";
 import type { Problem } from "../problem/problem.ts";
 import { formatOutcome } from "../report/tables.ts";
 import { reproduce } from "../study/reproduce/index.ts";
@@ -33,7 +34,10 @@ async function withFiles(out: string | undefined, progress: Progress, work: () =
     return `Wrote ${report} and ${paths.length - 1} data files.`;
   };
   progress.clear();
+  const warning = outcome.kind === "adapt" ? outcome.result.reason : undefined;
   return {
+    warning,
+    status: Number(warning !== undefined),
     json: outcome.result,
     text: () => formatOutcome(outcome),
     afterwards: out === undefined ? undefined : afterwards,
@@ -52,7 +56,13 @@ export async function runStudy(
     return await withFiles(out, progress, async () => {
       const keep = out === undefined ? "ends" : "auto";
       const outcome = outcomeOf(
-        await study(problem, { ...options, keep, folder: file.folder, onProgress: progress.update }),
+        await study(problem, {
+          ...(study === adapt ? { uniform: out !== undefined } : {}),
+          ...options,
+          keep,
+          folder: file.folder,
+          onProgress: progress.update,
+        }),
       );
       return { ...outcome, title: problem.title ?? name, command: commandLine(), source: file.source };
     });

@@ -60,7 +60,7 @@ export function withRunFlags(command: Command): Command {
       .option("--steps <n>", "number of time steps", number)
       .option("--dt <step>", "longest time step", number)
       .option("--cfl <number>", "CFL number that sets the step", number)
-      .option("--slabs <s>", "slabs that gls and galerkin group the steps into (default: 1)", number)
+      .option("--slabs <s>", "slabs that gls, galerkin and avs-fe group the steps into (default: 1)", number)
       .option("--set <name=value>", "override a parameter; repeatable", assignment(number))
       .option("--option <name=value>", "set an option of the method; repeatable", assignment(String))
       .option("--probe <x,y>", "report the solution at a point, at the end time; repeatable", point),

@@ -17,6 +17,8 @@ import { STARTER } from "./starter.ts";
 
 /** What a command prints, in either form. */
 export interface Printout {
+  /** Why the status is not 0, for standard error. */
+  readonly warning?: string;
   readonly json: unknown;
   text(): string;
   /** Writes files, and says which. */

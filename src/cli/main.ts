@@ -3,7 +3,7 @@ import { Console } from "node:console";
 import { Command, CommanderError } from "commander";
 import { InputError, SolverError } from "../errors.ts";
 import { readText } from "../io/text.ts";
-import { compare, converge, solve } from "../library/studies.ts";
+import { adapt, compare, converge, solve } from "../library/studies.ts";
 import { suggestion } from "../suggest.ts";
 import { PACKAGE_FILE } from "./bundled.ts";
 import { type Flags, runPapers, runStudy } from "./compute.ts";
@@ -17,11 +17,12 @@ const [wantsJson, wantsStack] = [words.includes("--json"), words.includes("--deb
 const progress = new Progress(process.stderr);
 
 /** A table is shown before the files are written. JSON is one value, so it waits to see whether that fails. */
-async function print({ json, text, afterwards, status = 0 }: Printout): Promise<void> {
+async function print({ json, text, afterwards, status = 0, warning }: Printout): Promise<void> {
   if (!wantsJson) process.stdout.write(`${text()}\n`);
   const note = await afterwards?.();
   if (wantsJson) process.stdout.write(`${JSON.stringify(json, undefined, 2)}\n`);
   if (note) process.stderr.write(`${wantsJson ? "" : "\n"}${note}\n`);
+  if (warning) process.stderr.write(`stfem: ${warning}\n`);
   process.exitCode = status;
 }
 
@@ -50,6 +51,20 @@ function defineCommands(): Command {
     study("compare", "run several methods side by side", compare)
       .option("--methods <list>", "such as cese,gls:2, each as name or name:degree (default: all that suit)")
       .option("--levels <n>", "runs per method, each twice as fine (default: 1)", number),
+  );
+  withRunFlags(
+    study("adapt", "solve, estimate the error and refine the mesh, until the estimate is small enough", adapt)
+      .option("--tol <e>", "the estimate to get below", number)
+      .option("--cycles <n>", "the most meshes to solve on", number)
+      .option("--max-unknowns <n>", "solve on no larger mesh (default: 300000 in one linear system)", number)
+      .option("--estimator <name>", "avs-fe or residual (default: the method's own)")
+      .option("--marking <name>", "dorfler, fixed-fraction or threshold (default: dorfler)")
+      .option("--fraction <share>", "of the squared estimate (0.5), or of the cells (0.2), to mark", number)
+      .option("--threshold <e>", "mark the cells whose indicator is above this", number)
+      .option("--coarsening <share>", "merge cells that hold less of the squared estimate than this", number)
+      .option("--uniform", "also refine uniformly, for comparison (default: with --out)")
+      .option("--no-uniform", "do not")
+      .option("--method <name>", "gls, galerkin, avs-fe or avs-fe-alpha (default: gls)"),
   );
   withReportFlags(
     program

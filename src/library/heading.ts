@@ -1,9 +1,10 @@
 import type { Problem } from "../problem/problem.ts";
+import { ADAPT_KEYS } from "../study/adapt.ts";
 import type { Computed } from "../study/recorder.ts";
 import type { Outcome } from "../study/results.ts";
 import { SETTING_KEYS } from "../study/settings.ts";
 
-const STUDY_KEYS: readonly string[] = [...SETTING_KEYS, "levels", "in", "methods"];
+const STUDY_KEYS: readonly string[] = [...SETTING_KEYS, ...ADAPT_KEYS, "levels", "in", "methods"];
 
 function listed(record: Readonly<Record<string, unknown>>): string {
   return Object.entries(record)

@@ -4,10 +4,12 @@ import { meshFile } from "../io/mesh-file.ts";
 import { describe, fail } from "../problem/checks.ts";
 import type { MeshSource } from "../problem/mesh-source.ts";
 import type { Problem } from "../problem/problem.ts";
+import { ADAPT_KEYS, type AdaptOptions as Adapt, runAdaptation } from "../study/adapt.ts";
+import { viewsOf } from "../study/adapted-view.ts";
 import { type CompareOptions as Compare, runComparison } from "../study/compare.ts";
 import { type ConvergeOptions as Converge, runConvergence } from "../study/converge.ts";
 import type { Computed } from "../study/recorder.ts";
-import type { Comparison, Convergence } from "../study/results.ts";
+import type { Adaptation, Comparison, Convergence } from "../study/results.ts";
 import { checkOptionKeys, planRun, type RunOptions, withoutUndefined } from "../study/settings.ts";
 import { execute } from "../study/solve.ts";
 import { headingOf } from "./heading.ts";
@@ -22,6 +24,7 @@ type WithPaths<Options> = Omit<Options, "mesh"> & {
 
 export type SolveOptions = WithPaths<RunOptions>;
 export type ConvergeOptions = WithPaths<Converge>;
+export type AdaptOptions = WithPaths<Adapt>;
 export type CompareOptions = WithPaths<Compare>;
 
 /** Runs a study between the checks of its paths and the writing of its files. `extra` names its own options. */
@@ -84,6 +87,30 @@ export function compare(problem: Problem, given: CompareOptions = {}): Promise<C
       kind: "compare",
       result,
       views,
+    }));
+  });
+}
+
+/** Solves, estimates and refines until the estimate is below `tol`. If it never is, `converged` is false. */
+export function adapt(problem: Problem, given: AdaptOptions = {}): Promise<Adaptation<Solution> & Writable> {
+  return withPaths(given, ADAPT_KEYS, async (options: Adapt) => {
+    const { cycles, uniform, ...verdict } = await runAdaptation(problem, {
+      ...options,
+      uniform: options.uniform ?? given.out !== undefined,
+    });
+    const result = withoutUndefined({
+      runs: solutionsOf(problem, cycles),
+      ...verdict,
+      uniform: uniform && solutionsOf(problem, uniform),
+    });
+    const last = cycles[cycles.length - 1];
+    return writable(result, () => ({
+      ...headingOf("adapt", problem, options, cycles),
+      kind: "adapt",
+      result,
+      views: [last.fields],
+      slabs: viewsOf(last),
+      tolerance: options.tol,
     }));
   });
 }

@@ -1,10 +1,12 @@
 import type { SimplexBasis } from "../element/simplex-basis.ts";
 import type { CsrMatrix } from "../linalg/csr.ts";
+import type { Refinable } from "../mesh/adaptive/refinable.ts";
 import type { Mesh } from "../mesh/mesh.ts";
 import type { Space } from "../mesh/space.ts";
 import type { Workspace } from "../parallel/workspace.ts";
 import type { Model } from "../problem/model.ts";
 import type { FieldFunction, Slab } from "../slab/slab.ts";
+import type { Expr } from "../symbolic/graph.ts";
 
 export type OptionValue = number | boolean | string;
 
@@ -50,12 +52,40 @@ export interface SolvedSlab {
   readonly newtonIterations: number;
 }
 
+/** The same on a mesh that can be refined, with what an estimator needs. */
+export interface SolvedPart extends SolvedSlab {
+  /** Which of the run's meshes this is. */
+  readonly index: number;
+  readonly refinable: Refinable;
+  /** Of this solve in the mesh's squared indicators: a method that steps on one mesh gives the step. */
+  readonly weight: number;
+  /** What the slab's bottom interpolates, by field. */
+  readonly start?: readonly Expr[];
+  /** By cell, from a method that minimises a residual. */
+  minimisedSquares?(): Float64Array;
+}
+
+/** A solution on a mesh that can be refined: a slab, or the spatial mesh at the end. It outlives the run's memory. */
+export interface SlabSolution {
+  readonly refinable: Refinable;
+  /** A method's own fields follow the equation's. */
+  readonly solution: FieldFunction;
+  readonly unknowns: number;
+}
+
+/** A run inside the adaptive loop. The first has no meshes yet, and makes them. */
+export interface AdaptedRun {
+  readonly meshes?: readonly Refinable[];
+  /** The solutions on the meshes before. */
+  readonly earlier?: readonly SlabSolution[];
+}
+
 /** Hears of a run as it goes. Values are `[node * fieldCount + field]` in the space given to `begin`. */
 export interface Observer {
   begin(mesh: Mesh, space: Space, initialValues: () => Float64Array): void;
   step(step: Step): void;
   /** From variational methods, after each solve. */
-  slab(solved: SolvedSlab): void;
+  slab(solved: SolvedSlab | SolvedPart): void;
   /** The part of the run that is done, within a step too. */
   progress(fraction: number): void;
 }
@@ -70,6 +100,7 @@ export interface MethodContext {
   readonly slabs: number;
   /** All of the method's options, checked. */
   readonly options: Readonly<Record<string, OptionValue>>;
+  readonly adapted?: AdaptedRun;
 }
 
 export interface MethodResult {
@@ -80,6 +111,8 @@ export interface MethodResult {
   readonly totals?: readonly (readonly [number, number])[];
   /** How often the method had to step in, by the name of the event. */
   readonly counts?: Record<string, number>;
+  /** From a run on meshes that can be refined. */
+  readonly slabs?: readonly SlabSolution[];
 }
 
 export interface Method {
@@ -91,6 +124,9 @@ export interface Method {
   readonly timeDegrees?: readonly number[];
   /** An explicit method chooses its steps as it goes, from a CFL number; a whole-slab one solves many at once. */
   readonly marching: "explicit" | "implicit" | "whole-slab";
+  /** Whether it can run inside the adaptive loop, and whether it minimises a residual that indicates its error. */
+  readonly adapts?: boolean;
+  readonly minimises?: boolean;
   /** What an explicit method keeps to when it is given no step. */
   safeCfl?(degree: number): number;
   readonly options: Readonly<Record<string, MethodOption>>;

@@ -2,6 +2,8 @@ import { InputError } from "../errors.ts";
 import { checkName } from "../problem/checks.ts";
 import type { Model } from "../problem/model.ts";
 import { isViscous } from "../problem/pde.ts";
+import { avsFeAlpha } from "./avs-fe/alpha.ts";
+import { avsFe } from "./avs-fe/space-time.ts";
 import { cese } from "./cese/method.ts";
 import { crankNicolson } from "./crank-nicolson.ts";
 import { dgCvs } from "./dg-cvs/method.ts";
@@ -11,7 +13,7 @@ import { gls } from "./gls.ts";
 import { lstc } from "./lstc/method.ts";
 import type { Method } from "./method.ts";
 
-export const METHODS: readonly Method[] = [cese, dgCvs, lstc, gls, galerkin, crankNicolson, dgTime];
+export const METHODS: readonly Method[] = [cese, dgCvs, lstc, gls, galerkin, crankNicolson, dgTime, avsFe, avsFeAlpha];
 
 export function methodNamed(name: string): Method {
   checkName(

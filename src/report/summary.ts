@@ -1,5 +1,5 @@
 import { own } from "../problem/checks.ts";
-import type { Outcome, Run } from "../study/results.ts";
+import type { Adaptation, Outcome, Run } from "../study/results.ts";
 import { summariseCases } from "./cases.ts";
 import {
   ABSENT,
@@ -236,13 +236,28 @@ function summariseStudy(outcome: Extract<Outcome, { kind: "converge" | "compare"
   return { lead: `${what}; ${describeEnd(runs[0])}.`, tables, notes, overview };
 }
 
+function summariseAdaptation({ runs }: Adaptation): Summary {
+  const rows = runs.map((run, cycle) => [
+    String(cycle + 1),
+    formatCount(run.cells),
+    formatCount(run.unknowns),
+    formatError(run.estimate),
+    formatSeconds(run.seconds),
+  ]);
+  const table = { title: "Cycles", header: ["cycle", "cells", "unknowns", "estimate", "seconds"], rows, keys: 1 };
+  const last = summariseSolve(runs[runs.length - 1]);
+  return { ...last, tables: [table, ...last.tables] };
+}
+
 export function summarise(outcome: Outcome): Summary {
   const summary =
     outcome.kind === "solve"
       ? summariseSolve(outcome.result)
       : outcome.kind === "reproduce"
         ? summariseCases(outcome.result.cases)
-        : summariseStudy(outcome);
+        : outcome.kind === "adapt"
+          ? summariseAdaptation(outcome.result)
+          : summariseStudy(outcome);
   const tables = summary.tables.filter(({ header, rows, keys }) => rows.length > 0 && header.length > keys);
   return { ...summary, tables };
 }

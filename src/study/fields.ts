@@ -2,6 +2,7 @@ import { interpret } from "../kernel/interpreter.ts";
 import { type Location, locate } from "../mesh/locate.ts";
 import type { Cells, Mesh } from "../mesh/mesh.ts";
 import { conformingSpace, latticeMesh, nodePositions, type Space } from "../mesh/space.ts";
+import type { SlabSolution } from "../methods/method.ts";
 import { findPoint } from "../problem/goals.ts";
 import type { Model } from "../problem/model.ts";
 import { isDerivative } from "../problem/symbols.ts";
@@ -10,6 +11,7 @@ import { dependsOn, type Expr } from "../symbolic/graph.ts";
 import type { History } from "./history.ts";
 import type { FieldView } from "./results.ts";
 import { type PointReader, sampler } from "./sampling.ts";
+import { slabReader } from "./slab-measures.ts";
 
 /** A computed solution, which no longer depends on the run's memory. */
 export class Fields implements FieldView {
@@ -18,6 +20,8 @@ export class Fields implements FieldView {
   readonly times: readonly number[];
   private readonly quantities: readonly Expr[];
   private readonly readerAt: (location: Location) => PointReader;
+  /** Where the history only samples the solution. */
+  private readonly readSlabs?: ReturnType<typeof slabReader>;
   private readonly exact: (inputs: readonly number[]) => Float64Array;
   /** The space with periodic nodes apart again, and where its nodes are. */
   private drawn?: { space: Space; positions: Float64Array };
@@ -28,6 +32,7 @@ export class Fields implements FieldView {
     readonly mesh: Mesh,
     readonly space: Space,
     readonly history: History,
+    slabs?: readonly SlabSolution[],
   ) {
     const { pde } = model;
     this.names = model.names;
@@ -35,11 +40,13 @@ export class Fields implements FieldView {
     this.times = history.frames.map((frame) => frame.time);
     this.quantities = this.names.map((name) => pde.quantities.get(name) as Expr);
     this.readerAt = sampler(pde, space, this.quantities);
+    this.readSlabs = slabs && slabReader(model, slabs, this.quantities);
     this.exact = interpret([...model.exact.values()], COORDINATES);
   }
 
   at(point: readonly number[], time: number = this.history.last.time): Record<string, number> {
-    return this.named(this.readerAt(findPoint(this.mesh, point, ["point"]))(this.history.at(time), time));
+    const location = findPoint(this.mesh, point, ["point"]);
+    return this.named(this.readSlabs?.(point, time) ?? this.readerAt(location)(this.history.at(time), time));
   }
 
   probe(point: readonly number[]): ((frame: number) => Record<string, number>) | undefined {
@@ -49,7 +56,7 @@ export class Fields implements FieldView {
       read &&
       ((frame) => {
         const { values, time } = this.history.frames[frame];
-        return this.named(read((index) => values[index], time));
+        return this.named(this.readSlabs?.(point, time) ?? read((index) => values[index], time));
       })
     );
   }

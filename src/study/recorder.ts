@@ -1,7 +1,16 @@
+import type { Refinable } from "../mesh/adaptive/refinable.ts";
 import { cellSizes } from "../mesh/geometry.ts";
 import { cellCount, type Mesh } from "../mesh/mesh.ts";
 import type { Space } from "../mesh/space.ts";
-import type { MethodResult, Observer, SolvedSlab, Step, StepPolynomial } from "../methods/method.ts";
+import type {
+  MethodResult,
+  Observer,
+  SlabSolution,
+  SolvedPart,
+  SolvedSlab,
+  Step,
+  StepPolynomial,
+} from "../methods/method.ts";
 import type { Workspace } from "../parallel/workspace.ts";
 import { isConstraint } from "../problem/pde.ts";
 import { shiftedFields } from "../problem/totals.ts";
@@ -17,12 +26,18 @@ import { History } from "./history.ts";
 import { differencesFrom, errorsOf, finite, rangesOf } from "./measures.ts";
 import type { Run } from "./results.ts";
 import type { Plan } from "./settings.ts";
+import { SlabMeter } from "./slab-measures.ts";
 
 /** A finished run. */
 export interface Computed {
   readonly plan: Plan;
   readonly run: Run;
   readonly fields: Fields;
+  readonly slabs?: readonly SlabSolution[];
+}
+
+export function cellsOf(meshes?: readonly Refinable[]): number | undefined {
+  return meshes?.reduce((count, { mesh }) => count + cellCount(mesh), 0);
 }
 
 /** The history and the goals may both want a step's values, and neither changes them. */
@@ -44,6 +59,8 @@ export class Recorder implements Observer {
   private steps = 0;
   private kept!: { mesh: Mesh; space: Space; history: History; gauge: Gauge; goals: GoalMeter };
   private readonly slabErrors = new Map<Slab, () => number[]>();
+  /** For slabs that are not layers. The steps that follow them are mere samples. */
+  private slabMeter?: SlabMeter;
   private squaredErrors?: number[];
 
   constructor(
@@ -67,17 +84,21 @@ export class Recorder implements Observer {
       const step = copiedOnce(given);
       const [start, end] = this.plan.model.time as readonly [number, number];
       this.kept.history.add(step);
-      this.kept.goals.add(step);
+      if (!this.slabMeter) this.kept.goals.add(step);
       this.steps++;
       this.plan.options.onStep?.({ step: this.steps, time: step.end });
       this.progress((step.end - start) / (end - start));
     });
   }
 
-  slab(solved: SolvedSlab): void {
+  slab(solved: SolvedSlab | SolvedPart): void {
     const { model, method, degree, timeDegree, options } = this.plan;
     const { slab, solution } = solved;
     options.onSlab?.(solved, this.plan);
+    if ("refinable" in solved && slab.hasTime) {
+      this.slabMeter ??= new SlabMeter(model);
+      this.untimed(() => this.slabMeter?.add(solved));
+    }
     if (model.exact.size === 0 || method.marching !== "whole-slab" || !slab.hasTime) return;
     this.untimed(() => {
       const compile = (): (() => number[]) => {
@@ -104,7 +125,7 @@ export class Recorder implements Observer {
     const { mesh, space, history, gauge, goals } = this.kept;
     const time = model.time?.[1] ?? 0;
     history.finish(time, result.endValues);
-    const fields = new Fields(model, mesh, space, history);
+    const fields = new Fields(model, mesh, space, history, this.slabMeter && result.slabs);
     checkBounded(fields);
     const totals = result.totals ?? this.integratedTotals();
     gauge.load(history.last.values, time);
@@ -125,26 +146,27 @@ export class Recorder implements Observer {
       const offset = finite(offsets[k], `The total of ${name}`, time, "Check its formula.");
       conserved.push([name, totals[field].map((total) => total + offset)]);
     }
+    const adapted = plan.adapted && result.slabs?.map(({ refinable }) => refinable);
     const run: Run = {
       method: method.name,
       degree: plan.degree,
       ...(method.timeDegrees && model.time ? { timeDegree: plan.timeDegree } : {}),
-      cells: cellCount(model.mesh),
+      cells: cellsOf(adapted) ?? cellCount(model.mesh),
       steps: result.steps,
       unknowns: result.unknowns,
       threads,
       processes: 1,
       time,
       seconds,
-      cellSize: cellSizes(model.mesh).mean,
+      cellSize: cellSizes(adapted ? mesh : model.mesh).mean,
       errors,
       range: rangesOf(fields),
       totals: Object.fromEntries(conserved),
       ...(result.counts ? { counts: result.counts } : {}),
-      goals: goals.results(history.last.values, time),
+      goals: { ...goals.results(history.last.values, time), ...this.slabMeter?.goals(result.slabs ?? []) },
       probes: (plan.options.probe ?? []).map((point) => ({ at: [...point], ...fields.at(point) })),
     };
-    return { plan, run, fields };
+    return { plan, run, fields, slabs: result.slabs };
   }
 
   private integratedTotals(): [number, number][] {
@@ -154,7 +176,7 @@ export class Recorder implements Observer {
       gauge.load(values, time);
       return integrate().map((total) => finite(total, "A total", time, "Check the formulas of storage."));
     });
-    return before.map((total, field) => [total, after[field]]);
+    return (this.slabMeter?.initialTotals ?? before).map((total, field) => [total, after[field]]);
   }
 
   private untimed(work: () => void): void {

@@ -21,7 +21,7 @@ export interface Run {
   degree: number;
   /** From the methods that have a degree in time of their own. */
   timeDegree?: number;
-  /** Cells of the spatial mesh. */
+  /** Cells of the spatial mesh; of the space-time mesh once that is adapted. */
   cells: number;
   /** Zero for a steady problem. */
   steps: number;
@@ -41,10 +41,12 @@ export interface Run {
   range: Record<string, [number, number]>;
   /** The integral of each conserved field at the start and at the end. */
   totals: Record<string, [number, number]>;
-  /** How often the method had to step in, by the name of the event. From `dg-cvs`. */
+  /** How often the method had to step in, by the name of the event. */
   counts?: Record<string, number>;
   goals: Record<string, number>;
   probes: Probe[];
+  /** From `adapt`. */
+  estimate?: number;
 }
 
 /** Observed orders between one level and the next; `null` where the errors are round-off. */
@@ -64,6 +66,16 @@ export interface Comparison<Result extends Run = Run> {
   reference?: string;
   /** Without a list of methods all are tried; these could not run, for the reason given. */
   skipped?: { method: string; reason: string }[];
+}
+
+export interface Adaptation<Result extends Run = Run> {
+  /** One per mesh, coarse to fine. */
+  runs: Result[];
+  converged: boolean;
+  /** If not, how far it got and why it stopped. */
+  reason?: string;
+  /** Runs on uniformly refined meshes, from the same first one. */
+  uniform?: Result[];
 }
 
 export interface ReproducedCase {
@@ -97,6 +109,20 @@ export interface FieldView {
   exactAt(point: readonly number[], time: number): Record<string, number>;
 }
 
+/** The solution on one mesh of the adaptive loop, as output needs it. */
+export interface AdaptedView {
+  /** Simplices, or cubes that may have hanging nodes. */
+  readonly mesh: Cells;
+  /** Whether the last coordinate is time. Otherwise this is a spatial mesh, with the solution at the end. */
+  readonly hasTime: boolean;
+  /** By cell. */
+  readonly indicators: Float64Array;
+  /** Each name's value at a point of a cell, given by its reference coordinates. */
+  at(cell: number, reference: readonly number[]): Record<string, number>;
+  /** The degree of the solution in each cell. */
+  readonly degree: number;
+}
+
 /** All that is written about one command. */
 export type Outcome = {
   title: string;
@@ -110,5 +136,7 @@ export type Outcome = {
   | { kind: "solve"; result: Run; views: [FieldView] }
   | { kind: "converge"; result: Convergence; views: FieldView[]; halved: "space" | "time" | "both" }
   | { kind: "compare"; result: Comparison; views: FieldView[] }
+  /** `views` holds the last run alone, and `slabs` its meshes in the order of time. */
+  | { kind: "adapt"; result: Adaptation; views: [FieldView]; slabs: AdaptedView[]; tolerance?: number }
   | { kind: "reproduce"; result: { cases: ReproducedCase[] } }
 );

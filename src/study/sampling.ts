@@ -11,16 +11,23 @@ import type { NodalValues } from "./history.ts";
 /** Its result is overwritten by the next call. */
 export type PointReader = (values: NodalValues, time: number) => Float64Array;
 
-/** Evaluates expressions of a solution at single points. A point is prepared once, and read at any time. */
-export function sampler(pde: Pde, space: Space, exprs: readonly Expr[]): (location: Location) => PointReader {
+/**
+ * Evaluates expressions of a solution at single points. A point is prepared once, and read at any time. The space may
+ * be one in space-time, and may hold more fields than the equation.
+ */
+export function sampler(
+  pde: Pde,
+  space: Space,
+  exprs: readonly Expr[],
+  fieldCount = pde.fields.length,
+): (location: Location) => PointReader {
   const evaluate = stateEvaluator(pde, exprs);
   const needsGradients = dependsOn(exprs, isDerivative);
-  const fieldCount = pde.fields.length;
   return ({ cell, reference }) => {
     const [element, nodes] = [elementOf(space, cell), cellNodes(space, cell)];
     const point = mapPoint(space.mesh, cell, reference);
     const shapes = element.evaluate(reference);
-    const slopes = needsGradients ? range(pde.dimension).map((axis) => element.evaluate(reference, [axis])) : [];
+    const slopes = needsGradients ? range(space.mesh.dimension).map((axis) => element.evaluate(reference, [axis])) : [];
     const rows = needsGradients ? tangents(space.mesh, cell, reference) : [];
     return (values, time) => {
       const combine = (weights: readonly number[], field: number): number => {
@@ -34,7 +41,7 @@ export function sampler(pde: Pde, space: Space, exprs: readonly Expr[]): (locati
             physicalGradient(
               rows,
               slopes.map((weights) => combine(weights, field)),
-            ),
+            ).slice(0, pde.dimension),
           )
         : undefined;
       return evaluate({ point, time, fields, gradients });

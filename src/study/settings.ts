@@ -1,9 +1,11 @@
 // From what the caller and the problem ask for, to one run that is known to be possible.
 import { InputError } from "../errors.ts";
 import {
+  type AdaptedRun,
   type Method,
   type MethodOption,
   type OptionValue,
+  type SolvedPart,
   type SolvedSlab,
   type Stepping,
   spellDegrees,
@@ -47,7 +49,7 @@ export interface RunOptions extends RunSettings {
   /** @internal Where relative paths of the problem start. */
   folder?: string;
   /** @internal */
-  onSlab?(solved: SolvedSlab, plan: Plan): void;
+  onSlab?(solved: SolvedSlab | SolvedPart, plan: Plan): void;
   /** @internal */
   onProgress?(label: string, fraction: number): void;
 }
@@ -79,6 +81,7 @@ export interface Plan {
   readonly timeDegree: number;
   readonly stepping: Stepping;
   readonly methodOptions: Readonly<Record<string, OptionValue>>;
+  readonly adapted?: AdaptedRun;
   /** Spent on the mesh and the model. */
   readonly seconds: number;
 }
@@ -134,7 +137,7 @@ export function fittedTo<Settings extends RunSettings>(method: Method, settings:
 }
 
 /** The problem's defaults, less those that the caller's choices replace or that were meant for another method. */
-function defaultsFor(method: Method, defaults: RunSettings, given: RunOptions): RunSettings {
+function defaultsFor(method: Method, model: Model, defaults: RunSettings, given: RunOptions): RunSettings {
   const { steps, dt, cfl, degree, timeDegree, ...rest } = fittedTo(method, defaults);
   const choosesSteps = [given.steps, given.dt, given.cfl].some((value) => value !== undefined);
   // Another method's step may be too long for an explicit one.
@@ -142,7 +145,7 @@ function defaultsFor(method: Method, defaults: RunSettings, given: RunOptions): 
   return withoutUndefined({
     ...rest,
     ...(choosesSteps || forOther ? {} : { steps, dt, cfl }),
-    degree: isOffered(degree, method.degrees) ? degree : undefined,
+    degree: isOffered(degree, method.degrees) && !method.refusal(model, degree) ? degree : undefined,
     timeDegree: isOffered(timeDegree, method.timeDegrees) ? timeDegree : undefined,
   });
 }
@@ -243,7 +246,7 @@ export function planRun(problem: Problem, requested: RunOptions): Plan {
   const method = named === undefined ? methodFor(model, accepts) : methodNamed(named);
   checkSuits(method, model);
 
-  const fallback = defaultsFor(method, defaults, given);
+  const fallback = defaultsFor(method, model, defaults, given);
   const options = { ...fallback, ...given, cells, set, option: { ...fallback.option, ...given.option } };
   checkDegrees(method, options);
   checkSuits(method, model, options.degree);

@@ -1,18 +1,28 @@
 import { cellCount } from "../mesh/mesh.ts";
 import { withWorkspace } from "../parallel/workspace.ts";
-import { type Computed, Recorder } from "./recorder.ts";
+import { type Computed, cellsOf, Recorder } from "./recorder.ts";
 import type { Plan } from "./settings.ts";
 
 export function execute(plan: Plan): Promise<Computed> {
-  const { model, method, degree, timeDegree, stepping, methodOptions, options } = plan;
-  const label = `${method.name}, ${cellCount(model.mesh)} cells`;
+  const { model, method, degree, timeDegree, stepping, methodOptions, options, adapted } = plan;
+  const label = `${method.name}, ${cellsOf(adapted?.meshes) ?? cellCount(model.mesh)} cells`;
   return withWorkspace(options, async (workspace) => {
     options.signal?.throwIfAborted();
     const observer = new Recorder(plan, workspace, (fraction) => options.onProgress?.(label, fraction));
     observer.progress(0);
     const slabs = options.slabs ?? 1;
     return observer.finish(
-      await method.run({ model, workspace, observer, degree, timeDegree, stepping, slabs, options: methodOptions }),
+      await method.run({
+        model,
+        workspace,
+        observer,
+        degree,
+        timeDegree,
+        stepping,
+        slabs,
+        options: methodOptions,
+        adapted,
+      }),
     );
   });
 }

@@ -1,16 +1,17 @@
 import { range } from "../../element/cell.ts";
 import { SolverError } from "../../errors.ts";
 import type { CsrMatrix } from "../../linalg/csr.ts";
-import { nodesOnFacets } from "../../mesh/space.ts";
+import type { Mesh } from "../../mesh/mesh.ts";
+import { nodesOnFacets, type Space } from "../../mesh/space.ts";
 import { compilePointwise, type Pointwise } from "../../parallel/pointwise.ts";
 import type { Workspace } from "../../parallel/workspace.ts";
 import { describePlace } from "../../problem/diagnosis.ts";
 import type { Model } from "../../problem/model.ts";
 import { isConstraint } from "../../problem/pde.ts";
 import type { Numbering } from "../../slab/pattern.ts";
+import { applyTies, type FieldTies, Reduction } from "../../slab/reduction.ts";
 import { COORDINATES, TIME_AXIS } from "../../symbolic/calculus.ts";
 import type { Expr } from "../../symbolic/graph.ts";
-import type { Discretisation } from "./discretisation.ts";
 import { fixedValues } from "./nodal-data.ts";
 
 const BY_SLAB_BEFORE = 1;
@@ -24,6 +25,32 @@ interface BoundaryNodes {
   readonly evaluate: Pointwise;
   readonly points: Float64Array;
   readonly values: Float64Array;
+}
+
+/** The test nodes are the last of the trial nodes. */
+export interface Spaces {
+  readonly mesh: Mesh;
+  readonly trial: Space;
+  readonly test: Space;
+}
+
+/** What fixes values besides the boundary data. */
+export interface Given {
+  /** With a method's own fields, which follow the equation's and are never fixed. */
+  readonly fieldCount?: number;
+  /** The nodes that keep the values that the slab starts from. */
+  readonly inherited: readonly number[];
+  /** For a slab of layers, whose first level is the inherited one. */
+  readonly keepsBottomTests?: boolean;
+  readonly ties?: readonly FieldTies[];
+}
+
+/** An assembled system, less its given and tied values. */
+export interface ConstrainedSystem {
+  readonly matrix: CsrMatrix;
+  /** Call after each assembly of the matrix. */
+  constrainMatrix(): void;
+  constrainResidual(residual: Float64Array): void;
 }
 
 /** Where a node of the slab is, once the slab has been placed in time. */
@@ -43,22 +70,21 @@ export class Constraints {
   /** For each nodal value, what gives it; zero if nothing does. */
   private readonly isGiven: Uint8Array;
 
-  /** The first `inheritedNodes` keep the values that the slab starts from. */
+  private readonly ties: readonly FieldTies[];
+
   constructor(
-    workspace: Workspace,
+    private readonly workspace: Workspace,
     private readonly model: Model,
-    { mesh, trial, test }: Discretisation,
-    inheritedNodes: number,
-    keepsBottomTests = false,
+    { mesh, trial, test }: Spaces,
+    { fieldCount = model.pde.fields.length, inherited, keepsBottomTests, ties = [] }: Given,
   ) {
     const { pde } = model;
-    const fieldCount = pde.fields.length;
     const untested = trial.nodeCount - test.nodeCount;
     const isGiven = new Uint8Array(trial.nodeCount * fieldCount);
-    for (const field of range(fieldCount)) {
+    for (const field of pde.fields.keys()) {
       // A constraint has no initial value, so it is solved for at the bottom too, wherever it is tested there.
-      const count = isConstraint(pde, field) ? untested : inheritedNodes;
-      for (let node = 0; node < count; node++) isGiven[node * fieldCount + field] = BY_SLAB_BEFORE;
+      for (const node of isConstraint(pde, field) ? range(untested) : inherited)
+        isGiven[node * fieldCount + field] = BY_SLAB_BEFORE;
     }
     // Where two boundaries meet, the one that the problem lists first is applied last.
     for (const condition of model.conditions.toReversed()) {
@@ -80,6 +106,9 @@ export class Constraints {
         values: workspace.heap.float64(nodes.length * fields.length),
       });
     }
+    this.ties = ties.filter((own) => own.ties.nodes.length > 0);
+    for (const { ties: own, fields } of this.ties)
+      for (const node of own.nodes) for (const field of fields) isGiven[node * fieldCount + field] = 0;
     this.isGiven = isGiven;
 
     const unknownOf = new Int32Array(trial.nodeCount).fill(-1);
@@ -98,7 +127,7 @@ export class Constraints {
     this.freeNodes = freeNodes.subarray(0, count);
     const equationOf =
       keepsBottomTests && untested === 0
-        ? unknownOf.slice().copyWithin(0, inheritedNodes, 2 * inheritedNodes)
+        ? unknownOf.slice().copyWithin(0, inherited.length, 2 * inherited.length)
         : unknownOf.subarray(untested);
     this.numbering = { trial, test, fieldCount, unknownOf, equationOf, count };
     this.isTrivial = new Uint8Array(count * fieldCount);
@@ -128,12 +157,35 @@ export class Constraints {
     }
   }
 
-  clearResidual(residual: Float64Array): void {
-    for (const row of this.trivialRows) residual[row] = 0;
+  /** Of all nodal values, given ones included. */
+  get untiedCount(): number {
+    return this.ties.reduce(
+      (count, { ties, fields }) => count - ties.nodes.length * fields.length,
+      this.isGiven.length,
+    );
+  }
+
+  tie(solution: Float64Array): void {
+    applyTies(this.ties, solution, this.numbering.fieldCount);
+  }
+
+  constrain(assembled: CsrMatrix): ConstrainedSystem {
+    if (this.ties.length > 0) {
+      const reduction = new Reduction(this.workspace.heap, assembled, this.numbering, this.isTrivial, this.ties);
+      return {
+        matrix: reduction.matrix,
+        constrainMatrix: () => reduction.reduceMatrix(),
+        constrainResidual: (residual) => reduction.reduceResidual(residual),
+      };
+    }
+    const constrainResidual = (residual: Float64Array): void => {
+      for (const row of this.trivialRows) residual[row] = 0;
+    };
+    return { matrix: assembled, constrainMatrix: () => this.clearMatrix(assembled), constrainResidual };
   }
 
   /** Cuts the trivial rows and their columns loose. The diagonal keeps the row's size, and so its units. */
-  clearMatrix({ rows, rowStart, columns, values }: CsrMatrix): void {
+  private clearMatrix({ rows, rowStart, columns, values }: CsrMatrix): void {
     if (this.trivialRows.length === 0) return;
     const { isTrivial } = this;
     const { fieldCount } = this.numbering;

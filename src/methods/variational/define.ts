@@ -4,20 +4,20 @@ import type { LinearSolverOptions } from "../../linalg/linear-solver.ts";
 import { periodicRank } from "../../mesh/periodic.ts";
 import { continuousSpace } from "../../mesh/space.ts";
 import { triangulate } from "../../mesh/triangulate.ts";
-import { linearise } from "../../problem/linearisation.ts";
-import type { Model } from "../../problem/model.ts";
-import { isConstraint } from "../../problem/pde.ts";
 import { isTrial } from "../../problem/symbols.ts";
 import type { QuadratureDegrees } from "../../slab/regions.ts";
 import { isAffine } from "../../symbolic/calculus.ts";
 import { type Method, type MethodContext, type MethodOption, type MethodResult, NEEDS_TIME } from "../method.ts";
+import { solveAdaptively } from "./adaptive-form.ts";
 import { withBalancedRows } from "./balance.ts";
 import type { Base } from "./discretisation.ts";
 import type { Form } from "./form.ts";
 import { interpolateInitial } from "./nodal-data.ts";
+import { linearOptionsOf, SOLVE_OPTIONS, wholeSlabRefusal } from "./options.ts";
 import { canFormShocks, ShockCapturing } from "./shocks/capturing.ts";
 import { withShockViscosity } from "./shocks/viscous-form.ts";
-import { estimatedBytes, type SlabSettings, SlabSolver } from "./slab-solver.ts";
+import { estimatedBytes, SlabSolver } from "./slab-solver.ts";
+import type { SlabSettings } from "./slab-state.ts";
 import { stepCount } from "./step-count.ts";
 import { type SolverSource, Stepper } from "./stepper.ts";
 import { Terms } from "./terms.ts";
@@ -30,28 +30,10 @@ export interface VariationalMethod extends Pick<Method, "name" | "summary" | "de
   start?(terms: Terms, context: MethodContext): { form: Form; steps: number; parts: number } | undefined;
 }
 
-const SHARED_OPTIONS: Record<string, MethodOption> = {
-  quadrature: { description: "degree that quadrature integrates exactly; 0 chooses it", fallback: 0, bounds: [0, 40] },
-  shockCapturing: {
-    description: "factor on the viscosity that is added once a jump appears; 0 adds none",
-    fallback: 1,
-    bounds: [0, 100],
-  },
-  tolerance: {
-    description: "relative tolerance of Newton's method and of linear solves",
-    fallback: 1e-12,
-    bounds: [1e-15, 1e-2],
-  },
-  solver: {
-    description: "linear solver to try first",
-    fallback: "auto",
-    choices: ["auto", "gmres", "bicgstab", "cg", "direct"],
-  },
-  preconditioner: {
-    description: "preconditioner of the iterative solvers",
-    fallback: "ilu",
-    choices: ["ilu", "jacobi"],
-  },
+const SHOCK_CAPTURING: MethodOption = {
+  description: "factor on the viscosity that is added once a jump appears; 0 adds none",
+  fallback: 1,
+  bounds: [0, 100],
 };
 
 /** About this much of a nonlinear slab's time goes into its first guess. */
@@ -82,9 +64,8 @@ function slabSettings(
   context: MethodContext,
   onIteration?: LinearSolverOptions["onIteration"],
 ): SlabSettings {
-  const { tolerance, solver, preconditioner } = context.options;
-  const linear = { method: solver, preconditioner, onIteration } as LinearSolverOptions;
-  return { quadrature: quadratureFor(terms, form, context), tolerance: tolerance as number, linear };
+  const linear = { ...linearOptionsOf(context.options), onIteration };
+  return { quadrature: quadratureFor(terms, form, context), tolerance: context.options.tolerance as number, linear };
 }
 
 function stagesOf(method: VariationalMethod, terms: Terms, form: Form, context: MethodContext, steps: number): Stage[] {
@@ -138,6 +119,8 @@ async function run(method: VariationalMethod, context: MethodContext): Promise<M
   const { model, workspace, observer } = context;
   const terms = new Terms(model.pde, context.degree, model.time !== undefined);
   const form = method.form(terms, context);
+  if (context.adapted)
+    return solveAdaptively(context, withBalancedRows(form, model.pde), slabSettings(terms, form, context));
   const base = baseOf(context, form);
   const fieldCount = model.pde.fields.length;
   const state = interpolateInitial(workspace, model, base.space);
@@ -193,17 +176,6 @@ async function run(method: VariationalMethod, context: MethodContext): Promise<M
   };
 }
 
-/** Marching shows backward diffusion by diverging, but a whole slab would return a tame and meaningless answer. */
-function wholeSlabRefusal({ pde, time }: Model): string | undefined {
-  if (!time || pde.fields.length > 1) return undefined;
-  const isBackward = linearise(pde).diffusion.some((row, axis) =>
-    row[axis].flat().some((entry) => entry.kind === "constant" && entry.value < 0),
-  );
-  return isBackward && !isConstraint(pde, 0)
-    ? "cannot treat a negative diffusivity, which is ill-posed; a diffusive flux is -nu*dx(u)"
-    : undefined;
-}
-
 export function defineMethod(method: VariationalMethod): Method {
   const { name, summary, degrees, timeDegrees, marching } = method;
   return {
@@ -212,7 +184,8 @@ export function defineMethod(method: VariationalMethod): Method {
     degrees,
     timeDegrees,
     marching,
-    options: { ...method.options, ...SHARED_OPTIONS },
+    adapts: marching === "whole-slab",
+    options: { ...method.options, shockCapturing: SHOCK_CAPTURING, ...SOLVE_OPTIONS },
     refusal: (model) => (marching === "whole-slab" ? wholeSlabRefusal(model) : model.time ? undefined : NEEDS_TIME),
     run: (context) => run(method, context),
   };

@@ -18,16 +18,21 @@ export function fixedValues(condition: Condition, fieldCount: number): readonly 
 
 /** The initial data at the nodes, on the heap. */
 export function interpolateInitial(workspace: Workspace, model: Model, space: Space): Float64Array {
+  return initialValuesAt(workspace, model, nodePositions(space));
+}
+
+export function initialValuesAt(workspace: Workspace, model: Model, points: Float64Array): Float64Array {
   const { heap } = workspace;
   const { pde } = model;
   const [dimension, fieldCount, time] = [pde.dimension, pde.fields.length, model.time?.[0] ?? 0];
-  const values = heap.float64(space.nodeCount * fieldCount);
+  const count = points.length / dimension;
+  const values = heap.float64(count * fieldCount);
   const mark = heap.mark();
-  const positions = heap.copyFloat64(nodePositions(space));
-  const verdicts = heap.float64(space.nodeCount);
+  const positions = heap.copyFloat64(points);
+  const verdicts = heap.float64(count);
   const initial = model.initial.map(binding([[TIME], [time]]));
   const evaluate = (exprs: Expr[], into: Float64Array): void =>
-    compilePointwise(workspace, exprs, COORDINATES.slice(0, dimension))(space.nodeCount, positions, into);
+    compilePointwise(workspace, exprs, COORDINATES.slice(0, dimension))(count, positions, into);
   evaluate(initial, values);
   evaluate([binding([pde.fields, initial], [[TIME], [time]])(isAdmissible(pde))], verdicts);
   const node = verdicts.indexOf(0);

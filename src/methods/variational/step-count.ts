@@ -1,10 +1,13 @@
 import { cellSizes } from "../../mesh/geometry.ts";
 import { boundingBox } from "../../mesh/mesh.ts";
+import { conformingSpace } from "../../mesh/space.ts";
+import { linearise } from "../../problem/linearisation.ts";
 import { compileFunctional } from "../../slab/functional.ts";
 import { ALL_CELLS, ofDegree } from "../../slab/regions.ts";
 import { type FieldFunction, Slab } from "../../slab/slab.ts";
 import type { Expr } from "../../symbolic/graph.ts";
 import type { MethodContext } from "../method.ts";
+import { interpolateInitial } from "./nodal-data.ts";
 
 /** Implicit methods are stable beyond this, but waves lose their shape. */
 const DEFAULT_COURANT = 2;
@@ -36,4 +39,13 @@ export function stepCount(
     return atLeast(Math.max(smooth, travel / (COURANT_WITH_JUMPS * widthAtJumps)));
   }
   return atLeast(travel / (stepping.cfl * least));
+}
+
+/** For a method that has no state on the problem's mesh, and takes no notice of jumps. */
+export function smoothStepCount(context: MethodContext): number {
+  const { model, workspace, stepping } = context;
+  if (stepping.steps !== undefined) return stepping.steps;
+  const space = conformingSpace(model.mesh, 1);
+  const values = interpolateInitial(workspace, model, space);
+  return stepCount(context, linearise(model.pde).waveSpeed, { space, fieldCount: model.pde.fields.length, values });
 }

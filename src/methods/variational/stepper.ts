@@ -30,7 +30,7 @@ export class Stepper {
   /** Solves all layers at once or, if a shock defeats that, one by one. `onLayer` hears how far a first guess is. */
   async *advance(start: number, step: number, state: Float64Array, onLayer: OnLayer): AsyncGenerator<Advance> {
     const { shocks, layers } = this;
-    if (layers <= 1 || (!shocks && this.solver(false).assembler.isLinear)) {
+    if (layers <= 1 || (!shocks && this.solver(false).isLinear)) {
       yield await this.solveDirectly(start, step, state);
       return;
     }

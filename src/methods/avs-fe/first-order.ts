@@ -1,0 +1,148 @@
+// An equation as a system of first order, and the norm in which its residual is minimised. Valseth, Behnoudfar, Dawson
+// and Romkes, equations 2 to 7; Valseth and Dawson, equations 5 to 9 and 18.
+import { range } from "../../element/cell.ts";
+import type { Mesh } from "../../mesh/mesh.ts";
+import type { Condition } from "../../problem/conditions.ts";
+import { linearise } from "../../problem/linearisation.ts";
+import type { Model } from "../../problem/model.ts";
+import { isViscous, type Pde } from "../../problem/pde.ts";
+import { fieldVariable, fieldVariables, NORMAL } from "../../problem/symbols.ts";
+import type { Minimum } from "../../slab/minimiser.ts";
+import { CELL_DIAMETER, CELL_SIZE } from "../../slab/symbols.ts";
+import {
+  add,
+  binding,
+  div,
+  dot,
+  max,
+  mul,
+  neg,
+  type Operand,
+  product,
+  sqrt,
+  square,
+  sub,
+  sum,
+} from "../../symbolic/algebra.ts";
+import { divergence, gradient, TIME_AXIS, total } from "../../symbolic/calculus.ts";
+import { dependsOn, type Expr, isZero } from "../../symbolic/graph.ts";
+
+/** What the extra unknowns stand for. The two weigh their equations differently, and so are different methods. */
+export type Auxiliary = "flux" | "gradient";
+
+/** Of the test functions of the equation's own rows: the weights of their squares and of their squared gradients. */
+export interface RowNorm {
+  readonly value: Operand;
+  readonly slope: Operand;
+}
+
+export class FirstOrderSystem {
+  /** The equation's fields come first, and then one vector after the other. */
+  readonly fieldCount: number;
+  private readonly pde: Pde;
+  /** The viscous flux in the extra unknowns, and the residuals that define each vector of them. */
+  private readonly viscous: readonly (readonly Expr[])[];
+  private readonly definitions: readonly (readonly Expr[])[];
+
+  constructor(
+    private readonly model: Model,
+    auxiliary: Auxiliary,
+  ) {
+    const { pde } = model;
+    const { fields, gradients, viscousFlux, dimension } = pde;
+    const owners = range(fields.length).filter((field) =>
+      auxiliary === "flux"
+        ? isViscous(pde, field)
+        : dependsOn(viscousFlux.flat(), (leaf) => gradients[field].includes(leaf)),
+    );
+    const vectors = owners.map((_, k) =>
+      range(dimension).map((axis) => fieldVariable("trial", fields.length + k * dimension + axis)),
+    );
+    const inVectors = binding([owners.flatMap((field) => gradients[field]), vectors.flat()]);
+    this.pde = pde;
+    this.fieldCount = fields.length + owners.length * dimension;
+    this.viscous = viscousFlux.map((row, field) =>
+      auxiliary === "flux" ? (vectors[owners.indexOf(field)]?.map(neg) ?? row) : row.map(inVectors),
+    );
+    this.definitions = owners.map((field, k) =>
+      vectors[k].map((own, axis) =>
+        sub(auxiliary === "flux" ? neg(viscousFlux[field][axis]) : gradients[field][axis], own),
+      ),
+    );
+  }
+
+  /** `rewrite` is applied to every residual, to discretise it in time. */
+  minimumOn(
+    mesh: Mesh,
+    testDegree: number,
+    { value, slope }: RowNorm = { value: 1, slope: 1 },
+    rewrite = (expr: Expr): Expr => expr,
+  ): Minimum {
+    const { storage, convectiveFlux, source, dimension } = this.pde;
+    const rows = storage.map((stored, field) =>
+      sub(
+        sum([total(stored, TIME_AXIS), divergence(convectiveFlux[field]), divergence(this.viscous[field])]),
+        source[field],
+      ),
+    );
+    const [own, other] = (["test", "trial"] as const).map((role) => fieldVariables(role, dimension));
+    const sizeSquared = square(CELL_DIAMETER);
+    const slopes = dot(gradient(own[0], dimension), gradient(other[0], dimension));
+    const scalar = {
+      count: 1,
+      innerProduct: add(product(value, own[0], other[0]), product(slope, sizeSquared, slopes)),
+    };
+    const vector = {
+      count: dimension,
+      innerProduct: add(dot(own, other), product(sizeSquared, divergence(own), divergence(other))),
+    };
+    const penalties = this.model.conditions.map((condition) => ({
+      region: { kind: "facets", facets: mesh.boundaries.get(condition.boundary) ?? [] } as const,
+      mismatches: this.mismatchesOf(condition)
+        .filter((own) => !isZero(own))
+        .map((own) => div(rewrite(own), sqrt(CELL_SIZE))),
+    }));
+    return {
+      residual: dot([...rows, ...this.definitions.flat()].map(rewrite), fieldVariables("test", this.fieldCount)),
+      groups: [...rows.map(() => scalar), ...this.definitions.map(() => vector)],
+      testDegree,
+      penalties: penalties.filter(({ mismatches }) => mismatches.length > 0),
+    };
+  }
+
+  /** What a condition asks beyond the values that it fixes at the nodes. Each is a flux that ought to vanish. */
+  private mismatchesOf(condition: Condition): Expr[] {
+    const { pde, viscous } = this;
+    const { waveSpeed, diffusivity } = linearise(pde);
+    const speed = add(max(0, waveSpeed), div(diffusivity, CELL_SIZE));
+    const viscousOut = viscous.map((row) => dot(row, NORMAL));
+    if (condition.kind === "flux")
+      return viscousOut.flatMap((out, field) => (isViscous(pde, field) ? [add(out, condition.influx[field])] : []));
+    if (condition.kind === "value") {
+      const outside = binding([pde.fields, condition.outside]);
+      return pde.storage.flatMap((stored, field) => {
+        if (condition.values[field]) return [];
+        return condition.outside[field] === pde.fields[field]
+          ? viscousOut[field]
+          : mul(speed, sub(stored, outside(stored)));
+      });
+    }
+    const reflected = condition.vectors.flatMap(({ fields }) => fields);
+    const others = range(pde.fields.length).filter((field) => !reflected.includes(field));
+    const slipping = condition.vectors
+      .filter(({ sticks }) => !sticks)
+      .flatMap(({ fields }) => {
+        const normalPart = (entries: readonly Expr[]): Expr =>
+          dot(
+            fields.map((field) => entries[field]),
+            NORMAL,
+          );
+        const shear =
+          pde.dimension === 1
+            ? []
+            : fields.map((field, axis) => sub(viscousOut[field], mul(normalPart(viscousOut), NORMAL[axis])));
+        return [mul(speed, normalPart(pde.storage)), ...shear];
+      });
+    return [...others.map((field) => add(dot(pde.convectiveFlux[field], NORMAL), viscousOut[field])), ...slipping];
+  }
+}

@@ -1,0 +1,40 @@
+import { bisectable } from "../../mesh/adaptive/bisection.ts";
+import { simplexSlab } from "../../slab/simplex-slab.ts";
+import { degreesFrom, type Method, type MethodContext, type MethodResult } from "../method.ts";
+import { solveOnFreeSlabs } from "../variational/free-slabs.ts";
+import { wholeSlabRefusal } from "../variational/options.ts";
+import { type Auxiliary, FirstOrderSystem } from "./first-order.ts";
+import { GaussNewton } from "./gauss-newton.ts";
+import { auxiliaryTies, settingsOf, sharedOptions, testDegreeOf } from "./options.ts";
+
+function run(context: MethodContext): Promise<MethodResult> {
+  const { model, options } = context;
+  const system = new FirstOrderSystem(model, options.auxiliary as Auxiliary);
+  return solveOnFreeSlabs(context, {
+    fieldCount: system.fieldCount,
+    firstMesh: (times) => (times ? simplexSlab(model.mesh, times) : bisectable(model.mesh)),
+    tiesOn: (space) => auxiliaryTies(context, space, system.fieldCount),
+    equationsOn(state, tolerance) {
+      const solver = new GaussNewton(
+        state,
+        system.minimumOn(state.mesh, testDegreeOf(context)),
+        {},
+        settingsOf(context, tolerance),
+      );
+      return { solve: () => solver.solve(), minimisedSquares: () => solver.minimiser.squaresByCell().slice() };
+    },
+  });
+}
+
+/** The automatic variationally stable finite element method, on simplices in space-time. Valseth and Dawson (2022). */
+export const avsFe: Method = {
+  name: "avs-fe",
+  summary: "minimum residual on space-time simplices, with a built-in error indicator",
+  degrees: degreesFrom(1, 4),
+  marching: "whole-slab",
+  adapts: true,
+  minimises: true,
+  options: sharedOptions("flux"),
+  refusal: wholeSlabRefusal,
+  run,
+};

@@ -1,0 +1,76 @@
+import type { CsrMatrix } from "../../linalg/csr.ts";
+import { Newton } from "../../linalg/newton.ts";
+import type { Model } from "../../problem/model.ts";
+import { Assembler } from "../../slab/assembler.ts";
+import { ALL_CELLS, type Integral } from "../../slab/regions.ts";
+import type { FieldFunction } from "../../slab/slab.ts";
+import { type Expr, isZero } from "../../symbolic/graph.ts";
+import type { SolvedSlab } from "../method.ts";
+import type { Form } from "./form.ts";
+import type { SlabSettings, SlabState } from "./slab-state.ts";
+
+type Ends = (end: "bottom" | "top") => Int32Array | number[];
+
+function integralsOf(form: Form, { conditions }: Model, { mesh }: SlabState, ends: Ends): Integral[] {
+  const onFacets = (integrand: Expr | undefined, facets: () => Int32Array | number[]): Integral[] =>
+    integrand && !isZero(integrand)
+      ? [{ region: { kind: "facets", facets: facets() }, integrand: () => integrand }]
+      : [];
+  return [
+    { region: ALL_CELLS, integrand: form.volume },
+    ...conditions.flatMap((condition) =>
+      onFacets(form.lateral(condition), () => mesh.boundaries.get(condition.boundary) ?? []),
+    ),
+    ...onFacets(form.bottom, () => ends("bottom")),
+    ...onFacets(form.top, () => ends("top")),
+  ];
+}
+
+/** Solves a form on one slab by Newton's method, again and again if its data change. */
+export class FormSolver {
+  readonly assembler: Assembler;
+  /** Set this when the slab's shape changes. A constant Jacobian is otherwise assembled once. */
+  isStale = true;
+  private readonly matrix: CsrMatrix;
+  private readonly newton: Newton;
+
+  constructor(
+    private readonly state: SlabState,
+    model: Model,
+    form: Form,
+    { ends, inflow }: { ends: Ends; inflow: FieldFunction },
+    settings: SlabSettings,
+  ) {
+    const { slab, solution, constraints } = state;
+    const integrals = integralsOf(form, model, state, ends);
+    const assembler = new Assembler(
+      slab,
+      integrals,
+      constraints.numbering,
+      { trial: solution, inflow },
+      settings.quadrature,
+    );
+    const { matrix, constrainMatrix, constrainResidual } = constraints.constrain(assembler.matrix);
+    const residual = (unknowns: Float64Array, into: Float64Array): void => {
+      state.scatter(unknowns);
+      assembler.assembleResidual(into);
+      constrainResidual(into);
+    };
+    const updateJacobian = (): boolean => {
+      if (assembler.hasConstantJacobian && !this.isStale) return false;
+      assembler.assembleJacobian();
+      constrainMatrix();
+      this.isStale = false;
+      return true;
+    };
+    const system = { matrix, fieldCount: solution.fieldCount, isLinear: assembler.isLinear, residual, updateJacobian };
+    this.assembler = assembler;
+    this.matrix = matrix;
+    this.newton = new Newton(slab.workspace, system, settings.tolerance, settings.linear);
+  }
+
+  /** Starts from the state's values. */
+  solve(): Promise<SolvedSlab> {
+    return this.state.solveBy(this.matrix, (unknowns) => this.newton.solve(unknowns));
+  }
+}

@@ -1,0 +1,232 @@
+// Solves on slabs whose meshes need not be layers, and need not match from one slab to the next.
+import { range } from "../../element/cell.ts";
+import { InputError } from "../../errors.ts";
+import type { Refinable, TiedSpace } from "../../mesh/adaptive/refinable.ts";
+import { cellCount } from "../../mesh/mesh.ts";
+import { nodePositions, nodesOnFacets, type Space } from "../../mesh/space.ts";
+import { traceOf } from "../../mesh/trace.ts";
+import { valuesAt } from "../../mesh/transfer.ts";
+import { SLAB_ENDS } from "../../slab/layers.ts";
+import type { FieldTies } from "../../slab/reduction.ts";
+import type { FieldFunction } from "../../slab/slab.ts";
+import { binding } from "../../symbolic/algebra.ts";
+import { COORDINATES, TIME } from "../../symbolic/calculus.ts";
+import { callback, type Expr } from "../../symbolic/graph.ts";
+import { pointFunction } from "../../symbolic/point-function.ts";
+import type { MethodContext, MethodResult, SlabSolution, SolvedPart, SolvedSlab } from "../method.ts";
+import { initialValuesAt } from "./nodal-data.ts";
+import { SlabState } from "./slab-state.ts";
+import { smoothStepCount } from "./step-count.ts";
+
+const REMEDY = "Start from more cells and steps. For a strong shock, use the method cese or dg-cvs.";
+/** The matrix, a copy without the ties, and incomplete factors, per entry. */
+const BYTES_PER_ENTRY = 30;
+/** A solve that starts from a coarser solution has only the difference to find. */
+const WARM_TOLERANCE = 1e-8;
+
+export interface SlabEquations {
+  solve(): Promise<SolvedSlab>;
+  minimisedSquares?(): Float64Array;
+}
+
+/** What a method brings. */
+export interface FreeScheme {
+  /** The equation's fields, and then any of the method's own. */
+  readonly fieldCount: number;
+  /** A steady problem has no times. */
+  firstMesh(times?: readonly number[]): Refinable;
+  /** Beyond those of hanging nodes. */
+  tiesOn?(space: Space): FieldTies[];
+  equationsOn(state: SlabState, tolerance: number): SlabEquations;
+}
+
+type Trace = ReturnType<typeof traceOf> & { fieldCount: number };
+
+const spaces = new WeakMap<Refinable, TiedSpace>();
+
+/** A run asks each mesh for one degree, and the adaptive loop may have asked before it. */
+export function tiedSpaceOf(refinable: Refinable, degree: number): TiedSpace {
+  const known = spaces.get(refinable);
+  const space = known?.space.blocks[0].element.degrees[0] === degree ? known : refinable.spaceOf(degree);
+  spaces.set(refinable, space);
+  return space;
+}
+
+/** The first `width` of every row of `stride` numbers, of all rows or of some. */
+function columnsOf(rows: Float64Array, stride: number, width: number, chosen?: readonly number[]): Float64Array {
+  const result = new Float64Array((chosen?.length ?? rows.length / stride) * width);
+  for (let row = 0, at = 0; at < result.length; row++) {
+    for (let column = 0; column < width; column++) result[at++] = rows[(chosen?.[row] ?? row) * stride + column];
+  }
+  return result;
+}
+
+/** The equation's own fields. */
+export function ownFields({ space, values, fieldCount }: FieldFunction, count: number): FieldFunction {
+  return { space, fieldCount: count, values: count === fieldCount ? values : columnsOf(values, fieldCount, count) };
+}
+
+function endOf({ refinable, solution }: SlabSolution, end: "bottom" | "top", fieldCount: number): Trace {
+  const { mesh } = refinable;
+  return {
+    ...traceOf(ownFields(solution, fieldCount), mesh, mesh.boundaries.get(SLAB_ENDS[end]) as Int32Array),
+    fieldCount,
+  };
+}
+
+function asFormulas(trace: Trace): Expr[] {
+  const { dimension } = trace.mesh;
+  return range(trace.fieldCount).map((field) => {
+    const evaluate = (...point: number[]): number =>
+      valuesAt(trace, Float64Array.from(point.slice(0, dimension)))[field];
+    return callback(pointFunction(evaluate, []), COORDINATES);
+  });
+}
+
+/** The ends of the steps, slab by slab. */
+function timesOf(context: MethodContext): number[][] {
+  const { model, slabs } = context;
+  const [[start, end], steps] = [model.time as readonly [number, number], smoothStepCount(context)];
+  if (slabs > steps)
+    throw new InputError(`There are ${steps} steps, which cannot make ${slabs} slabs. Use fewer slabs.`);
+  const firstStep = (slab: number): number => Math.ceil((slab * steps) / slabs);
+  return range(slabs).map((slab) =>
+    range(firstStep(slab + 1) - firstStep(slab) + 1).map((k) => {
+      const done = firstStep(slab) + k;
+      return done === steps ? end : start + ((end - start) * done) / steps;
+    }),
+  );
+}
+
+/** Before anything large is built. A simplex mesh has fewer neighbours per node than a cell has nodes times this. */
+export function requireRoom(
+  { workspace, degree }: MethodContext,
+  cells: number,
+  nodes: number,
+  dimension: number,
+  fieldCount: number,
+): void {
+  const neighbours = (2 ** (dimension + 1) - 1) * degree ** (dimension / 2);
+  workspace.heap.require(
+    BYTES_PER_ENTRY * nodes * neighbours * fieldCount ** 2 + 40 * cells * (dimension + 1) * degree ** 2,
+  );
+}
+
+/** Fills in the first guess, and the values that the bottom must have. */
+function startFrom(
+  context: MethodContext,
+  state: SlabState,
+  bottom: readonly number[],
+  below?: Trace,
+  earlier?: SlabSolution,
+): void {
+  const { model, workspace } = context;
+  const { solution, positions, mesh } = state;
+  const count = model.pde.fields.length;
+  if (earlier) solution.values.set(valuesAt(earlier.solution, positions));
+  const nodes = earlier ? bottom : undefined;
+  const points = columnsOf(positions, mesh.dimension, model.pde.dimension, nodes);
+  const values = below ? valuesAt(below, points) : initialValuesAt(workspace, model, points);
+  for (let row = 0; row * count < values.length; row++) {
+    for (let field = 0; field < count; field++)
+      solution.values[(nodes?.[row] ?? row) * solution.fieldCount + field] = values[row * count + field];
+  }
+}
+
+async function solveSlab(
+  context: MethodContext,
+  scheme: FreeScheme,
+  refinable: Refinable,
+  index: number,
+  below?: Trace,
+): Promise<SlabSolution> {
+  const { model, workspace, observer, degree, options } = context;
+  const { mesh } = refinable;
+  const { fieldCount } = scheme;
+  const { space, ties } = tiedSpaceOf(refinable, degree);
+  const mark = workspace.heap.mark();
+  requireRoom(context, cellCount(mesh), space.nodeCount, mesh.dimension, fieldCount);
+  const allTies = [{ ties, fields: range(fieldCount) }, ...(scheme.tiesOn?.(space) ?? [])];
+  const bottom = nodesOnFacets(space, mesh.boundaries.get(SLAB_ENDS.bottom) ?? []);
+  const state = new SlabState(
+    workspace,
+    model,
+    { mesh, trial: space, test: space },
+    { fieldCount, inherited: bottom, ties: allTies },
+    REMEDY,
+  );
+  const earlier = context.adapted?.earlier?.[index];
+  startFrom(context, state, bottom, below, earlier);
+  const equations = scheme.equationsOn(state, Math.max(options.tolerance as number, earlier ? WARM_TOLERANCE : 0));
+  const solved = await equations.solve();
+  const start = model.time && (below ? asFormulas(below) : model.initial.map(binding([[TIME], [model.time[0]]])));
+  const part: SolvedPart = {
+    ...solved,
+    index,
+    refinable,
+    weight: 1,
+    start,
+    minimisedSquares: equations.minimisedSquares,
+  };
+  observer.slab(part);
+  const values = state.solution.values.slice();
+  workspace.heap.release(mark);
+  const unknowns = allTies.reduce((count, own) => count - own.ties.nodes.length * own.fields.length, values.length);
+  return { refinable, solution: { space, fieldCount, values }, unknowns };
+}
+
+/** Tells the observer of the steps, by the solution's values at the nodes of the last top. */
+function reportSteps(
+  context: MethodContext,
+  slabs: readonly SlabSolution[],
+  times: readonly number[][],
+  top: Trace,
+): void {
+  const { observer, model } = context;
+  const { dimension } = model.pde;
+  const positions = nodePositions(top.space);
+  const points = new Float64Array(top.space.nodeCount * (dimension + 1));
+  for (let at = 0; at < positions.length; at++) points[at + Math.floor(at / dimension)] = positions[at];
+  const sample = (slab: number, time: number): Float64Array => {
+    if (time === model.time?.[1]) return top.values.slice();
+    for (let at = dimension; at < points.length; at += dimension + 1) points[at] = time;
+    const { solution } = slabs[slab];
+    return columnsOf(valuesAt(solution, points), solution.fieldCount, top.fieldCount);
+  };
+  observer.begin(top.mesh, top.space, () => sample(0, times[0][0]));
+  times.forEach((own, slab) => {
+    for (const [k, end] of own.slice(1).entries())
+      observer.step({ start: own[k], end, endValues: () => sample(slab, end) });
+  });
+}
+
+export async function solveOnFreeSlabs(context: MethodContext, scheme: FreeScheme): Promise<MethodResult> {
+  const { model, observer, workspace, degree } = context;
+  const count = model.pde.fields.length;
+  const times = model.time ? timesOf(context) : [undefined];
+  const slabs: SlabSolution[] = [];
+  let top: Trace | undefined;
+  for (const [index, own] of times.entries()) {
+    await workspace.breathe();
+    const given = context.adapted?.meshes?.[index];
+    if (!given && own) {
+      const cells = cellCount(model.mesh) * (own.length - 1);
+      requireRoom(
+        context,
+        cells,
+        (model.mesh.points.length / model.mesh.dimension) * own.length * degree ** (model.mesh.dimension + 1),
+        model.mesh.dimension + 1,
+        scheme.fieldCount,
+      );
+    }
+    slabs.push(await solveSlab(context, scheme, given ?? scheme.firstMesh(own), index, top));
+    top = own && endOf(slabs[index], "top", count);
+    observer.progress((index + 1) / times.length);
+  }
+  const unknowns = slabs.reduce((sum, slab) => sum + slab.unknowns, 0);
+  const steps = times.reduce((sum, own) => sum + (own ? own.length - 1 : 0), 0);
+  const last = top ?? { ...ownFields(slabs[0].solution, count), mesh: slabs[0].refinable.mesh };
+  if (top) reportSteps(context, slabs, times as number[][], top);
+  else observer.begin(last.mesh, last.space, () => last.values.slice());
+  return { steps, unknowns, slabs, endValues: () => last.values.slice() };
+}

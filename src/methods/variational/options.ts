@@ -1,0 +1,40 @@
+// The options and limits that all variational methods share.
+import type { LinearSolverOptions } from "../../linalg/linear-solver.ts";
+import { linearise } from "../../problem/linearisation.ts";
+import type { Model } from "../../problem/model.ts";
+import { isConstraint } from "../../problem/pde.ts";
+import type { MethodContext, MethodOption } from "../method.ts";
+
+export const SOLVE_OPTIONS: Record<string, MethodOption> = {
+  quadrature: { description: "degree that quadrature integrates exactly; 0 chooses it", fallback: 0, bounds: [0, 40] },
+  tolerance: {
+    description: "relative tolerance of Newton's method and of linear solves",
+    fallback: 1e-12,
+    bounds: [1e-15, 1e-2],
+  },
+  solver: {
+    description: "linear solver to try first",
+    fallback: "auto",
+    choices: ["auto", "gmres", "bicgstab", "cg", "direct", "cholesky", "lu"],
+  },
+  preconditioner: {
+    description: "preconditioner of the iterative solvers",
+    fallback: "ilu",
+    choices: ["ilu", "jacobi"],
+  },
+};
+
+export function linearOptionsOf({ solver, preconditioner }: MethodContext["options"]): LinearSolverOptions {
+  return { method: solver, preconditioner } as LinearSolverOptions;
+}
+
+/** Marching shows backward diffusion by diverging, but a whole slab would return a tame and meaningless answer. */
+export function wholeSlabRefusal({ pde, time }: Model): string | undefined {
+  if (!time || pde.fields.length > 1) return undefined;
+  const isBackward = linearise(pde).diffusion.some((row, axis) =>
+    row[axis].flat().some((entry) => entry.kind === "constant" && entry.value < 0),
+  );
+  return isBackward && !isConstraint(pde, 0)
+    ? "cannot treat a negative diffusivity, which is ill-posed; a diffusive flux is -nu*dx(u)"
+    : undefined;
+}

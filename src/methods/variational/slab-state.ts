@@ -1,0 +1,149 @@
+import { SolverError } from "../../errors.ts";
+import type { CsrMatrix } from "../../linalg/csr.ts";
+import type { LinearSolverOptions } from "../../linalg/linear-solver.ts";
+import { NewtonFailure } from "../../linalg/newton.ts";
+import { formatNumber } from "../../mesh/geometry.ts";
+import { boundingBox, type Mesh } from "../../mesh/mesh.ts";
+import { nodePositions } from "../../mesh/space.ts";
+import type { Workspace } from "../../parallel/workspace.ts";
+import { describePlace, diagnose, isPositive, type PointState, stateEvaluator } from "../../problem/diagnosis.ts";
+import type { Model } from "../../problem/model.ts";
+import type { QuadratureDegrees } from "../../slab/regions.ts";
+import { type FieldFunction, Slab } from "../../slab/slab.ts";
+import type { SolvedSlab } from "../method.ts";
+import { Constraints, type Given, type Spaces } from "./constraints.ts";
+
+const STEADY_REMEDY = 'Give "initial" a better first guess, and check that the problem has a solution.';
+
+export interface SlabSettings {
+  readonly quadrature: QuadratureDegrees;
+  readonly tolerance: number;
+  readonly linear: LinearSolverOptions;
+}
+
+/** The nodal values on one slab, which of them are unknown, and what to say if they cannot be found. */
+export class SlabState {
+  readonly mesh: Mesh;
+  readonly slab: Slab;
+  readonly solution: FieldFunction;
+  readonly constraints: Constraints;
+  /** Of the nodes, in the mesh's own coordinates. */
+  readonly positions: Float64Array;
+  private readonly unknowns: Float64Array;
+  private readonly isPositive: (state: PointState) => Float64Array;
+  private start = 0;
+  private step = 1;
+
+  /** `remedy` is the method's advice for a solve that fails. */
+  constructor(
+    workspace: Workspace,
+    private readonly model: Model,
+    spaces: Spaces,
+    given: Given,
+    private readonly remedy: string,
+  ) {
+    const { mesh, trial } = spaces;
+    const { fieldCount = model.pde.fields.length } = given;
+    this.mesh = mesh;
+    this.slab = new Slab(workspace, mesh, mesh.dimension > model.pde.dimension);
+    this.positions = nodePositions(trial);
+    this.solution = { space: trial, fieldCount, values: workspace.heap.float64(trial.nodeCount * fieldCount) };
+    this.constraints = new Constraints(workspace, model, spaces, given);
+    this.unknowns = workspace.heap.float64(this.constraints.numbering.count * fieldCount);
+    this.isPositive = stateEvaluator(model.pde, [isPositive(model.pde)]);
+    if (!model.time) this.remedy = STEADY_REMEDY;
+  }
+
+  /** Makes the time `start` plus `step` times the mesh's last coordinate. */
+  place(start: number, step: number): void {
+    [this.start, this.step] = [start, step];
+    const { points, mesh } = this.slab;
+    if (!this.slab.hasTime) return;
+    for (let at = mesh.dimension - 1; at < points.length; at += mesh.dimension)
+      points[at] = start + step * mesh.points[at];
+  }
+
+  imposeBoundaryData(): void {
+    this.constraints.impose(this.solution.values, (node) => this.stateAt(node));
+  }
+
+  scatter(unknowns: Float64Array): void {
+    this.exchange(unknowns, "scatter");
+    this.constraints.tie(this.solution.values);
+  }
+
+  /** `improve` takes the unknowns from their present values to the solution, and returns its number of iterations. */
+  async solveBy(matrix: CsrMatrix, improve: (unknowns: Float64Array) => Promise<number>): Promise<SolvedSlab> {
+    this.imposeBoundaryData();
+    this.exchange(this.unknowns, "gather");
+    this.constraints.tie(this.solution.values);
+    const newtonIterations = await improve(this.unknowns).catch((error) => {
+      throw error instanceof SolverError ? this.explain(error, matrix) : error;
+    });
+    this.scatter(this.unknowns);
+    this.checkNodes();
+    const { slab, solution, mesh, constraints } = this;
+    return { slab, solution, newtonIterations, mesh, matrix, freeNodes: constraints.freeNodes };
+  }
+
+  /** Copies between the unknowns and the nodal values. */
+  private exchange(unknowns: Float64Array, direction: "gather" | "scatter"): void {
+    const { values, fieldCount } = this.solution;
+    const { freeNodes } = this.constraints;
+    for (let k = 0, row = 0; k < freeNodes.length; k++) {
+      for (let at = freeNodes[k] * fieldCount, end = at + fieldCount; at < end; at++, row++) {
+        if (direction === "gather") unknowns[row] = values[at];
+        else values[at] = unknowns[row];
+      }
+    }
+  }
+
+  private stateAt(node: number): PointState & { point: number[] } {
+    const { values, fieldCount } = this.solution;
+    const { pde } = this.model;
+    const first = node * this.mesh.dimension;
+    const [point, fields]: number[][] = [[], []];
+    for (let axis = 0; axis < pde.dimension; axis++) point.push(this.positions[first + axis]);
+    for (let field = 0; field < pde.fields.length; field++) fields.push(values[node * fieldCount + field]);
+    const time = this.slab.hasTime ? this.start + this.step * this.positions[first + point.length] : this.slab.instant;
+    return { point, fields, time };
+  }
+
+  private checkNodes(): void {
+    const { values, fieldCount, space } = this.solution;
+    for (let at = 0; at < values.length; at++) {
+      if (Number.isFinite(values[at])) continue;
+      const state = this.stateAt(Math.floor(at / fieldCount));
+      throw (
+        diagnose(this.model, state, this.remedy) ??
+        new SolverError(`The solution is not finite at ${describePlace(this.model, state)}. ${this.remedy}`)
+      );
+    }
+    if (this.model.pde.positive.size === 0) return;
+    for (let node = 0; node < space.nodeCount; node++) {
+      if (!this.isPositive(this.stateAt(node))[0]) throw diagnose(this.model, this.stateAt(node), this.remedy);
+    }
+  }
+
+  private explain(error: SolverError, { columns, rowStart }: CsrMatrix): Error {
+    const { fieldCount } = this.solution;
+    const nodeOf = (row: number): number => this.constraints.freeNodes[Math.floor(row / fieldCount)];
+    if (!(error instanceof NewtonFailure)) {
+      const { low, high } = boundingBox({ ...this.mesh, points: this.slab.points });
+      const [from, to] = [low, high].map((corner) => formatNumber(corner[corner.length - 1]));
+      return this.slab.hasTime ? new SolverError(`Between t = ${from} and t = ${to}: ${error.message}`) : error;
+    }
+    const near = [...columns.subarray(rowStart[error.row], rowStart[error.row + 1])];
+    for (const suspect of new Set([error.row, ...near].map(nodeOf))) {
+      const fault = diagnose(this.model, this.stateAt(suspect), this.remedy);
+      if (fault) return fault;
+    }
+    const field = this.model.pde.fieldNames[error.row % fieldCount] ?? "a flux";
+    const where = `in the equation of ${field}, near ${describePlace(this.model, this.stateAt(nodeOf(error.row)))}`;
+    return new SolverError(
+      error.isNonFinite
+        ? `${error.message} ${where}. Check the formulas of the equation and the boundary there.`
+        : `${error.message}; the residual is largest ${where}. ${this.remedy}`,
+    );
+  }
+}

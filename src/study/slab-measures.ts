@@ -1,0 +1,87 @@
+// What is measured on the slabs themselves, where their meshes are not layers that a history could hold.
+import { range } from "../element/cell.ts";
+import { gaussJacobi } from "../element/jacobi.ts";
+import { InputError } from "../errors.ts";
+import { locate } from "../mesh/locate.ts";
+import { boundingBox } from "../mesh/mesh.ts";
+import type { SlabSolution, SolvedPart } from "../methods/method.ts";
+import type { BoundGoal } from "../problem/goals.ts";
+import type { Model } from "../problem/model.ts";
+import { compileFunctional } from "../slab/functional.ts";
+import { SLAB_ENDS } from "../slab/layers.ts";
+import { ALL_CELLS, ofDegree, type Region } from "../slab/regions.ts";
+import { all, apply, select } from "../symbolic/algebra.ts";
+import { TIME } from "../symbolic/calculus.ts";
+import type { Expr } from "../symbolic/graph.ts";
+import { finite } from "./measures.ts";
+import { sampler } from "./sampling.ts";
+
+/** A point's history is integrated over this many pieces, with this many Gauss points each. */
+const PIECES = 512;
+const POINTS_PER_PIECE = 3;
+
+/** Evaluates expressions at any place and time. */
+export function slabReader(
+  { pde, time: span }: Model,
+  slabs: readonly SlabSolution[],
+  exprs: readonly Expr[],
+): (point: readonly number[], time: number) => Float64Array {
+  const [start, end] = span as readonly [number, number];
+  const tops = slabs.map(({ refinable }) => boundingBox(refinable.mesh).high[pde.dimension]);
+  const readers = slabs.map(({ solution }) => sampler(pde, solution.space, exprs, solution.fieldCount));
+  return (point, time) => {
+    const slack = 1e-12 * (end - start);
+    if (!(time >= start - slack && time <= end + slack))
+      throw new InputError(`The time ${time} lies outside the run, which goes from ${start} to ${end}.`);
+    const slab = tops.findIndex((top) => time <= top + slack);
+    const { space, values } = slabs[slab].solution;
+    const location = locate(space.mesh, [...point, time]);
+    if (!location) throw new InputError(`The point ${point.join(", ")} is not in the mesh.`);
+    return readers[slab](location)((index) => values[index], time);
+  };
+}
+
+/** Sums goals over spans of time, and the totals at the start, as the slabs are solved. */
+export class SlabMeter {
+  initialTotals?: number[];
+  private readonly sums = new Map<BoundGoal, number>();
+
+  constructor(private readonly model: Model) {}
+
+  add({ slab, refinable, solution, index }: SolvedPart): void {
+    const degrees = ofDegree(2 * solution.space.blocks[0].element.degrees[0] + 2);
+    const integrate = (boundary: string | undefined, exprs: readonly Expr[]): number[] => {
+      const region: Region =
+        boundary === undefined ? ALL_CELLS : { kind: "facets", facets: refinable.mesh.boundaries.get(boundary) ?? [] };
+      return compileFunctional(
+        slab,
+        region,
+        exprs.map((integral) => ({ integral })),
+        { trial: solution },
+        degrees,
+      )();
+    };
+    if (index === 0) this.initialTotals = integrate(SLAB_ENDS.bottom, this.model.pde.storage);
+    for (const goal of this.model.goals) {
+      if (!goal.span || goal.point) continue;
+      const isWithin = all([apply("lessOrEqual", goal.span.start, TIME), apply("lessOrEqual", TIME, goal.span.end)]);
+      this.sums.set(goal, (this.sums.get(goal) ?? 0) + integrate(goal.boundary, [select(isWithin, goal.expr, 0)])[0]);
+    }
+  }
+
+  goals(slabs: readonly SlabSolution[]): Record<string, number> {
+    const { points, weights } = gaussJacobi(POINTS_PER_PIECE);
+    const entries = this.model.goals.flatMap((goal) => {
+      const { span, point, name } = goal;
+      if (!span) return [];
+      let total = this.sums.get(goal) ?? 0;
+      const [read, length] = [slabReader(this.model, slabs, [goal.expr]), (span.end - span.start) / PIECES];
+      for (const piece of point ? range(PIECES) : []) {
+        for (const [k, weight] of weights.entries())
+          total += length * weight * read(point ?? [], span.start + (piece + points[k]) * length)[0];
+      }
+      return [[name, finite(total * span.factor, `The goal "${name}"`, span.end, "Check its formula.")]];
+    });
+    return Object.fromEntries(entries);
+  }
+}
