@@ -2,8 +2,8 @@
 // follows the error in energy, up to an unknown constant.
 import { compensatedSum } from "../linalg/summation.ts";
 import type { Refinable } from "../mesh/adaptive/refinable.ts";
-import { interiorFacetsOf } from "../mesh/interior-facets.ts";
-import type { Mesh } from "../mesh/mesh.ts";
+import { type InteriorFacets, interiorFacetsOf } from "../mesh/interior-facets.ts";
+import { blockOf, cellOfFacet, faceOfFacet, type Mesh } from "../mesh/mesh.ts";
 import { fixedValues } from "../methods/variational/nodal-data.ts";
 import { Terms } from "../methods/variational/terms.ts";
 import type { Condition } from "../problem/conditions.ts";
@@ -31,6 +31,22 @@ function fluxJumps(pde: Pde): Expr[] {
     binding([space, space.map((coordinate, axis) => add(coordinate, product(step, CELL_SIZE, NORMAL[axis])))]),
   );
   return pde.viscousFlux.map((row) => sub(inside(dot(row, NORMAL)), outside(asRole("across")(dot(row, NORMAL)))));
+}
+
+/** Leaves out the bottoms and tops of cells, which are their last two faces. No flux in space crosses them. */
+function lateralFacets(mesh: Mesh, { facets, across, placements }: InteriorFacets): InteriorFacets {
+  const [kept, kinds] = [new Int32Array(facets.length), new Int32Array(facets.length)];
+  let count = 0;
+  for (let k = 0; k < facets.length; k++) {
+    if (faceOfFacet(facets[k]) >= blockOf(mesh, cellOfFacet(facets[k])).cell.faces.length - 2) continue;
+    if (placements) kinds[count] = placements.kinds[k];
+    kept[count++] = facets[k];
+  }
+  return {
+    facets: kept.subarray(0, count),
+    across,
+    placements: placements && { ...placements, kinds: kinds.subarray(0, count) },
+  };
 }
 
 /** By how much the flux of each viscous field that a condition leaves open misses the one that it prescribes. */
@@ -63,10 +79,15 @@ export function residualIndicators(
   const jumps = squared(fluxJumps(pde));
   if (isZero(jumps)) return indicators;
   const facetSize = (cell: number, across: number): number => Math.min(sizes[cell], sizes[across]);
-  // A facet that leans in time is measured with times as lengths. Rounding lets meshes share one compiled kernel.
-  const lean = norm([...NORMAL.slice(0, pde.dimension), div(NORMAL[TIME_AXIS], Math.fround(speed))]);
   const interior = refinable.interiorFacets?.() ?? interiorFacetsOf(mesh);
-  addIntegrals({ kind: "interior", ...interior }, slab.hasTime ? div(jumps, lean) : jumps, facetSize);
+  const isLayered = slab.hasTime && mesh.blocks.every(({ cell }) => cell.factors.length > 1);
+  // A simplex's facet may lean in time, and is measured with times as lengths.
+  const lean = norm([...NORMAL.slice(0, pde.dimension), div(NORMAL[TIME_AXIS], speed)]);
+  addIntegrals(
+    { kind: "interior", ...(isLayered ? lateralFacets(mesh, interior) : interior) },
+    slab.hasTime && !isLayered ? div(jumps, lean) : jumps,
+    facetSize,
+  );
 
   const terms = new Terms(pde, solution.space.blocks[0].element.degrees[0], slab.hasTime);
   for (const condition of conditions) {
