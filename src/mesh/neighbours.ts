@@ -40,7 +40,7 @@ export function adjacency(mesh: Cells & Pick<Mesh, "periodicPairs">): Adjacency 
     across[facet] = pairs[at ^ 1];
   });
   const facetWith = (vertices: readonly number[]): number => {
-    if (vertices.length > width) return -1;
+    if (vertices.length > width || vertices.includes(-1)) return -1;
     tuple.set(vertices);
     return firstFacet[table.find(normaliseTuple(tuple, vertices.length))] ?? -1;
   };

@@ -55,12 +55,15 @@ export class TupleTable {
   }
 }
 
-/** Sorts the first `count` entries and fills the rest with -1, so that equal sets give equal tuples. */
+/**
+ * Sorts the first `count` entries and fills the rest with -1, so that equal sets give equal tuples. The highest comes
+ * first, which spreads the tuples of a bisected mesh more evenly over the buckets than the lowest would.
+ */
 export function normaliseTuple(tuple: Int32Array, count: number): Int32Array {
   for (let k = 1; k < count; k++) {
     const entry = tuple[k];
     let at = k;
-    for (; at > 0 && tuple[at - 1] > entry; at--) tuple[at] = tuple[at - 1];
+    for (; at > 0 && tuple[at - 1] < entry; at--) tuple[at] = tuple[at - 1];
     tuple[at] = entry;
   }
   for (let k = count; k < tuple.length; k++) tuple[k] = -1;
