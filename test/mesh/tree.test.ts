@@ -79,6 +79,8 @@ describe.each(Object.entries(CASES))("a tree on %s", (name, [build, rounds, degr
   );
   if (name.includes("torus")) for (const facet of mesh.exterior) periodicFacets.add(facet);
 
+  const polynomialDegrees = periodicFacets.size < mesh.exterior.length ? degrees : [];
+
   test("keeps its volume and the measure of each boundary", async () => {
     const [before, after] = [await measuresOf(first), await measuresOf(mesh)];
     expect([...mesh.boundaries.keys()]).toEqual([...first.boundaries.keys()]);
@@ -114,20 +116,17 @@ describe.each(Object.entries(CASES))("a tree on %s", (name, [build, rounds, degr
     expect(largest(jumps)).toBeLessThan(1e-11);
   });
 
-  test.skipIf(periodicFacets.size === mesh.exterior.length).each(degrees)(
-    "holds polynomials of degree %i",
-    (degree) => {
-      const { space, ties } = tree.spaceOf(degree);
-      const positions = nodePositions(space);
-      const slopes = range(dimension).map((axis) => (axis === 0 && periodicFacets.size > 0 ? 0 : Math.cos(axis)));
-      const exact = Float64Array.from(
-        range(space.nodeCount),
-        (node) => slopes.reduce((sum, slope, axis) => sum + slope * positions[node * dimension + axis], 0.3) ** degree,
-      );
-      expect(ties.nodes.length).toBeGreaterThan(0);
-      expect(largest(withTies(exact.slice(), ties).map((value, node) => value - exact[node]))).toBeLessThan(1e-11);
-    },
-  );
+  test.each(polynomialDegrees)("holds polynomials of degree %i", (degree) => {
+    const { space, ties } = tree.spaceOf(degree);
+    const positions = nodePositions(space);
+    const slopes = range(dimension).map((axis) => (axis === 0 && periodicFacets.size > 0 ? 0 : Math.cos(axis)));
+    const exact = Float64Array.from(
+      range(space.nodeCount),
+      (node) => slopes.reduce((sum, slope, axis) => sum + slope * positions[node * dimension + axis], 0.3) ** degree,
+    );
+    expect(ties.nodes.length).toBeGreaterThan(0);
+    expect(largest(withTies(exact.slice(), ties).map((value, node) => value - exact[node]))).toBeLessThan(1e-11);
+  });
 
   test("coarsens to the first mesh, and refines to the uniform one", () => {
     let coarse = tree;

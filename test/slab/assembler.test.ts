@@ -6,21 +6,24 @@ import { quadrature } from "../../src/element/quadrature.ts";
 import { simplexBasis } from "../../src/element/simplex-basis.ts";
 import { parseGmsh } from "../../src/io/gmsh.ts";
 import { interpret } from "../../src/kernel/interpreter.ts";
+import { treeOf } from "../../src/mesh/adaptive/tree.ts";
+import { interiorFacetsOf } from "../../src/mesh/interior-facets.ts";
 import { blockOf, cellCount, cellVertices, pointOf } from "../../src/mesh/mesh.ts";
-import { adjacency, allFacets } from "../../src/mesh/neighbours.ts";
+import { joinBoundaries } from "../../src/mesh/periodic.ts";
 import { brokenSpace, cellNodes, continuousSpace, elementOf, nodePositions } from "../../src/mesh/space.ts";
 import { triangulate } from "../../src/mesh/triangulate.ts";
 import { withWorkspace } from "../../src/parallel/workspace.ts";
 import { asRole, fieldOf, fieldVariables, NORMAL } from "../../src/problem/symbols.ts";
 import { Assembler } from "../../src/slab/assembler.ts";
-import { compileFunctional } from "../../src/slab/functional.ts";
-import { extrude, extrudeSpace } from "../../src/slab/layers.ts";
+import { compileFunctional, integralsByCell } from "../../src/slab/functional.ts";
+import { extrude, extrudeOver, extrudeSpace } from "../../src/slab/layers.ts";
 import { ALL_CELLS, ofDegree } from "../../src/slab/regions.ts";
 import { Slab } from "../../src/slab/slab.ts";
-import { add, apply, dot, mul, product, square, sub, sum } from "../../src/symbolic/algebra.ts";
+import { add, apply, dot, mul, ONE, product, square, sub, sum } from "../../src/symbolic/algebra.ts";
 import { COORDINATES, gradient, TIME, total } from "../../src/symbolic/calculus.ts";
 import { variablesOf } from "../../src/symbolic/graph.ts";
 import { distortedMesh, mixedSquare, unitMesh } from "../support/meshes.ts";
+import { randomlyAdapted, seeded, turned } from "../support/trees.ts";
 
 const [u, w] = fieldVariables("trial", 2);
 const [v, q] = fieldVariables("test", 2);
@@ -250,19 +253,38 @@ describe("functionals", () => {
     },
   );
 
-  test("the jumps of a broken function obey the divergence theorem", async () => {
-    const mesh = parseGmsh(mixedSquare(4));
-    const [space, { across }] = [brokenSpace(mesh, 2), adjacency(mesh)];
+  const ring = (mesh) => joinBoundaries(mesh, "left", "right");
+  const pentatopes = (base) => triangulate(extrudeOver(base, [0, 1]), (vertex) => vertex).mesh;
+
+  test.each([
+    ["mixed cells", () => ({ mesh: parseGmsh(mixedSquare(4)) })],
+    ["periodic mixed cells", () => ({ mesh: ring(parseGmsh(mixedSquare(4))) })],
+    ["periodic pentatopes", () => ({ mesh: pentatopes(ring(unitMesh("hex", 1))) })],
+    ["a periodic tree", () => randomlyAdapted(treeOf(ring(turned(distortedMesh("hex", 2)))), 2, seeded(2))],
+  ])("the jumps of a broken function obey the divergence theorem on %s", async (name, build) => {
+    const refinable = build();
+    const { mesh } = refinable;
+    const space = brokenSpace(mesh, 2);
     const nodal = (_point, node) => Math.sin(node);
-    const facets = [...allFacets(mesh)].filter((facet) => across[facet] > facet);
+    const interior = { kind: "interior", ...(refinable.interiorFacets?.() ?? interiorFacetsOf(mesh)) };
+    const joined = name.includes("periodic") ? ["left", "right"].flatMap((side) => [...mesh.boundaries.get(side)]) : [];
+    const facets = mesh.exterior.filter((facet) => !joined.includes(facet));
     const [inCells] = await measure(space, nodal, ALL_CELLS, [total(mul(y, u), 0)]);
-    const [outside] = await measure(space, nodal, { kind: "facets", facets: mesh.exterior }, [
-      product(y, u, NORMAL[0]),
-    ]);
-    const [jumps] = await measure(space, nodal, { kind: "interior", facets, across }, [
-      product(y, sub(u, asRole("across")(u)), NORMAL[0]),
-    ]);
-    expect(Math.abs(jumps)).toBeGreaterThan(0.01);
+    const [outside] = await measure(space, nodal, { kind: "facets", facets }, [product(y, u, NORMAL[0])]);
+    const [jumps] = await measure(space, nodal, interior, [product(y, sub(u, asRole("across")(u)), NORMAL[0])]);
+    expect(Math.abs(jumps)).toBeGreaterThan(1e-4);
     expect(outside + jumps).toBeCloseTo(inCells, 12);
   });
+
+  test("each cell is given its boundary facets and half of its interior ones", () =>
+    withWorkspace({ threads: 1 }, (workspace) => {
+      const mesh = parseGmsh(mixedSquare(2));
+      const [slab, into] = [new Slab(workspace, mesh, false), new Float64Array(cellCount(mesh))];
+      integralsByCell(slab, { kind: "facets", facets: mesh.exterior }, ONE, {}, ofDegree(1), into);
+      integralsByCell(slab, { kind: "interior", ...interiorFacetsOf(mesh) }, add(1, 1), {}, ofDegree(1), into);
+      const perimeters = range(into.length).map((cell) =>
+        cellVertices(mesh, cell).length === 4 ? 2 : 1 + Math.SQRT1_2,
+      );
+      expect(largestGap(into, perimeters)).toBeLessThan(1e-14);
+    }));
 });
