@@ -1,10 +1,12 @@
 import { cellCount } from "../mesh/mesh.ts";
+import { withHiddenWaves } from "../methods/explicit/hidden-waves.ts";
 import { withWorkspace } from "../parallel/workspace.ts";
 import { type Computed, cellsOf, Recorder } from "./recorder.ts";
 import type { Plan } from "./settings.ts";
 
 export function execute(plan: Plan): Promise<Computed> {
-  const { model, method, degree, timeDegree, stepping, methodOptions, options, adapted } = plan;
+  const { method, degree, timeDegree, stepping, methodOptions, options, adapted } = plan;
+  const model = method.marching === "explicit" ? withHiddenWaves(plan.model) : plan.model;
   const label = `${method.name}, ${cellsOf(adapted?.meshes) ?? cellCount(model.mesh)} cells`;
   return withWorkspace(options, async (workspace) => {
     options.signal?.throwIfAborted();

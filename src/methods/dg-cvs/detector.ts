@@ -1,7 +1,7 @@
 // Tells a solution with a discontinuity from a smooth one, by the jumps between its polynomials.
 import { range } from "../../element/cell.ts";
 import type { Heap } from "../../kernel/heap.ts";
-import { facetCentre } from "../../mesh/geometry.ts";
+import { boundaryStates } from "../../problem/boundary-states.ts";
 import { type PointState, stateEvaluator } from "../../problem/diagnosis.ts";
 import type { Model } from "../../problem/model.ts";
 import { isViscous } from "../../problem/pde.ts";
@@ -19,24 +19,6 @@ const COARSE_GROWTH = 2;
 const LINE_STEPS = 64;
 /** A field counts as varying by at least this share of its size, so that round-off is no jump. */
 const LEAST_VARIATION = 1e-7;
-const BOUNDARY_SAMPLES = 16;
-
-/** The states that Dirichlet data bring in during the run, for a given state inside. */
-function* boundaryStates({ mesh, pde, conditions, time }: Model, fields: readonly number[]): Generator<PointState> {
-  const [start, end] = time as readonly [number, number];
-  for (const condition of conditions) {
-    if (condition.kind !== "value") continue;
-    const outside = stateEvaluator(pde, condition.outside);
-    const facets = mesh.boundaries.get(condition.boundary) ?? [];
-    for (let k = 0; k < facets.length; k += Math.ceil(facets.length / BOUNDARY_SAMPLES)) {
-      for (const level of range(BOUNDARY_SAMPLES)) {
-        // The golden ratio keeps the samples out of step with periodic data.
-        const place = { point: facetCentre(mesh, facets[k]), time: start + (end - start) * ((level * 1.618034) % 1) };
-        yield { ...place, fields: [...outside({ ...place, fields })] };
-      }
-    }
-  }
-}
 
 type Ray = Readonly<Record<"vertex" | "centre", readonly number[]>>;
 

@@ -8,6 +8,8 @@ const EXPERIMENTS: Record<string, () => Promise<{ experiments: readonly Experime
   khara: () => import("./khara.ts"),
   shen: () => import("./shen.ts"),
   tu: () => import("./tu.ts"),
+  "valseth-convection": () => import("./valseth-convection.ts"),
+  "valseth-water": () => import("./valseth-water.ts"),
 };
 
 export const PAPERS: readonly string[] = Object.keys(EXPERIMENTS);

@@ -1,5 +1,5 @@
-// Khara et al. (2024), on uniform meshes. Most of their results are pictures, so the
-// values of errors are from an independent implementation.
+// Khara et al. (2024). Most of their results are pictures, so the values
+// of errors are from an independent implementation.
 import { Matrix, SingularValueDecomposition } from "ml-matrix";
 import { residualEstimate } from "../../adapt/residual-indicator.ts";
 import { advectionDiffusion } from "../../equations/advection-diffusion.ts";
@@ -16,21 +16,11 @@ import { gradient } from "../../symbolic/calculus.ts";
 import { differencesFrom } from "../measures.ts";
 import type { Plan } from "../settings.ts";
 import { type CommonOptions, type Experiment, type Figure, solved, within, withinPercent } from "./case.ts";
+import { adaptive } from "./khara-adaptive.ts";
+import { manufactured, POLYNOMIAL, ROTATION } from "./khara-problems.ts";
 
 const method = "gls";
-const ROTATION = ["2*pi*(1/2 - y)", "2*pi*(x - 1/2)"];
 const NORMS = ["L2 error", "energy error", "indicator"];
-
-function manufactured(diffusivity: number, rotates: boolean, u = "exp(-t)*sin(2*pi*x)*sin(2*pi*y)"): Problem {
-  return {
-    equation: advectionDiffusion({ diffusivity, velocity: rotates ? ROTATION : undefined }),
-    mesh: rectangle({ cells: 1 }),
-    time: [0, 1],
-    exact: { u },
-    manufactured: true,
-    boundary: { "*": dirichlet("exact") },
-  };
-}
 
 /** The three of `NORMS`, on a cube of cells. The energy norm is equation 26. */
 async function normsOf(problem: Problem, degree: number, cells: number, common: CommonOptions): Promise<number[]> {
@@ -86,12 +76,7 @@ const conditionNumbers: Experiment = {
 
 const polynomial: Experiment = {
   async run(common) {
-    const [error, , indicator] = await normsOf(
-      manufactured(0.1, true, "(1 + t + t^2)*(1 + x^2)*(2 + y - y^2)"),
-      2,
-      2,
-      common,
-    );
+    const [error, , indicator] = await normsOf(POLYNOMIAL, 2, 2, common);
     return [
       within(1e-9, "exact", "polynomial solution, Q2: L2 error", 0, error),
       within(1e-9, "exact", "polynomial solution, Q2: indicator", 0, indicator),
@@ -212,4 +197,10 @@ const rotatingPulse: Experiment = {
   },
 };
 
-export const experiments: readonly Experiment[] = [conditionNumbers, polynomial, convergence, rotatingPulse];
+export const experiments: readonly Experiment[] = [
+  conditionNumbers,
+  polynomial,
+  convergence,
+  rotatingPulse,
+  ...adaptive,
+];
