@@ -1,9 +1,10 @@
-import { range, vertexWeights } from "../element/cell.ts";
+import { vertexWeights } from "../element/cell.ts";
 import { type Element, lagrangeElement } from "../element/lagrange.ts";
 import { latticeCells } from "../element/subdivision.ts";
-import { blockIndexOf, type Cells, cellOfFacet, faceOf, type Mesh, makeBlocks, pointCount } from "./mesh.ts";
-import { lowestLinked, periodicPairsOf, twinVertices } from "./periodic.ts";
-import { normaliseTuple, TupleTable } from "./tuple-table.ts";
+import { blockIndexOf, type Cells, cellOfFacet, faceOfFacet, type Mesh, makeBlocks, pointCount } from "./mesh.ts";
+import { numberNodes } from "./numbering.ts";
+import { lowestLinked } from "./periodic.ts";
+import { twinNodes } from "./twin-nodes.ts";
 
 /** A finite element space for one scalar field: an element per block of the mesh, and a number for each node. */
 export interface Space {
@@ -35,14 +36,19 @@ export function cellNodes(space: Space, cell: number): Int32Array {
 
 /** The nodes on some facets, each once. */
 export function nodesOnFacets(space: Space, facets: Iterable<number>): number[] {
-  const found = new Set<number>();
+  const onFaces = space.blocks.map(({ element }) => element.cell.faces.map((face) => element.nodesOn(face)));
+  const isFound = new Uint8Array(space.nodeCount);
+  const found: number[] = [];
   for (const facet of facets) {
-    const [element, face] = [elementOf(space, cellOfFacet(facet)), faceOf(space.mesh, facet)];
-    cellNodes(space, cellOfFacet(facet)).forEach((node, local) => {
-      if (element.liesOn(local, face)) found.add(node);
-    });
+    const index = blockIndexOf(space.mesh, cellOfFacet(facet));
+    const { element, nodes } = space.blocks[index];
+    const start = (cellOfFacet(facet) - space.mesh.blocks[index].first) * element.size;
+    for (const local of onFaces[index][faceOfFacet(facet)]) {
+      if (!isFound[nodes[start + local]]) found.push(nodes[start + local]);
+      isFound[nodes[start + local]] = 1;
+    }
   }
-  return [...found];
+  return found;
 }
 
 /** Each cell has nodes of its own. */
@@ -64,61 +70,25 @@ export function conformingSpace(mesh: Cells, degree: number): Space {
     const blocks = mesh.blocks.map(({ cell, vertices }) => ({ element: lagrangeElement(cell, 1), nodes: vertices }));
     return { mesh, nodeCount: vertexCount, blocks };
   }
-  // A shared node is known by the vertices around it and its share of each.
-  const width = Math.max(...mesh.blocks.flatMap(({ cell }) => cell.faces.map((face) => face.vertices.length)));
-  const table = new TupleTable(2 * width, vertexCount, vertexCount * degree ** mesh.dimension);
-  const key = new Int32Array(2 * width);
-  const nodeOfKey: number[] = [];
-  let nodeCount = 0;
-  const blocks = mesh.blocks.map(({ cell, count, vertices }) => {
-    const element = lagrangeElement(cell, degree);
-    const shares = range(element.size).map((node) => element.vertexShares(node));
-    const supports = shares.map((own) => range(own.length).filter((vertex) => own[vertex] > 0));
-    const nodes = new Int32Array(count * element.size);
-    const size = cell.vertices.length;
-    for (let k = 0; k < count; k++) {
-      for (let local = 0; local < element.size; local++) {
-        const support = supports[local];
-        if (support.length === size) {
-          nodes[k * element.size + local] = nodeCount++;
-          continue;
-        }
-        for (let v = 0; v < support.length; v++) key[v] = vertices[k * size + support[v]];
-        normaliseTuple(key, support.length);
-        for (const vertex of support) key[width + key.indexOf(vertices[k * size + vertex])] = shares[local][vertex];
-        const number = table.numberOf(key);
-        if (number === nodeOfKey.length) nodeOfKey.push(nodeCount++);
-        nodes[k * element.size + local] = nodeOfKey[number];
-      }
-    }
-    return { element, nodes };
-  });
-  return { mesh, nodeCount, blocks };
+  const elements = mesh.blocks.map(({ cell }) => lagrangeElement(cell, degree));
+  const { nodeCount, nodes } = numberNodes(mesh, elements);
+  return { mesh, nodeCount, blocks: elements.map((element, index) => ({ element, nodes: nodes[index] })) };
 }
 
 /** Continuous Lagrange elements, in which twin nodes on periodic sides are one. */
 export function continuousSpace(mesh: Mesh, degree: number): Space {
   const space = conformingSpace(mesh, degree);
   if (!mesh.periodicPairs?.length) return space;
-  const nodesByShares = (facet: number, vertices: readonly number[]): Map<string, number> => {
-    const [element, nodes] = [elementOf(space, cellOfFacet(facet)), cellNodes(space, cellOfFacet(facet))];
-    const keyOf = (shares: number[]): string => vertices.map((vertex) => shares[vertex]).join();
-    return new Map(
-      element.nodesOn(faceOf(mesh, facet)).map((local) => [keyOf(element.vertexShares(local)), nodes[local]]),
-    );
-  };
-  const links = periodicPairsOf(mesh).flatMap(([facet, twin]) => {
-    const theirs = nodesByShares(twin, twinVertices(mesh, facet, twin) as number[]);
-    return [...nodesByShares(facet, faceOf(mesh, facet).vertices)].map(
-      ([key, node]) => [node, theirs.get(key) as number] as const,
-    );
-  });
-  const renumbered = lowestLinked(space.nodeCount, links);
+  const renumbered = lowestLinked(space.nodeCount, twinNodes(space, mesh.periodicPairs));
   let nodeCount = 0;
   for (let node = 0; node < renumbered.length; node++) {
     renumbered[node] = renumbered[node] === node ? nodeCount++ : renumbered[renumbered[node]];
   }
-  const blocks = space.blocks.map(({ element, nodes }) => ({ element, nodes: nodes.map((node) => renumbered[node]) }));
+  const blocks = space.blocks.map(({ element, nodes: apart }) => {
+    const nodes = new Int32Array(apart.length);
+    for (let at = 0; at < nodes.length; at++) nodes[at] = renumbered[apart[at]];
+    return { element, nodes };
+  });
   return { mesh, nodeCount, blocks };
 }
 

@@ -1,4 +1,5 @@
 import { cellOfFacet, faceOfFacet, facetOf, type Mesh, makeBlocks } from "../../mesh.ts";
+import { renumberAsMet } from "../../numbering.ts";
 import { withBoundariesOf } from "./boundaries.ts";
 import { Closure } from "./closure.ts";
 import type { Midpoints } from "./midpoints.ts";
@@ -59,12 +60,7 @@ class Pieces {
 /** Renumbers `vertices` in place as the cells meet them, and returns the old and new points in that order. */
 function renumberedPoints({ dimension, points }: Mesh, midpoints: Midpoints, vertices: Int32Array): Float64Array {
   const numbers = new Int32Array(midpoints.vertexCount).fill(-1);
-  let count = 0;
-  for (let at = 0; at < vertices.length; at++) {
-    if (numbers[vertices[at]] < 0) numbers[vertices[at]] = count++;
-    vertices[at] = numbers[vertices[at]];
-  }
-  const placed = new Float64Array(count * dimension);
+  const placed = new Float64Array(renumberAsMet(vertices, numbers) * dimension);
   for (let vertex = 0; vertex < numbers.length; vertex++) {
     if (numbers[vertex] < 0) continue;
     const to = numbers[vertex] * dimension;

@@ -1,23 +1,16 @@
 // Bisection can start from any order of the vertices. If they are ordered by a colouring with few colours, the closure
 // is bounded by a multiple of the number of marked cells. Diening, Gehring and Storn (2023).
 import { kuhnRank } from "../../grid.ts";
-import { cellOfFacet, cellVertices, facetVertices, type Mesh, pointCount } from "../../mesh.ts";
-import { lowestLinked, periodicPairsOf, twinVertices } from "../../periodic.ts";
+import { cellVertices, type Mesh, pointCount } from "../../mesh.ts";
+import { lowestLinked } from "../../periodic.ts";
+import { conformingSpace } from "../../space.ts";
 import { vertexStars } from "../../stars.ts";
 import { triangulate } from "../../triangulate.ts";
-
-/** For each vertex, the lowest of its periodic images. */
-function lowestImages(mesh: Mesh): Int32Array {
-  const links = periodicPairsOf(mesh).flatMap(([facet, twin]) => {
-    const [theirs, locals] = [cellVertices(mesh, cellOfFacet(twin)), twinVertices(mesh, facet, twin) as number[]];
-    return facetVertices(mesh, facet).map((vertex, k) => [vertex, theirs[locals[k]]] as const);
-  });
-  return lowestLinked(pointCount(mesh), links);
-}
+import { twinNodes } from "../../twin-nodes.ts";
 
 /** Gives each vertex the first colour that no other in its cells has. Periodic images count as one vertex. */
 function greedyColours(mesh: Mesh): Int32Array {
-  const images = lowestImages(mesh);
+  const images = lowestLinked(pointCount(mesh), twinNodes(conformingSpace(mesh, 1), mesh.periodicPairs ?? []));
   const blocks = mesh.blocks.map((block) => ({ ...block, vertices: block.vertices.map((vertex) => images[vertex]) }));
   const joined = { ...mesh, blocks };
   const { starts, cells } = vertexStars(joined);
