@@ -41,11 +41,11 @@ export class Locator implements CellVisitor {
     return this.cell >= 0;
   }
 
-  /** Finds a cell that holds the point which starts at `at`, or else the nearest. */
+  /** Finds a cell that holds the point which starts at `at`, or else the nearest. Points are taken in turn. */
   findNearest(points: Float64Array, at: number): void {
     const { point } = this;
     for (let axis = 0; axis < point.length; axis++) point[axis] = points[at + axis];
-    if (this.search("any")) return;
+    if (this.search("any", at > 0)) return;
     if (this.cell < 0) {
       this.goal = "nearest";
       this.squaredReach = Infinity;
@@ -56,8 +56,9 @@ export class Locator implements CellVisitor {
   }
 
   visit(cell: number): boolean {
-    const map = this.maps[blockIndexOf(this.mesh, cell)];
-    const depth = Math.min(0, map.invert(cell, this.point));
+    const map = this.maps[this.maps.length > 1 ? blockIndexOf(this.mesh, cell) : 0];
+    map.invert(cell, this.point);
+    const depth = Math.min(map.depth, 0);
     if (this.goal === "nearest") {
       map.clamp();
       const squaredDistance = map.squaredDistance(this.point, this.tree.scales);
@@ -73,17 +74,18 @@ export class Locator implements CellVisitor {
     return this.goal === "any" && depth > -ROUND_OFF;
   }
 
-  private search(goal: "first" | "any"): boolean {
+  private search(goal: "first" | "any", isNearLast = false): boolean {
     this.goal = goal;
     this.cell = -1;
     this.depth = -SLACK;
-    return this.tree.searchAt(this.point, 0, this);
+    return this.tree.searchAt(this.point, this, isNearLast);
   }
 
   /** Brings back the reference coordinates in the best cell, after others have been tried. */
   private settle(): void {
     const map = this.maps[blockIndexOf(this.mesh, this.cell)];
-    if (!(map.invert(this.cell, this.point) > -FARTHEST_EXTRAPOLATION)) map.clamp();
+    map.invert(this.cell, this.point);
+    if (!(map.depth > -FARTHEST_EXTRAPOLATION)) map.clamp();
     this.reference = map.reference;
   }
 }

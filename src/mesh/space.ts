@@ -1,4 +1,4 @@
-import { vertexWeights } from "../element/cell.ts";
+import { range, vertexWeights } from "../element/cell.ts";
 import { type Element, lagrangeElement } from "../element/lagrange.ts";
 import { latticeCells } from "../element/subdivision.ts";
 import { blockIndexOf, type Cells, cellOfFacet, faceOfFacet, type Mesh, makeBlocks, pointCount } from "./mesh.ts";
@@ -102,17 +102,21 @@ export function nodePositions(space: Space): Float64Array {
     const weights = element.nodes.map((node) => vertexWeights(cell, node));
     const [size, corners] = [element.size, cell.vertices.length];
     const anchors = weights.map((own) => own.indexOf(Math.max(...own)));
+    const others = weights.map((own, local) => range(corners).filter((v) => own[v] !== 0 && v !== anchors[local]));
     for (let k = 0; k < count; k++) {
       for (let local = 0; local < size; local++) {
         const node = nodes[k * size + local];
         if (placed[node]) continue;
         placed[node] = 1;
+        const own = weights[local];
+        const around = others[local];
+        const nearest = vertices[k * corners + anchors[local]] * dimension;
         for (let axis = 0; axis < dimension; axis++) {
           // Offsets from the nearest vertex keep a node on a straight side exactly on it.
-          const anchor = points[vertices[k * corners + anchors[local]] * dimension + axis];
+          const anchor = points[nearest + axis];
           let offset = 0;
-          for (let v = 0; v < corners; v++)
-            offset += weights[local][v] * (points[vertices[k * corners + v] * dimension + axis] - anchor);
+          for (let n = 0; n < around.length; n++)
+            offset += own[around[n]] * (points[vertices[k * corners + around[n]] * dimension + axis] - anchor);
           positions[node * dimension + axis] = anchor + offset;
         }
       }

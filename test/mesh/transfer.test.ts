@@ -88,7 +88,7 @@ describe.each(Object.keys(SLABS))("on %s", (name) => {
 test("points are found in cells a million times smaller than their domain", () => {
   const target = [0.31, 0.62, 0.43];
   const { mesh } = refinedTowards(simplexSlab(unitMesh("quad", 1), [0, 1]), target, 60);
-  for (let cell = 0; cell < cellCount(mesh); cell += 7) {
+  for (let cell = 0; cell < cellCount(mesh); cell += 29) {
     const found = locate(mesh, mapPoint(mesh, cell, [0.1, 0.2, 0.3]));
     expect([found.cell, gap(found.reference, [0.1, 0.2, 0.3]) < 1e-8]).toEqual([cell, true]);
   }

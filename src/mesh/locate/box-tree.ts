@@ -28,7 +28,9 @@ export class BoxTree {
   private readonly nodeBoxes: Float32Array;
   /** For each node: its second child or 0, and the range of its cells. Its first child follows it. */
   private readonly links: number[] = [];
+  private readonly parents: Int32Array;
   private readonly point: Float64Array;
+  private lastLeaf = 0;
 
   constructor(mesh: Cells) {
     const { dimension } = mesh;
@@ -43,13 +45,24 @@ export class BoxTree {
     this.measureCells(mesh);
     this.divide(0, count, this.centreBounds(0, count));
     this.nodeBoxes = new Float32Array((2 * dimension * this.links.length) / 3);
+    this.parents = new Int32Array(this.links.length / 3);
     this.measureNodes();
   }
 
-  /** Visits the cells whose boxes hold the point that starts at `at`. Returns whether the visitor ended the search. */
-  searchAt(points: ArrayLike<number>, at: number, visitor: CellVisitor): boolean {
-    for (let axis = 0; axis < this.dimension; axis++) this.point[axis] = points[at + axis] - this.origin[axis];
-    return this.searchInside(0, visitor);
+  /**
+   * Visits the cells whose boxes hold the point, and returns whether the visitor ended the search. With `isNearLast`
+   * it works outwards from where the last search ended.
+   */
+  searchAt(point: Float64Array, visitor: CellVisitor, isNearLast: boolean): boolean {
+    const { links } = this;
+    for (let axis = 0; axis < this.dimension; axis++) this.point[axis] = point[axis] - this.origin[axis];
+    let node = isNearLast ? this.lastLeaf : 0;
+    if (this.searchInside(node, visitor)) return true;
+    for (; node > 0; node = this.parents[node]) {
+      const parent = this.parents[node];
+      if (this.searchInside(node === parent + 1 ? links[3 * parent] : parent + 1, visitor)) return true;
+    }
+    return false;
   }
 
   /** Visits the cells within the visitor's reach of the point last searched at, nearer branches first. */
@@ -72,6 +85,7 @@ export class BoxTree {
     const { links, nodeBoxes, cellBoxes } = this;
     for (let node = start; this.holds(nodeBoxes, node); node = links[3 * node]) {
       if (links[3 * node] === 0) {
+        this.lastLeaf = node;
         for (let k = links[3 * node + 1]; k < links[3 * node + 2]; k++) {
           if (this.holds(cellBoxes, k) && visitor.visit(this.order[k])) return true;
         }
@@ -194,6 +208,7 @@ export class BoxTree {
     const width = 2 * this.dimension;
     for (let node = links.length / 3 - 1; node >= 0; node--) {
       const second = links[3 * node];
+      if (second > 0) this.parents[node + 1] = this.parents[second] = node;
       const boxes = second === 0 ? cellBoxes : nodeBoxes;
       const first = second === 0 ? links[3 * node + 1] : node + 1;
       const last = second === 0 ? links[3 * node + 2] - 1 : second;

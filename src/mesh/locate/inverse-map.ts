@@ -1,4 +1,5 @@
 import type { CellBlock, Cells } from "../mesh.ts";
+import { solveRows } from "./cramer.ts";
 
 const MOST_NEWTON_STEPS = 20;
 /** After a step this short in reference coordinates, the next would be lost in round-off. */
@@ -6,59 +7,12 @@ const LAST_STEP = 1e-8;
 /** A cell counts as affine where its map misses the point by less than this fraction of its extent. */
 const AFFINE_MISS = 1e-14;
 
-/** Finds the x with the sum over r of x[r] times row r equal to row `size`, by Cramer's rule. */
-function solve(m: Float64Array, size: number, x: Float64Array): void {
-  if (size === 1) x[0] = m[1] / m[0];
-  else if (size === 2) {
-    const whole = m[0] * m[3] - m[1] * m[2];
-    x[0] = (m[4] * m[3] - m[5] * m[2]) / whole;
-    x[1] = (m[0] * m[5] - m[1] * m[4]) / whole;
-  } else if (size === 3) solveThree(m, x);
-  else solveFour(m, x);
-}
-
-function solveThree(m: Float64Array, x: Float64Array): void {
-  const a0 = m[4] * m[8] - m[5] * m[7];
-  const a1 = m[5] * m[6] - m[3] * m[8];
-  const a2 = m[3] * m[7] - m[4] * m[6];
-  const b0 = m[1] * m[11] - m[2] * m[10];
-  const b1 = m[2] * m[9] - m[0] * m[11];
-  const b2 = m[0] * m[10] - m[1] * m[9];
-  const whole = m[0] * a0 + m[1] * a1 + m[2] * a2;
-  x[0] = (m[9] * a0 + m[10] * a1 + m[11] * a2) / whole;
-  x[1] = (m[6] * b0 + m[7] * b1 + m[8] * b2) / whole;
-  x[2] = -(m[3] * b0 + m[4] * b1 + m[5] * b2) / whole;
-}
-
-/** The minors of one pair of rows and the target give a vector normal to all three, and so the other pair's shares. */
-function solveFour(m: Float64Array, x: Float64Array): void {
-  for (let own = 0; own <= 8; own += 8) {
-    const a = 8 - own;
-    const b = a + 4;
-    const m01 = m[a] * m[b + 1] - m[a + 1] * m[b];
-    const m02 = m[a] * m[b + 2] - m[a + 2] * m[b];
-    const m03 = m[a] * m[b + 3] - m[a + 3] * m[b];
-    const m12 = m[a + 1] * m[b + 2] - m[a + 2] * m[b + 1];
-    const m13 = m[a + 1] * m[b + 3] - m[a + 3] * m[b + 1];
-    const m23 = m[a + 2] * m[b + 3] - m[a + 3] * m[b + 2];
-    const n0 = m[17] * m23 - m[18] * m13 + m[19] * m12;
-    const n1 = m[18] * m03 - m[16] * m23 - m[19] * m02;
-    const n2 = m[16] * m13 - m[17] * m03 + m[19] * m01;
-    const n3 = m[17] * m02 - m[16] * m12 - m[18] * m01;
-    const whole =
-      m[own] * (m[own + 5] * m23 - m[own + 6] * m13 + m[own + 7] * m12) +
-      m[own + 1] * (m[own + 6] * m03 - m[own + 4] * m23 - m[own + 7] * m02) +
-      m[own + 2] * (m[own + 4] * m13 - m[own + 5] * m03 + m[own + 7] * m01) +
-      m[own + 3] * (m[own + 5] * m02 - m[own + 4] * m12 - m[own + 6] * m01);
-    x[own >> 2] = -(m[own + 4] * n0 + m[own + 5] * n1 + m[own + 6] * n2 + m[own + 7] * n3) / whole;
-    x[(own >> 2) + 1] = (m[own] * n0 + m[own + 1] * n1 + m[own + 2] * n2 + m[own + 3] * n3) / whole;
-  }
-}
-
 /** Carries points into the reference cell of one block, without allocating. */
 export class InverseMap {
   /** Where the last point lies in its cell. */
   readonly reference: Float64Array;
+  /** Its least barycentric coordinate, which is negative outside. A field, because a returned number may be boxed. */
+  depth = 0;
   private readonly dimension: number;
   private readonly points: Float64Array;
   private readonly factors: Int32Array;
@@ -81,29 +35,41 @@ export class InverseMap {
     this.points = points;
     this.factors = Int32Array.from(factors);
     this.size = vertices.length;
-    this.axisEnds = new Int32Array(dimension).map((_, axis) => vertices.findIndex((vertex) => vertex[axis] === 1));
+    this.axisEnds = new Int32Array(4).map((_, axis) =>
+      Math.max(
+        0,
+        vertices.findIndex((vertex) => vertex[axis] === 1),
+      ),
+    );
     this.reference = new Float64Array(dimension);
     this.system = new Float64Array(dimension * (dimension + 1));
     this.step = new Float64Array(dimension);
     this.weights = new Float64Array(this.size);
   }
 
-  /** Sets `reference`, and returns its least barycentric coordinate, which is negative outside the cell. */
-  invert(cell: number, point: Float64Array): number {
+  /** Sets `reference` and `depth`. The edges at the first vertex give them at once in an affine cell. */
+  invert(cell: number, point: Float64Array): void {
     const { dimension, points, system, axisEnds } = this;
     const { vertices, first } = this.block;
     const start = (cell - first) * this.size;
     this.start = start;
+    // Written out, because a loop over so few rows costs more than its body.
     const origin = vertices[start] * dimension;
-    for (let row = 0; row < dimension; row++) {
-      const end = vertices[start + axisEnds[row]] * dimension;
-      for (let axis = 0; axis < dimension; axis++)
-        system[row * dimension + axis] = points[end + axis] - points[origin + axis];
-      system[dimension * dimension + row] = point[row] - points[origin + row];
+    const a = vertices[start + axisEnds[0]] * dimension;
+    const b = vertices[start + axisEnds[1]] * dimension;
+    const c = vertices[start + axisEnds[2]] * dimension;
+    const d = vertices[start + axisEnds[3]] * dimension;
+    for (let axis = 0; axis < dimension; axis++) {
+      const from = points[origin + axis];
+      system[axis] = points[a + axis] - from;
+      if (dimension > 1) system[dimension + axis] = points[b + axis] - from;
+      if (dimension > 2) system[2 * dimension + axis] = points[c + axis] - from;
+      if (dimension > 3) system[3 * dimension + axis] = points[d + axis] - from;
+      system[dimension * dimension + axis] = point[axis] - from;
     }
-    solve(system, dimension, this.reference);
-    if (this.factors.length > 1 && !this.isHit(point) && !this.iterate(point)) return -Infinity;
-    return this.depth();
+    solveRows(system, dimension, this.reference);
+    if (this.factors.length === 1 || this.isHit(point) || this.iterate(point)) this.measureDepth();
+    else this.depth = -Infinity;
   }
 
   /** Moves `reference` into the cell. */
@@ -128,7 +94,7 @@ export class InverseMap {
     return sum;
   }
 
-  private depth(): number {
+  private measureDepth(): void {
     const { factors, reference } = this;
     let least = 1;
     for (let factor = 0, axis = 0; factor < factors.length; factor++) {
@@ -139,7 +105,7 @@ export class InverseMap {
       }
       least = Math.min(least, rest);
     }
-    return least;
+    this.depth = least;
   }
 
   private isHit(point: Float64Array): boolean {
@@ -160,7 +126,7 @@ export class InverseMap {
     for (let turn = 0; turn < MOST_NEWTON_STEPS; turn++) {
       for (let row = 0; row < dimension; row++) this.fillRow(row);
       this.fillMiss(point);
-      solve(this.system, dimension, step);
+      solveRows(this.system, dimension, step);
       let moved = 0;
       for (let axis = 0; axis < dimension; axis++) {
         reference[axis] += step[axis];
