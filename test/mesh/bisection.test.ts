@@ -95,6 +95,7 @@ const BASES = {
   "triangles and quadrilaterals": () => parseGmsh(mixedSquare(4)),
   "Gmsh triangles": () => gmsh("l-shape"),
   "scrambled tetrahedra": () => scrambled(distortedMesh("tet", 2)),
+  "graded scrambled tetrahedra": () => scrambled(refinedAtRandom(bisectable(unitMesh("tet", 1)), 5).mesh),
   "scrambled hexahedra": () => scrambled(distortedMesh("hex", 2)),
   "periodic intervals": () => periodic(unitMesh("interval", 3)),
   "periodic quadrilaterals": () => periodic(unitMesh("quad", 3)),
