@@ -77,11 +77,12 @@ export interface VtuFields {
   readonly vectors: Readonly<Record<string, readonly string[]>>;
 }
 
-/** Encodes the grid once. The function returned gives the text of one frame's file, in pieces. */
+/** Encodes the grid and the data on its cells once. The function returned gives one frame's file, in pieces. */
 export function vtuEncoder(
   grid: Cells,
   { names, vectors }: VtuFields,
-): (values: Record<string, Float64Array>, time: number) => Generator<string> {
+  cellData: Record<string, Float64Array | Int32Array> = {},
+): (values: Record<string, Float64Array>, time?: number) => Generator<string> {
   const { dimension, points } = grid;
   const count = pointCount(grid);
   const { connectivity, offsets, types } = vtkCells(grid);
@@ -95,13 +96,15 @@ export function vtuEncoder(
     ...dataArray("types", types),
     "</Cells>\n",
   ];
+  const onCells = Object.entries(cellData).flatMap(([name, data]) => [...dataArray(name, data)]);
   return function* (values, time) {
     yield `${VTK_PREAMBLE}<VTKFile type="UnstructuredGrid" version="1.0" byte_order="LittleEndian" header_type="UInt64">
-<UnstructuredGrid>
-<FieldData>
+<UnstructuredGrid>\n`;
+    if (time !== undefined)
+      yield `<FieldData>
 <DataArray type="Float64" Name="TimeValue" NumberOfTuples="1" format="ascii">${exactNumber(time)}</DataArray>
-</FieldData>
-<Piece NumberOfPoints="${count}" NumberOfCells="${types.length}">\n`;
+</FieldData>\n`;
+    yield `<Piece NumberOfPoints="${count}" NumberOfCells="${types.length}">\n`;
     yield* geometry;
     yield `<PointData Scalars="${escapeMarkup(names[0] ?? "")}">\n`;
     for (const name of names) yield* dataArray(name, values[name]);
@@ -110,7 +113,9 @@ export function vtuEncoder(
       const vector = triples(count, columns.length, (point, axis) => columns[axis][point]);
       yield* dataArray(names.includes(name) ? `${name} (vector)` : name, vector, 3);
     }
-    yield "</PointData>\n</Piece>\n</UnstructuredGrid>\n</VTKFile>\n";
+    yield "</PointData>\n";
+    if (onCells.length > 0) yield* ["<CellData>\n", ...onCells, "</CellData>\n"];
+    yield "</Piece>\n</UnstructuredGrid>\n</VTKFile>\n";
   };
 }
 

@@ -9,9 +9,9 @@ import type { FieldsData, Mask, Plane, Sheet } from "./page-data.ts";
 import { coverage, meshEdges, type Window } from "./section.ts";
 import { type Subject, sampleTracks } from "./tracks.ts";
 
-const AXIS_NAMES = ["x", "y", "z"];
+export const AXIS_NAMES = ["x", "y", "z"];
 /** The axes across and up each picture, by dimension. */
-const PLANE_AXES: [number, number][][] = [
+export const PLANE_AXES: [number, number][][] = [
   [],
   [],
   [[0, 1]],
@@ -29,12 +29,12 @@ const VALUES_IN_CUTS = 0.2e6;
 /** Finding a point costs several values, and its result is kept. Over all methods. */
 const MOST_PROBES = 160_000;
 
-const PICTURE_LEVELS = 255;
+export const PICTURE_LEVELS = 255;
 const CURVE_LEVELS = 4095;
 const MASK_SIDE = 1200;
 const MOST_EDGES = 60_000;
 
-function clamp(value: number, least: number, most: number): number {
+export function clamp(value: number, least: number, most: number): number {
   return Math.min(most, Math.max(least, value));
 }
 
@@ -67,7 +67,7 @@ function sliderTimes(views: FieldView[], frames: number, fewest: number): number
   return spreadFrames(times, frames).map((frame) => times[frame]);
 }
 
-function placeOf(gradings: Grading[], focus: number[], along: readonly number[]): string {
+export function placeOf(gradings: Grading[], focus: number[], along: readonly number[]): string {
   return gradings
     .flatMap(({ low, high }, axis) => {
       const digits = digitsToResolve(focus[axis], (high - low) / 100);
@@ -77,7 +77,7 @@ function placeOf(gradings: Grading[], focus: number[], along: readonly number[])
     .join(", ");
 }
 
-function maskOf(mesh: Cells, window: Window, layers: LayerWriter): Mask {
+export function maskOf(mesh: Cells, window: Window, layers: LayerWriter): Mask {
   const sides = window.axes.map((axis) => window.high[axis] - window.low[axis]);
   const [width, height] = sides.map((side) => Math.max(120, Math.round((MASK_SIDE * side) / Math.max(...sides))));
   const covered = coverage(mesh, window, width, height);

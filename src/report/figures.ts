@@ -1,6 +1,7 @@
 import { deflateSync, strToU8 } from "fflate";
 import { base64 } from "../io/encoding.ts";
 import { own } from "../problem/checks.ts";
+import { meshData, shownView } from "./adapt/mesh-data.ts";
 import { clientScript } from "./client.generated.ts";
 import { fieldsData } from "./fields-data.ts";
 import { LayerWriter } from "./layers.ts";
@@ -12,12 +13,13 @@ import {
   normsIn,
   observedOrder,
   type RunOutcome,
+  refinementsOf,
   runsOf,
   type Series,
   seriesOf,
 } from "./series.ts";
 
-function studyData(outcome: RunOutcome, allSeries: Series[]): StudyData {
+function studyData(outcome: RunOutcome, allSeries: Pick<Series, "label" | "runs">[]): StudyData {
   const runs = runsOf(outcome);
   const names = namesIn(runs, "errors");
   const norms = normsIn(runs);
@@ -26,16 +28,34 @@ function studyData(outcome: RunOutcome, allSeries: Series[]): StudyData {
   const methods = allSeries.map((series) => ({
     label: series.label,
     levels: series.runs.map((run, level) => ({
-      size: byStep ? (run.time - series.views[level].times[0]) / run.steps : run.cellSize,
+      size: byStep ? (run.time - outcome.views[level].times[0]) / run.steps : run.cellSize,
       unknowns: run.unknowns,
       seconds: run.seconds,
       errors: names.map((name) => norms.map((norm) => errorOf(run, name, norm) ?? null)),
       orders: names.map((name) => norms.map((norm) => observedOrder(outcome, series, level, name, norm) ?? null)),
       goals: goals.map((goal) => own(run.goals, goal) ?? null),
+      estimate: run.estimate,
     })),
   }));
   const sizeLabel = byStep ? "time step" : "cell size";
   return { sizeLabel, names, norms: norms.map((norm) => NORM_LABELS[norm]), goals, methods };
+}
+
+function pageData(outcome: RunOutcome, layers: LayerWriter): PageData {
+  if (outcome.kind === "adapt") {
+    const view = shownView(outcome);
+    return {
+      fields: fieldsData([{ label: "computed", view }], layers),
+      study: studyData(outcome, refinementsOf(outcome)),
+      adaptation: { tolerance: outcome.tolerance, mesh: meshData(outcome.slabs, view, layers) },
+    };
+  }
+  const allSeries = seriesOf(outcome);
+  const finest = allSeries.map(({ label, views }) => ({ label, view: views[views.length - 1] }));
+  return {
+    fields: fieldsData(finest, layers),
+    study: outcome.kind === "solve" ? undefined : studyData(outcome, allSeries),
+  };
 }
 
 /** As base64, nothing that a user wrote can end the element. */
@@ -45,14 +65,9 @@ function dataBlock(id: string, bytes: Uint8Array): string {
 
 /** The data of the figures and the script that draws them into the element `#figures`. */
 export function figureScripts(outcome: RunOutcome): string {
-  const allSeries = seriesOf(outcome);
-  if (allSeries.length === 0) return "";
+  if (runsOf(outcome).length === 0) return "";
   const layers = new LayerWriter();
-  const finest = allSeries.map(({ label, views }) => ({ label, view: views[views.length - 1] }));
-  const data: PageData = {
-    fields: fieldsData(finest, layers),
-    study: outcome.kind === "solve" ? undefined : studyData(outcome, allSeries),
-  };
+  const data = pageData(outcome, layers);
   return [
     dataBlock("page-data", strToU8(JSON.stringify(data))),
     dataBlock("page-layers", layers.bytes()),

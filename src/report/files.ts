@@ -1,27 +1,12 @@
-import { type CsvValue, csvOfPoints, csvTable } from "../io/csv.ts";
-import { pvdIndex, vtuEncoder } from "../io/vtu.ts";
-import { pointCount } from "../mesh/mesh.ts";
+import { type CsvValue, csvTable } from "../io/csv.ts";
 import { own } from "../problem/checks.ts";
-import type { FieldView, Outcome, ReproducedCase, Run } from "../study/results.ts";
-import { spreadFrames } from "./frames.ts";
+import type { Outcome, ReproducedCase, Run } from "../study/results.ts";
+import { adaptedFiles } from "./adapt/files.ts";
 import { reportHtml } from "./html.ts";
-import { errorOf, namesIn, normsIn, runsOf, seriesOf } from "./series.ts";
-
-export interface OutputFile {
-  name: string;
-  content: string | Iterable<string>;
-}
+import { type AdaptOutcome, errorOf, namesIn, normsIn, refinementsOf, runsOf, seriesOf } from "./series.ts";
+import { type OutputFile, solutionFiles, VTU_NUMBERS } from "./solution-files.ts";
 
 const FORMAT_VERSION = 1;
-const MOST_FRAMES = 41;
-/** Numbers in all VTU files together, geometry included; about 170 MB and some seconds of evaluation. */
-const VTU_NUMBERS = 16e6;
-/** What the points and cells take in each frame, in doubles per point. */
-const GEOMETRY_NUMBERS = 6;
-
-export function frameFileName(stem: string, index: number): string {
-  return `${stem}_${String(index).padStart(4, "0")}.vtu`;
-}
 
 function resultJson({ result }: Outcome): string {
   // Through text first, because a result may be an instance whose toJSON hides its arrays.
@@ -39,7 +24,8 @@ const RUN_COLUMNS = [
   ...(["threads", "processes", "time", "seconds"] as const),
 ];
 
-function runsCsv(runs: Run[]): string {
+/** A header, and a row for each run. */
+function runRows(runs: Run[]): CsvValue[][] {
   type Column = [title: string, value: (run: Run) => CsvValue];
   const pairs = (record: "range" | "totals", ends: string[]): Column[] =>
     namesIn(runs, record).flatMap((name) =>
@@ -54,21 +40,14 @@ function runsCsv(runs: Run[]): string {
     ...pairs("totals", ["start", "end"]),
     ...namesIn(runs, "goals").map((name): Column => [`goals.${name}`, (run) => own(run.goals, name)]),
   ];
-  return csvTable([columns.map(([title]) => title), ...runs.map((run) => columns.map(([, value]) => value(run)))]);
+  return [columns.map(([title]) => title), ...runs.map((run) => columns.map(([, value]) => value(run)))];
 }
 
-function* solutionFiles(stem: string, view: FieldView, numbers: number): Generator<OutputFile> {
-  const grid = view.grid();
-  const perPoint = GEOMETRY_NUMBERS + view.names.length + 3 * Object.keys(view.vectors).length;
-  const frames = spreadFrames(view.times, Math.min(MOST_FRAMES, numbers / (perPoint * pointCount(grid))));
-  const entries = frames.map((frame, index) => ({ time: view.times[frame], file: frameFileName(stem, index) }));
-  const encode = vtuEncoder(grid, view);
-  for (const [index, { time, file }] of entries.entries()) {
-    const values = view.gridValues(frames[index]);
-    yield { name: file, content: encode(values, time) };
-    if (index === frames.length - 1) yield { name: `${stem}.csv`, content: csvOfPoints(grid, view.names, values) };
-  }
-  yield { name: `${stem}.pvd`, content: pvdIndex(entries) };
+function cyclesCsv(outcome: AdaptOutcome): string {
+  const refinements = refinementsOf(outcome);
+  const keys = refinements.flatMap(({ label, runs }) => runs.map((run, cycle) => [label, cycle + 1, run.estimate]));
+  const [header, ...rows] = runRows(refinements.flatMap(({ runs }) => runs));
+  return csvTable([["refinement", "cycle", "estimate", ...header], ...rows.map((row, at) => [...keys[at], ...row])]);
 }
 
 /** File names from method labels, which users choose: portable, and distinct even where case is ignored. */
@@ -88,9 +67,11 @@ function distinctStems(labels: string[]): string[] {
 export function* outputFiles(outcome: Outcome): Generator<OutputFile> {
   yield { name: "result.json", content: resultJson(outcome) };
   if (outcome.kind === "reproduce") yield { name: "cases.csv", content: casesCsv(outcome.result.cases) };
-  else yield { name: "runs.csv", content: runsCsv(runsOf(outcome)) };
+  else if (outcome.kind === "adapt") yield { name: "cycles.csv", content: cyclesCsv(outcome) };
+  else yield { name: "runs.csv", content: csvTable(runRows(runsOf(outcome))) };
   yield { name: "report.html", content: reportHtml(outcome) };
   if (outcome.kind === "reproduce") return;
+  if (outcome.kind === "adapt") return yield* adaptedFiles(outcome);
   const allSeries = seriesOf(outcome);
   const stems = outcome.kind === "compare" ? distinctStems(allSeries.map(({ label }) => label)) : ["solution"];
   for (const [index, { views }] of allSeries.entries()) {

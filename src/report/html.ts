@@ -51,7 +51,7 @@ function tablesHtml({ tables, overview }: Summary, kind: Outcome["kind"]): strin
   const group = (some: Table[]): string =>
     `<div class="tables${kind === "reproduce" ? " cases" : ""}">${some.map(tableHtml).join("\n")}</div>`;
   const short = !overview && tables.length <= OPEN_STUDY_TABLES;
-  if (kind === "solve" || kind === "reproduce" || short) return group(tables);
+  if ((kind !== "converge" && kind !== "compare") || short) return group(tables);
   const [open, folded] = overview ? [[overview], tables] : [tables.slice(0, 2), tables.slice(2)];
   const titles = folded.map(({ title }) => title || SIZES_TITLE).join("; ");
   return `${group(open)}\n<details>${tag("summary", `More tables: ${titles}`)}${group(folded)}</details>`;
@@ -73,9 +73,12 @@ const FIGURES = '<div id="figures"><noscript><p class="note">The figures need Ja
 /** One page that needs nothing outside itself. Tables and settings are plain HTML; a script draws the figures. */
 export function reportHtml(outcome: Outcome): string {
   const summary = summarise(outcome);
-  const { lead, notes } = summary;
+  const { lead, notes, verdict } = summary;
+  // The reason for a miss says all that the verdict does, and what to do. A terminal gets it as a warning.
+  const ending = (outcome.kind === "adapt" && outcome.result.reason) || verdict;
+  const opening = ending ? [lead, ending] : [lead];
   // The count of cases is the headline of a reproduction, where other notes are footnotes.
-  const [leads, footnotes] = outcome.kind === "reproduce" ? [notes, [GAUGE_NOTE]] : [[lead], notes];
+  const [leads, footnotes] = outcome.kind === "reproduce" ? [notes, [GAUGE_NOTE]] : [opening, notes];
   return `<!doctype html>
 <html lang="en">
 <head>

@@ -69,6 +69,7 @@ export interface StudyLevel {
   /** Observed between the level before and this one, in the same layout. */
   orders: (number | null)[][];
   goals: (number | null)[];
+  estimate?: number;
 }
 
 export interface StudyData {
@@ -79,10 +80,59 @@ export interface StudyData {
   methods: { label: string; levels: StudyLevel[] }[];
 }
 
+/** The outlines of cells, with the corners of one after those of another, in units of `EDGE_SCALE`. */
+export interface Polygons {
+  cornerCounts: Layer;
+  xs: Layer;
+  ys: Layer;
+  /** Decimal logarithms. */
+  indicators: Layer;
+}
+
+/** An adapted mesh in one plane at one time. All layers but those of `polygons` are samples on the plane's lattice. */
+export interface MeshFrame {
+  cellCount: number;
+  /** By name. */
+  values: Layer[];
+  /** Decimal logarithms. */
+  indicators: Layer;
+  polygons: Polygons;
+  /** One where cells were too many and too small to be among `polygons`, else zero; null if there are none. */
+  omitted: Layer | null;
+}
+
+export interface MeshPlane extends Pick<Sheet, "place" | "axes"> {
+  /** Null for the x-t plane, which the mesh fills. */
+  mask: Mask | null;
+  frames: MeshFrame[];
+}
+
+export interface MeshPictures {
+  kind: "pictures";
+  names: string[];
+  /** One for each frame; none if the mesh is not sliced in time. */
+  times: number[];
+  planes: MeshPlane[];
+}
+
+/** Cells of a mesh on a line, from left to right. */
+export interface MeshProfile {
+  kind: "profile";
+  centres: number[];
+  sizes: number[];
+  indicators: number[];
+}
+
+export interface AdaptationData {
+  tolerance?: number;
+  mesh: MeshPictures | MeshProfile;
+}
+
 /** All that the page's script draws. Users' names appear as values only, never as keys. */
 export interface PageData {
   fields: FieldsData;
   study?: StudyData;
+  adaptation?: AdaptationData;
 }
 
 export function everyNth(positions: readonly number[], stride: number): number[] {

@@ -3,6 +3,7 @@ import { orderBetween } from "../study/rates.ts";
 import type { ErrorNorms, FieldView, Outcome, Run } from "../study/results.ts";
 
 export type RunOutcome = Exclude<Outcome, { kind: "reproduce" }>;
+export type AdaptOutcome = Extract<Outcome, { kind: "adapt" }>;
 export type Norm = keyof ErrorNorms;
 
 export const NORM_LABELS: Record<Norm, string> = { l1: "L1", l2: "L2", max: "max", l2SpaceTime: "L2 space-time" };
@@ -17,6 +18,11 @@ export interface Series {
 
 export function runsOf(outcome: RunOutcome): Run[] {
   return outcome.kind === "solve" ? [outcome.result] : outcome.result.runs;
+}
+
+/** The adaptive runs, and the uniform ones if they go beyond the first mesh, which both share. */
+export function refinementsOf({ result: { runs, uniform = [] } }: AdaptOutcome): Pick<Series, "label" | "runs">[] {
+  return [{ label: "adaptive", runs }, ...(uniform.length > 1 ? [{ label: "uniform", runs: uniform }] : [])];
 }
 
 /** The keys that any run has in one of its records, in order of appearance. */
@@ -57,15 +63,15 @@ export function seriesOf(outcome: RunOutcome): Series[] {
   return all;
 }
 
-/** The order between a level and the one before it; undefined for the first level and at round-off. */
+/** The order between a level and the one before it; undefined for the first level, at round-off and on adapted meshes. */
 export function observedOrder(
   outcome: RunOutcome,
-  { runs }: Series,
+  { runs }: Pick<Series, "runs">,
   level: number,
   name: string,
   norm: Norm,
 ): number | undefined {
-  if (level === 0) return undefined;
+  if (level === 0 || outcome.kind === "adapt") return undefined;
   if (outcome.kind === "converge") return own(outcome.result.rates, name)?.[norm]?.[level - 1] ?? undefined;
   return orderBetween(runs[level - 1], runs[level], name, norm) ?? undefined;
 }

@@ -13,6 +13,8 @@ export interface Summary {
   lead: string;
   tables: Table[];
   notes: string[];
+  /** Whether the command did what was asked: the last line of the terminal, and at the top of the page. */
+  verdict?: string;
   /** The gist of a long comparison, for a page that folds the tables away. */
   overview?: Table;
 }

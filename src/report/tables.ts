@@ -72,9 +72,11 @@ function paragraph(sentences: string[]): string {
 
 /** Plain text for standard output, without a final newline. */
 export function formatOutcome(outcome: Outcome): string {
-  const { lead, tables, notes } = summarise(outcome);
+  const { lead, tables, notes, verdict = "" } = summarise(outcome);
   const blocks = tables.map((table) =>
     [paragraph([table.title]), foldColumns(table).join("\n\n")].filter(Boolean).join("\n"),
   );
-  return [paragraph([outcome.title, lead]), ...blocks, paragraph(notes)].filter(Boolean).join("\n\n");
+  return [paragraph([outcome.title, lead]), ...blocks, paragraph(notes), paragraph([verdict])]
+    .filter(Boolean)
+    .join("\n\n");
 }

@@ -4,7 +4,8 @@ import { dirname, join, resolve } from "node:path";
 import { InputError } from "../errors.ts";
 import { VTK_PREAMBLE } from "../io/vtu.ts";
 import type { Outcome } from "../study/results.ts";
-import { frameFileName, type OutputFile, outputFiles } from "./files.ts";
+import { outputFiles } from "./files.ts";
+import { frameFileName, type OutputFile } from "./solution-files.ts";
 import { printable } from "./text.ts";
 
 const ELSEWHERE = "choose another output folder";

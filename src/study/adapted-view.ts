@@ -1,20 +1,43 @@
+import { interpret } from "../kernel/interpreter.ts";
 import { mapPoint } from "../mesh/geometry.ts";
-import type { Expr } from "../symbolic/graph.ts";
+import { cellNodes, elementOf } from "../mesh/space.ts";
+import type { Pde } from "../problem/pde.ts";
+import { isDerivative } from "../problem/symbols.ts";
+import type { FieldFunction } from "../slab/slab.ts";
+import { COORDINATES } from "../symbolic/calculus.ts";
+import { dependsOn, type Expr } from "../symbolic/graph.ts";
 import type { Cycle } from "./adapt.ts";
 import type { AdaptedView } from "./results.ts";
 import { sampler } from "./sampling.ts";
 
+/** For quantities of the fields alone, which need no geometry. A report asks for half a million points. */
+function fieldReader(pde: Pde, quantities: Expr[], { space, values, fieldCount }: FieldFunction): AdaptedView["at"] {
+  const evaluate = interpret(quantities, pde.fields);
+  const fields = new Float64Array(pde.fields.length);
+  return (cell, reference) => {
+    const [shapes, nodes] = [elementOf(space, cell).evaluate(reference), cellNodes(space, cell)];
+    for (let field = 0; field < fields.length; field++) {
+      let sum = 0;
+      for (let k = 0; k < shapes.length; k++) sum += shapes[k] * values[nodes[k] * fieldCount + field];
+      fields[field] = sum;
+    }
+    return evaluate(fields);
+  };
+}
+
 export function viewsOf({ plan, run, slabs, squares }: Cycle): AdaptedView[] {
   const { pde, names } = plan.model;
   const quantities = names.map((name) => pde.quantities.get(name) as Expr);
-  return slabs.map(({ refinable: { mesh }, solution: { space, values, fieldCount } }, slab) => {
+  const needsGeometry = dependsOn(quantities, (variable) => isDerivative(variable) || COORDINATES.includes(variable));
+  return slabs.map(({ solution }, slab) => {
+    const { space, values, fieldCount } = solution;
     const readerAt = sampler(pde, space, quantities, fieldCount);
-    const hasTime = mesh.dimension > pde.dimension;
-    const at: AdaptedView["at"] = (cell, reference) => {
-      const time = hasTime ? mapPoint(mesh, cell, reference)[pde.dimension] : run.time;
-      const found = readerAt({ cell, reference })((index) => values[index], time);
-      return Object.fromEntries(names.map((name, k) => [name, found[k]]));
+    const hasTime = space.mesh.dimension > pde.dimension;
+    const withGeometry: AdaptedView["at"] = (cell, reference) => {
+      const time = hasTime ? mapPoint(space.mesh, cell, reference)[pde.dimension] : run.time;
+      return readerAt({ cell, reference })((index) => values[index], time);
     };
-    return { mesh, hasTime, indicators: squares[slab].map(Math.sqrt), at, degree: plan.degree };
+    const at = needsGeometry ? withGeometry : fieldReader(pde, quantities, solution);
+    return { space, hasTime, indicators: squares[slab].map(Math.sqrt), at };
   });
 }

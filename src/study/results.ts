@@ -1,4 +1,5 @@
 import type { Cells } from "../mesh/mesh.ts";
+import type { Space } from "../mesh/space.ts";
 
 /** Absolute errors at the end time. */
 export interface ErrorNorms {
@@ -111,16 +112,14 @@ export interface FieldView {
 
 /** The solution on one mesh of the adaptive loop, as output needs it. */
 export interface AdaptedView {
-  /** Simplices, or cubes that may have hanging nodes. */
-  readonly mesh: Cells;
+  /** On simplices, or on cubes that may have hanging nodes. Twin nodes on periodic sides are apart. */
+  readonly space: Space;
   /** Whether the last coordinate is time. Otherwise this is a spatial mesh, with the solution at the end. */
   readonly hasTime: boolean;
   /** By cell. */
   readonly indicators: Float64Array;
-  /** Each name's value at a point of a cell, given by its reference coordinates. */
-  at(cell: number, reference: readonly number[]): Record<string, number>;
-  /** The degree of the solution in each cell. */
-  readonly degree: number;
+  /** The values at reference coordinates in a cell, in the order of the run's names. The next call overwrites them. */
+  at(cell: number, reference: readonly number[]): Float64Array;
 }
 
 /** All that is written about one command. */

@@ -2,12 +2,15 @@ import * as Plot from "@observablehq/plot";
 import { element, type Stroke } from "./dom.ts";
 import { type Interval, labelWidth, linearAxis } from "./scales.ts";
 
-export type ColourMap = "sequential" | "diverging";
+export type ColourMap = "sequential" | "diverging" | "indicator" | "blank";
 
 const MAPS: Record<ColourMap, Plot.ScaleOptions> = {
   sequential: { type: "linear", domain: [0, 1], scheme: "viridis" },
   // Straight in CIELAB from a light centre to two ends of equal lightness.
   diverging: { type: "linear", domain: [0, 0.5, 1], range: ["#1350a2", "#f1f1f1", "#a0141e"], interpolate: "lab" },
+  // Light throughout, so that dark edges show on it.
+  indicator: { type: "linear", domain: [0, 0.5, 1], range: ["#fffdf0", "#fdc567", "#d7301f"], interpolate: "lab" },
+  blank: { type: "linear", domain: [0, 1], range: ["#ffffff", "#ffffff"] },
 };
 
 const SHADES = 256;

@@ -9,7 +9,7 @@ import { rangeOver, type Selection, varyingNames } from "./selection.ts";
 /** With more pictures than this, one slice is shown at a time. */
 const MOST_PICTURES = 6;
 /** A field that ends with less than this share of its whole range would look flat on a fixed scale. */
-const FADED = 0.4;
+export const FADED = 0.4;
 
 function samplingNote({ planes, cuts }: FieldsData): string {
   const { axes, tracks } = planes[0] ?? cuts[0];
@@ -19,7 +19,7 @@ function samplingNote({ planes, cuts }: FieldsData): string {
 }
 
 /** The section that shows the solutions, with the controls that all its figures follow. */
-export function showFields(parent: HTMLElement, data: FieldsData, layers: LayerReader): void {
+export function showFields(parent: HTMLElement, data: FieldsData, layers: LayerReader, heading = "Solution"): void {
   const { names, times, cuts } = data;
   const planes = data.planes.map((plane) => ({ ...plane, outline: outlineOf(plane.mask, layers) }));
   const exactLayers = cuts[0].tracks.find(({ exact }) => exact)?.frames[0].values;
@@ -50,7 +50,7 @@ export function showFields(parent: HTMLElement, data: FieldsData, layers: LayerR
   const section = element(
     "section",
     "",
-    element("h2", "", "Solution"),
+    element("h2", "", heading),
     element("div", "controls", ...controls),
     body,
     note,

@@ -1,8 +1,8 @@
 import * as Plot from "@observablehq/plot";
 import { formatValue } from "../numbers.ts";
-import { everyNth, type Plane, type Sheet } from "../page-data.ts";
+import { type Axis, everyNth, type Plane, type Sheet } from "../page-data.ts";
 import { chart } from "./chart.ts";
-import { colourBar, EXACT_STROKE, lineStyle, strokeOf } from "./colours.ts";
+import { type ColourMap, colourBar, EXACT_STROKE, lineStyle, strokeOf } from "./colours.ts";
 import { caption, element, figureWidth, legend, type Stroke } from "./dom.ts";
 import { type Picture, pictureFigure, spanOf } from "./picture.ts";
 import type { Outline } from "./raster.ts";
@@ -20,15 +20,32 @@ function describeRange(range: Interval, { quantity }: Selection): string {
   return low === high ? `constant ${low}` : `${low} to ${high}`;
 }
 
-/** Pictures side by side over one colour bar. */
-function gallery(pictures: [Picture, number][], domain: Interval, selection: Selection, available: number): Node[] {
-  const map = selection.quantity === "errors" ? "diverging" : "sequential";
+/** Height over width of the picture of a plane in space, and a remark if that is not to scale. */
+export function shapeOf(axes: readonly Axis[]): { aspect: number; remark: string } {
+  const [width, height] = axes.map(spanOf).map(([start, end]) => end - start);
+  const aspect = Math.min(1 / THINNEST, Math.max(THINNEST, height / width));
+  return { aspect, remark: aspect === height / width ? "" : "stretched" };
+}
+
+export interface Colouring {
+  title: string;
+  map: ColourMap;
+  domain: Interval;
+}
+
+function colouringOf({ title, quantity }: Selection, domain: Interval): Colouring {
+  return { title, map: quantity === "errors" ? "diverging" : "sequential", domain };
+}
+
+/** Pictures, each with its aspect, side by side over one colour bar. */
+export function gallery(pictures: [Picture, number][], { title, map, domain }: Colouring, available: number): Node[] {
   const readout = element("p", "note readout");
   const flattest = Math.min(...pictures.map(([, aspect]) => aspect));
   const narrowest = Math.min(700, 255 / Math.min(2, Math.sqrt(flattest)));
   const width = figureWidth(available, pictures.length, narrowest, available);
   const figures = pictures.map(([picture, aspect]) => pictureFigure(picture, { width, aspect, map, domain, readout }));
-  const bar = colourBar(map, domain, selection.title, Math.min(available, 520));
+  if (map === "blank") return [element("div", "figures", ...figures)];
+  const bar = colourBar(map, domain, title, Math.min(available, 520));
   return [element("div", "figures", ...figures), element("div", "key", bar, readout)];
 }
 
@@ -40,17 +57,11 @@ export function planePanels(
 ): Node[] {
   const { layers } = selection;
   const pictures = planes.flatMap((plane) => {
-    const [width, height] = plane.axes.map(spanOf).map(([start, end]) => end - start);
-    const aspect = Math.min(1 / THINNEST, Math.max(THINNEST, height / width));
+    const { aspect, remark } = shapeOf(plane.axes);
     return shownTracks(plane, selection).map(({ track, index, layer, stride, ownTime }): [Picture, number] => {
       const [xs, ys] = plane.axes.map(({ positions }) => everyNth(positions, stride));
       const range = layers.range(layer);
-      const remarks = [
-        plane.place,
-        ownTime,
-        describeRange(range, selection),
-        aspect === height / width ? "" : "stretched",
-      ];
+      const remarks = [plane.place, ownTime, describeRange(range, selection), remark];
       const picture = {
         title: track.label,
         detail: remarks.filter(Boolean).join(" · "),
@@ -66,7 +77,7 @@ export function planePanels(
   // The slices of one method stay together.
   const labels = planes[0].tracks.map(({ label }) => label);
   pictures.sort(([first], [second]) => labels.indexOf(first.title) - labels.indexOf(second.title));
-  return gallery(pictures, domainOver(planes, selection), selection, available);
+  return gallery(pictures, colouringOf(selection, domainOver(planes, selection)), available);
 }
 
 /** The whole history of a 1D solution, with time running upwards. */
@@ -91,7 +102,7 @@ export function spaceTimePanels(line: Sheet, selection: Selection, available: nu
     const detail = describeRange(range, selection);
     return [{ title: track.label, detail, axes, samples, range, marker: time }, shown.length > 1 ? 0.75 : 0.45];
   });
-  return gallery(pictures, domainOver([line], { ...selection, fixedScale: true }), selection, available);
+  return gallery(pictures, colouringOf(selection, domainOver([line], { ...selection, fixedScale: true })), available);
 }
 
 function strokeFor({ track, index }: Shown): Stroke {

@@ -17,6 +17,8 @@ export interface Picture {
   edges?: readonly Float64Array[];
   /** A level line across the picture, at this height. */
   marker?: number;
+  /** Draws over the colours. */
+  overlay?: (context: CanvasRenderingContext2D) => void;
 }
 
 export interface PictureStyle {
@@ -97,6 +99,7 @@ export function pictureFigure(picture: Picture, style: PictureStyle): HTMLElemen
   const pixels = paint(picture.samples, picture.outline, size, style.domain, colourTable(style.map));
   context.putImageData(new ImageData(pixels, ...size), 0, 0);
   drawLines(context, picture, style.map);
+  picture.overlay?.(context);
   canvas.style.cssText = `left:${marginLeft}px;top:${MARGIN_TOP}px;width:${width}px;height:${height}px`;
   canvas.role = "img";
   canvas.ariaLabel = `${picture.title} ${picture.detail}`;

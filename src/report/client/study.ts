@@ -6,24 +6,24 @@ import { lineStyle, PLOT_STYLE, strokeOf } from "./colours.ts";
 import { caption, drawToFit, element, figureWidth, legend, menu, type Stroke } from "./dom.ts";
 import { drawable, type Interval, linearAxis, logAxis, widened } from "./scales.ts";
 
-const HEIGHT = 320;
+export const HEIGHT = 320;
 /** With more lines than this, orders on every segment would hide each other; the legend still has the last. */
 const MOST_ANNOTATED = 4;
 
-interface Point {
+export interface Point {
   level: StudyLevel;
   value: number;
   order?: number;
 }
 
-interface Line extends Stroke {
+export interface Line extends Stroke {
   label: string;
   points: Point[];
 }
 
 type Abscissa = "size" | "unknowns" | "seconds";
 
-function lineMarks(line: Line, abscissa: Abscissa): Plot.Markish[] {
+export function lineMarks(line: Line, abscissa: Abscissa): Plot.Markish[] {
   const channels = { x: ({ level }: Point) => level[abscissa], y: ({ value }: Point) => value };
   const title = ({ value }: Point): string => `${line.label}: ${formatValue(value, 10)}`;
   const fill = line.dashed ? "white" : line.colour;
@@ -56,7 +56,7 @@ function errorChart(all: Line[], abscissa: Abscissa, xLabel: string, yLabel: str
   return [chart(caption(`Against ${xLabel}`, annotated ? "with observed orders" : ""), [width, HEIGHT], x, y, marks)];
 }
 
-function errorLine({ levels }: StudyData["methods"][number], name: number, norm: number): Point[] {
+export function errorLine({ levels }: StudyData["methods"][number], name: number, norm: number): Point[] {
   return levels.flatMap((level) => {
     const value = level.errors[name][norm];
     return value === null ? [] : [{ level, value, order: level.orders[name][norm] ?? undefined }];
@@ -142,7 +142,7 @@ function goalByMethod(goal: string, lines: Line[], width: number): HTMLElement {
   return figure;
 }
 
-function showGoals(parent: HTMLElement, study: StudyData): void {
+export function showGoals(parent: HTMLElement, study: StudyData): void {
   const body = element("div");
   parent.append(element("section", "", element("h2", "", "Goals"), body));
   const levelled = isLevelled(study);

@@ -1,0 +1,48 @@
+import { csvOfPoints } from "../../io/csv.ts";
+import { pvdIndex, vtuEncoder } from "../../io/vtu.ts";
+import { cellCount, pointCount } from "../../mesh/mesh.ts";
+import type { AdaptedView, FieldView } from "../../study/results.ts";
+import type { AdaptOutcome } from "../series.ts";
+import { frameFileName, MOST_FRAMES, type OutputFile, solutionFiles, VTU_NUMBERS } from "../solution-files.ts";
+import { type SampledGrid, timeSlicer, wholeGrid } from "./grids.ts";
+import { Timeline } from "./timeline.ts";
+
+const STEM = "solution";
+/** What a cell's vertices and data take, in doubles. */
+const CELL_NUMBERS = 6;
+/** Each gives round times; the first that fits is taken. */
+const FRAME_COUNTS = [MOST_FRAMES, 21, 11, 6];
+const FEWEST_FRAMES = 3;
+
+function vtuOf({ grid, columns, cellData }: SampledGrid, view: FieldView, time?: number): Iterable<string> {
+  const values = Object.fromEntries(view.names.map((name, index) => [name, columns[index]]));
+  return vtuEncoder(grid, view, cellData)(values, time);
+}
+
+function* sliceFiles(slabs: readonly AdaptedView[], view: FieldView): Generator<OutputFile> {
+  const timeline = new Timeline(slabs);
+  const slicers = slabs.map((slab) => timeSlicer(slab, view.names.length));
+  const sliceAt = (time: number): SampledGrid => {
+    const moment = timeline.at(time);
+    return slicers[moment.slab](moment);
+  };
+  // At an irrational share of the span, a slice lies in no plane of the mesh and so has the usual size.
+  const { grid } = sliceAt(timeline.start + (Math.SQRT2 - 1) * (timeline.end - timeline.start));
+  const perPoint = 3 + view.names.length + 3 * Object.keys(view.vectors).length;
+  const numbers = perPoint * pointCount(grid) + CELL_NUMBERS * cellCount(grid);
+  const times = timeline.evenTimes(FRAME_COUNTS.find((count) => count * numbers <= VTU_NUMBERS) ?? FEWEST_FRAMES);
+  const entries = times.map((time, index) => ({ time, file: frameFileName(STEM, index) }));
+  for (const { time, file } of entries) yield { name: file, content: vtuOf(sliceAt(time), view, time) };
+  yield { name: `${STEM}.pvd`, content: pvdIndex(entries) };
+}
+
+/** The last mesh of the adaptive loop, and the solution on it. */
+export function* adaptedFiles({ slabs, views: [view] }: AdaptOutcome): Generator<OutputFile> {
+  const [{ hasTime, space }] = slabs;
+  if (space.mesh.dimension <= 3) {
+    yield { name: hasTime ? "spacetime.vtu" : "mesh.vtu", content: vtuOf(wholeGrid(slabs, view.names.length), view) };
+  }
+  if (!hasTime) return yield* solutionFiles(STEM, view, VTU_NUMBERS);
+  yield { name: `${STEM}.csv`, content: csvOfPoints(view.grid(), view.names, view.gridValues(view.times.length - 1)) };
+  yield* sliceFiles(slabs, view);
+}

@@ -1,0 +1,56 @@
+import { own } from "../../problem/checks.ts";
+import type { Run } from "../../study/results.ts";
+import { formatCount, formatDigits, formatError, formatSeconds, formatValue, plural } from "../numbers.ts";
+import { describeEnd, describeMethod, eventTable, GOAL_DIGITS, probeTable, rangesTable } from "../run-tables.ts";
+import { type AdaptOutcome, errorOf, type Norm, namesIn, normsIn, refinementsOf } from "../series.ts";
+import type { Summary, Table } from "../table-model.ts";
+
+const ESTIMATE_NOTE =
+  "The estimate follows an energy-type error up to an unknown constant. It is not a bound on the L2 error.";
+
+function runsTable(title: string, key: string, runs: Run[], norm: Norm): Table {
+  const [names, goals] = [namesIn(runs, "errors"), namesIn(runs, "goals")];
+  const rows = runs.map((run, index) => [
+    String(index + 1),
+    formatCount(run.cells),
+    formatCount(run.unknowns),
+    formatError(run.estimate),
+    ...names.map((name) => formatError(errorOf(run, name, norm))),
+    ...goals.map((goal) => formatDigits(own(run.goals, goal), GOAL_DIGITS)),
+    formatSeconds(run.seconds),
+  ]);
+  const errors = names.map((name) => `L2 error in ${name}`);
+  return { title, header: [key, "cells", "unknowns", "estimate", ...errors, ...goals, "seconds"], rows, keys: 1 };
+}
+
+function verdictOf({ result: { runs, converged }, tolerance }: AdaptOutcome): string {
+  const { estimate, unknowns } = runs[runs.length - 1];
+  const reached = `the estimate is ${formatError(estimate)} after ${plural(runs.length, "cycle")}, with ${plural(unknowns, "unknown")}`;
+  if (tolerance === undefined)
+    return `No tolerance was set${converged ? "" : ", and the loop stopped early"}: ${reached}.`;
+  return `The tolerance of ${formatValue(tolerance)} was ${converged ? "met" : "not met"}: ${reached}.`;
+}
+
+export function summariseAdaptation(outcome: AdaptOutcome): Summary {
+  const [{ runs }, uniform] = refinementsOf(outcome);
+  const last = runs[runs.length - 1];
+  const norm = normsIn(runs).includes("l2SpaceTime") ? "l2SpaceTime" : "l2";
+  const ending = last.steps === 0 ? "" : " at the end time";
+  const tables = [
+    runsTable("Adaptive refinement", "cycle", runs, norm),
+    ...(uniform ? [runsTable("Uniform refinement, for comparison", "level", uniform.runs, norm)] : []),
+    rangesTable(`Range${ending}`, last),
+    probeTable([], [{ run: last, key: [] }]),
+    eventTable([], [{ run: last, key: [] }]),
+  ];
+  const extent = norm === "l2SpaceTime" ? " over all of space-time" : ending;
+  const errorNote = `Errors are absolute, against the exact solution${extent}.`;
+  const refined = outcome.slabs[0].hasTime ? "in space and time" : "in space";
+  const slabs = outcome.slabs.length > 1 ? ` on ${plural(outcome.slabs.length, "slab")}` : "";
+  return {
+    lead: `Method ${describeMethod(last)}; refined ${refined}${slabs}; ${describeEnd(last)}.`,
+    tables,
+    notes: [...(namesIn(runs, "errors").length > 0 ? [errorNote] : []), ESTIMATE_NOTE],
+    verdict: verdictOf(outcome),
+  };
+}
