@@ -72,3 +72,26 @@ export function isSymmetricWithPositiveDiagonal(workspace: Workspace, matrix: Cs
   }
   return true;
 }
+
+/** Marks the unknowns whose row and column are zero off the diagonal, as those of given values often are. */
+export function looseUnknowns({ rows, rowStart, columns, values }: CsrMatrix): Uint8Array {
+  const isLoose = new Uint8Array(rows).fill(1);
+  for (let row = 0; row < rows; row++) {
+    for (let at = rowStart[row], stop = rowStart[row + 1]; at < stop; at++) {
+      if (values[at] === 0 || columns[at] === row) continue;
+      isLoose[row] = 0;
+      isLoose[columns[at]] = 0;
+    }
+  }
+  return isLoose;
+}
+
+/** An estimate: the fields of a node are adjacent rows with the same columns. */
+export function nodeCountOf({ rows, rowStart, columns }: CsrMatrix): number {
+  let nodes = Math.min(rows, 1);
+  for (let row = 1; row < rows; row++) {
+    const [before, first, end] = [rowStart[row - 1], rowStart[row], rowStart[row + 1]];
+    if (end - first !== first - before || columns[first] !== columns[before]) nodes++;
+  }
+  return nodes;
+}

@@ -4,9 +4,13 @@ import { CHUNK, inBatches, type Kernels, kernelsOf } from "./kernels.ts";
 import type { Preconditioner } from "./preconditioner.ts";
 import type { VectorSpace } from "./vectors.ts";
 
+/** The shifts of incomplete Cholesky. The least that works is about the best, so they rise slowly. */
+const DEFINITE_SHIFTS = [0, ...Array.from({ length: 18 }, (_, step) => 0.004 * 2 ** step)];
+
 /**
  * ILU(0): factors whose product equals A on its pattern. Meijerink and van der Vorst (1977). A pivot that is zero or
- * tiny is replaced by the size of its equilibrated row.
+ * tiny is replaced by the size of its equilibrated row. For a symmetric matrix this is incomplete Cholesky, which is
+ * kept definite by starting again with a larger diagonal. Manteuffel (1980).
  */
 export class IncompleteLu implements Preconditioner {
   private readonly space: VectorSpace;
@@ -17,8 +21,10 @@ export class IncompleteLu implements Preconditioner {
   private readonly columns: number;
   private readonly values: number;
   private readonly inversePivots: number;
-  /** The share of each equilibrated row that the next update adds to its pivot. Manteuffel (1980). */
+  /** The share of each equilibrated row that the next update adds to its pivot, unless it is definite. */
   shift = 0;
+  /** The place in the list of the shift that last worked. */
+  private definiteStep = 0;
 
   constructor(space: VectorSpace, matrix: CsrMatrix) {
     const { heap } = space.workspace;
@@ -37,13 +43,25 @@ export class IncompleteLu implements Preconditioner {
     return 16 * rows + 12 * nonzeros;
   }
 
-  update(rowWeights?: Float64Array): void {
+  update(rowWeights?: Float64Array, definite = false): void {
     const { space, matrix } = this;
     const [columnScales, work] = space.scratch(2);
     scaleColumns(space, matrix, rowWeights, columnScales);
     const factors = [this.lowerEnd, this.upperEnd, this.columns, this.values, this.inversePivots];
-    const rest = [...addressesOf(matrix), columnScales.byteOffset, ...factors, work.byteOffset, this.shift];
-    inBatches(matrix.rows, this.kernels.factorIncomplete, rest);
+    const rest = [...addressesOf(matrix), columnScales.byteOffset, ...factors, work.byteOffset];
+    const factor = (shift: number, mustBeDefinite: boolean): boolean => {
+      for (let begin = 0; begin < matrix.rows; begin += CHUNK) {
+        const end = Math.min(begin + CHUNK, matrix.rows);
+        if (!this.kernels.factorIncomplete(begin, end, ...rest, shift, Number(mustBeDefinite))) return false;
+      }
+      return true;
+    };
+    for (let step = Math.max(this.definiteStep - 1, 0); definite && step < DEFINITE_SHIFTS.length; step++) {
+      if (!factor(DEFINITE_SHIFTS[step], true)) continue;
+      this.definiteStep = step;
+      return;
+    }
+    factor(this.shift, false);
   }
 
   apply(b: Float64Array, x: Float64Array): void {

@@ -1,6 +1,6 @@
 import type { DirectSolver } from "./direct/direct-solver.ts";
 import type { ScaledSystem } from "./scaled-system.ts";
-import { dissectionWork, incompleteFactorWork, iterationWork, substitutionWork } from "./work.ts";
+import { incompleteFactorWork, iterationWork, substitutionWork } from "./work.ts";
 
 /** An iteration gets this share of the work of a factorisation to show its rate, within the bounds below. */
 const TRIAL_SHARE = 1 / 4;
@@ -14,6 +14,13 @@ const ANALYSIS_SHARE = 1 / 2;
 const OPTIONAL_MEMORY_SHARE = 1 / 4;
 /** Iterations that failed get another chance once factorisations have cost this many times what the failure did. */
 const RETRY_RATIO = 16;
+
+/**
+ * CG takes at least about this many products on coupled fields, as in least squares or elasticity. Their analysis
+ * costs far fewer, whereas that of a single field can cost more than the whole iteration.
+ */
+const COUPLED_PRODUCTS = 300;
+const COUPLED_FIELDS = 1.5;
 
 /** Weighs iterating against factoring, from the work that earlier solves took. */
 export class Strategy {
@@ -72,17 +79,23 @@ export class Strategy {
     const { direct, solves } = this;
     const { matrix, workspace } = this.system;
     if (this.avoidsDirect) return false;
-    if (direct.isFactored || direct.isNarrow) return true;
+    if (direct.isFactored || direct.analysis.isNarrow) return true;
     if (this.penalty > 0) {
       this.penalty -= direct.setupWork;
       return true;
     }
-    if (this.lastProducts < FEW_PRODUCTS || ANALYSIS_SHARE * this.totalWork < dissectionWork(matrix)) return false;
-    await direct.analyse();
-    if (!direct.tree || direct.bytesNeeded > OPTIONAL_MEMORY_SHARE * workspace.heap.freeBytes) return false;
+    if (!this.hasIterated) {
+      const isCoupled = this.system.isSymmetric && matrix.rows >= COUPLED_FIELDS * direct.analysis.nodeCount;
+      return isCoupled && this.isFactoringCheaperThan(COUPLED_PRODUCTS);
+    }
+    if (this.lastProducts < FEW_PRODUCTS) return false;
     // The best guess at the solves still to come is the number seen, with this matrix or the last.
-    const saving = this.lastProducts * iterationWork(matrix) - substitutionWork(direct.tree);
-    return Math.max(solves, this.solvesOfLastMatrix) * saving > direct.setupWork;
+    const expectedSolves = Math.max(solves, this.solvesOfLastMatrix);
+    const work = this.lastProducts * iterationWork(matrix);
+    await direct.analyse(Math.min(ANALYSIS_SHARE * this.totalWork, expectedSolves * work));
+    const { tree, isComplete } = direct.analysis;
+    if (!tree || !isComplete || direct.bytesNeeded > OPTIONAL_MEMORY_SHARE * workspace.heap.freeBytes) return false;
+    return expectedSolves * (work - substitutionWork(tree)) > direct.setupWork;
   }
 
   /** Whether an iteration has shown its rate, in products. Until then a plateau may still end. */
@@ -93,8 +106,8 @@ export class Strategy {
 
   async isFactoringCheaperThan(products: number): Promise<boolean> {
     const work = products * iterationWork(this.system.matrix);
-    if (this.avoidsDirect || this.direct.setupWork >= work) return false;
-    await this.direct.analyse();
+    if (this.avoidsDirect) return false;
+    await this.direct.analyse(work);
     return this.direct.setupWork < work;
   }
 }

@@ -1,7 +1,7 @@
 // The cost model by which methods are chosen. Its unit is one entry of a sparse product. The constants were measured
 // once; no clock is read at run time, so that a run always takes the same path.
 import { type CsrMatrix, nonzerosOf } from "./csr.ts";
-import type { FactorisationName } from "./direct/direct-solver.ts";
+import type { FactorisationName } from "./direct/factors.ts";
 import type { FrontTree } from "./direct/front-tree.ts";
 
 /** One product with the matrix and its preconditioner, and the vector operations around them. */
@@ -14,12 +14,22 @@ export function incompleteFactorWork(matrix: CsrMatrix): number {
   return nonzeros * (4 + nonzeros / matrix.rows / 4);
 }
 
-export function dissectionWork(matrix: CsrMatrix): number {
-  return 8000 * matrix.rows + 500 * nonzerosOf(matrix);
+/** Orderings work on the graph of the nodes, which has fewer edges by the square of the number of fields. */
+function nodeEdges(matrix: CsrMatrix, nodes: number): number {
+  return nonzerosOf(matrix) * (nodes / matrix.rows) ** 2;
 }
 
-export function factorWork(tree: FrontTree, name: FactorisationName): number {
-  return (0.1 * tree.flops + 15 * tree.factorEntries) * (name === "cholesky" ? 0.4 : 1);
+/** The graphs, the order of minimum fill and its tree. */
+export function greedyOrderWork(matrix: CsrMatrix, nodes: number): number {
+  return 80 * nonzerosOf(matrix) + 2000 * nodes + 200 * nodeEdges(matrix, nodes);
+}
+
+export function dissectionWork(matrix: CsrMatrix, nodes: number): number {
+  return 30 * nonzerosOf(matrix) + 3000 * nodes + 400 * nodeEdges(matrix, nodes);
+}
+
+export function factorWork({ flops, factorEntries }: FrontTree, name: FactorisationName): number {
+  return name === "cholesky" ? 0.025 * flops + 8 * factorEntries : 0.07 * flops + 15 * factorEntries;
 }
 
 export function substitutionWork(tree: FrontTree): number {

@@ -17,7 +17,18 @@ import {
   type Sparse,
   saddlePoint,
 } from "./matrices.ts";
-import { advection, diffusion, expectSolved, METHODS, ones, solve, suitedTo, TIGHT, transport } from "./solving.ts";
+import {
+  advection,
+  diffusion,
+  expectSolved,
+  METHODS,
+  nearlyFull,
+  ones,
+  solve,
+  suitedTo,
+  TIGHT,
+  transport,
+} from "./solving.ts";
 
 const workspace = new Workspace({ threads: 1 });
 const { heap } = workspace;
@@ -73,9 +84,8 @@ describe("the choice of method", () => {
   });
 
   test("passes from GMRES to BiCGStab when restarts slow it down", async () => {
-    expect((await expectSolved(workspace, gridMatrix([100, 100], { velocity: [0.01] }), { restart: 10 })).method).toBe(
-      "bicgstab",
-    );
+    const sparse = gridMatrix([16, 16, 16], { velocity: [0.01], insulated: true, reaction: 0.01 });
+    expect((await expectSolved(workspace, sparse, { restart: 3 })).method).toBe("bicgstab");
   });
 
   test.each(["auto", "gmres", "bicgstab", "cg"] as const)(
@@ -136,13 +146,6 @@ describe("the choice of method", () => {
 });
 
 describe("limits", () => {
-  /** It is never closed, since a later run that took over its memory would have to clear all of it. */
-  const nearlyFull = (freeBytes: number): Workspace => {
-    const full = new Workspace({ threads: 1 });
-    full.heap.release(full.heap.mark() + 64 * Math.floor((full.heap.freeBytes - freeBytes) / 64));
-    return full;
-  };
-
   test("addresses above 2 GB work", async () => {
     const full = nearlyFull(2 ** 26);
     for (const method of METHODS) expect((await expectSolved(full, suitedTo(method), { method })).method).toBe(method);

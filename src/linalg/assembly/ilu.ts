@@ -7,7 +7,10 @@ const TINY_PIVOT: f64 = 1e-10;
 /** A diagonal entry below this share of its row says nothing about the side to which a shift should go. */
 const CLEAR_SIGN: f64 = 0.1;
 
-/** Factors rows `[begin, end)` as (I + L) D (I + U), where L is stored times D. Entries that are zero are left out. */
+/**
+ * Factors rows `[begin, end)` as (I + L) D (I + U), where L is stored times D. Entries that are zero are left out.
+ * With `definite`, the shift is a share of the diagonal, and it returns false at a pivot that is not safely positive.
+ */
 export function factorIncomplete(
   begin: i32,
   end: i32,
@@ -22,7 +25,8 @@ export function factorIncomplete(
   inversePivots: usize,
   work: usize,
   shift: f64,
-): void {
+  definite: bool,
+): bool {
   let lower = int(lowerEnd, begin);
   let upper = int(upperEnd, begin);
   for (let row = begin; row < end; row++) {
@@ -35,7 +39,8 @@ export function factorIncomplete(
       setReal(work, column, real(values, k));
       rowSize += abs(real(values, k)) * real(columnScales, column);
     }
-    const isNegative = real(work, row) * real(columnScales, row) < -CLEAR_SIGN * rowSize;
+    const diagonal = real(work, row);
+    const isNegative = diagonal * real(columnScales, row) < -CLEAR_SIGN * rowSize;
     for (; at < stop && int(columns, at) < row; at++) {
       const column = int(columns, at);
       const factor = real(work, column);
@@ -48,8 +53,10 @@ export function factorIncomplete(
         store<f64>(target, load<f64>(target) - factor * real(factorValues, k));
       }
     }
-    const naturalPivot = (rowSize === 0 ? 1 : rowSize) / real(columnScales, row);
+    const naturalPivot = definite ? diagonal : (rowSize === 0 ? 1 : rowSize) / real(columnScales, row);
     const pivot = real(work, row) + (isNegative ? -shift : shift) * naturalPivot;
+    // No exact pivot of a definite matrix is below the shift, so one that is has begun to break down.
+    if (definite && !(pivot > max(TINY_PIVOT, shift) * diagonal)) return false;
     const inverse = 1 / (abs(pivot) > TINY_PIVOT * naturalPivot ? pivot : naturalPivot);
     setReal(inversePivots, row, inverse);
     for (; at < stop; at++) {
@@ -61,6 +68,7 @@ export function factorIncomplete(
     setInt(lowerEnd, row + 1, lower);
     setInt(upperEnd, row + 1, upper);
   }
+  return true;
 }
 
 export function sweepLower(

@@ -1,11 +1,7 @@
 import { nonzerosOf } from "../csr.ts";
 import type { ScaledSystem } from "../scaled-system.ts";
-import { dissectionWork, factorWork } from "../work.ts";
-import { bandBlocks, isNarrow } from "./band.ts";
-import { dissect } from "./dissection.ts";
-import { type Factorisation, type Factors, uncertaintyOf } from "./factors.ts";
-import { type FrontTree, frontTree } from "./front-tree.ts";
-import { graphOf } from "./graph.ts";
+import { Analysis } from "./analysis.ts";
+import { type Factorisation, type FactorisationName, type Factors, uncertaintyOf } from "./factors.ts";
 import { SparseCholesky } from "./sparse-cholesky.ts";
 import { SparseLu } from "./sparse-lu.ts";
 
@@ -21,21 +17,18 @@ const VANISHED_PIVOT = 1e-11;
 const LEAST_BYTES_PER_ENTRY = { cholesky: 4, lu: 16 };
 
 const FACTORISATIONS = { cholesky: SparseCholesky, lu: SparseLu };
-export type FactorisationName = keyof typeof FACTORISATIONS;
 export type DirectOutcome = "solved" | "singular" | "too large";
 
 /** Cholesky or LU with iterative refinement. It analyses the pattern once and factors once for each set of values. */
 export class DirectSolver {
-  /** Known after `analyse`, unless the factors are plainly too large. */
-  tree?: FrontTree;
+  readonly analysis: Analysis;
   /** An unknown that a singular matrix leaves undetermined, if one was found. */
   singularRow?: number;
   private readonly system: ScaledSystem;
   private readonly flopLimit: number;
   private readonly preferred?: FactorisationName;
-  private readonly factors: Partial<Record<FactorisationName, Factors>> = {};
-  private readonly factorBytes: Partial<Record<FactorisationName, number>> = {};
-  private narrow?: boolean;
+  private factors: Partial<Record<FactorisationName, Factors>> = {};
+  private factorBytes: Partial<Record<FactorisationName, number>> = {};
   private isIndefinite = false;
   private state: "stale" | "factored" | "verified" | "singular" | "too large" = "stale";
 
@@ -43,6 +36,7 @@ export class DirectSolver {
     this.system = system;
     this.flopLimit = flopLimit;
     this.preferred = preferred;
+    this.analysis = new Analysis(system.workspace, system.matrix);
   }
 
   /** The factorisation that the current values have, or would be given. */
@@ -50,36 +44,32 @@ export class DirectSolver {
     return this.preferred !== "lu" && !this.isIndefinite && this.system.isSymmetric ? "cholesky" : "lu";
   }
 
-  get isNarrow(): boolean {
-    this.narrow ??= isNarrow(this.system.matrix);
-    return this.narrow;
-  }
-
   get isFactored(): boolean {
     return this.state === "factored" || this.state === "verified";
   }
 
-  /** The work still to do before the first substitution. Until the analysis, only the analysis is counted. */
+  /** The work still to do before the first substitution. A lower bound until the analysis is complete. */
   get setupWork(): number {
     if (this.isFactored) return 0;
     if (this.state !== "stale" || this.isOutOfReach) return Infinity;
-    if (this.tree) return factorWork(this.tree, this.name);
-    return this.isNarrow ? 0 : dissectionWork(this.system.matrix);
+    return this.analysis.workAhead(this.name);
   }
 
-  /** Heap bytes that the factors have yet to claim; a lower bound until the analysis. */
+  /** Heap bytes that the factors have yet to claim; a lower bound until the analysis is complete. */
   get bytesNeeded(): number {
-    const { name, tree } = this;
+    const { name } = this;
+    const { tree, isComplete } = this.analysis;
     const { matrix } = this.system;
     if (this.factors[name]) return 0;
-    if (!tree) return LEAST_BYTES_PER_ENTRY[name] * nonzerosOf(matrix);
+    if (!tree || !isComplete) return LEAST_BYTES_PER_ENTRY[name] * nonzerosOf(matrix);
     this.factorBytes[name] ??= FACTORISATIONS[name].bytesNeeded(matrix, tree);
     return this.factorBytes[name];
   }
 
-  /** Zero until the analysis. */
+  /** Zero until the analysis is complete. */
   get flops(): number {
-    return (this.tree?.flops ?? 0) / (this.name === "cholesky" ? 2 : 1);
+    const { tree, isComplete } = this.analysis;
+    return tree && isComplete ? tree.flops / (this.name === "cholesky" ? 2 : 1) : 0;
   }
 
   get isTooSlow(): boolean {
@@ -93,18 +83,24 @@ export class DirectSolver {
     if (this.preferred === "cholesky" || !this.factors.lu) this.isIndefinite = false;
   }
 
-  async analyse(): Promise<void> {
-    if (this.tree || this.isOutOfReach) return;
-    const { matrix, workspace } = this.system;
-    const graph = graphOf(matrix);
-    const blocks = this.isNarrow ? bandBlocks(matrix.rows) : await dissect(graph, () => workspace.breathe());
-    this.tree = frontTree(graph, blocks);
+  /** Analyses the pattern, but only for as long as the factors might cost less than `budget`. */
+  async analyse(budget = Infinity): Promise<void> {
+    while (!this.analysis.isComplete && this.setupWork < budget) await this.analysis.advance(this.name);
   }
 
   /** Solves the system from zero. If the factors are too large, it leaves the system as it was. */
   async solve(tolerance: number): Promise<DirectOutcome> {
-    if (this.state === "stale") await this.factor();
-    if (this.state === "singular" || this.state === "too large") return this.state;
+    return (await this.factor()) ?? this.substitute(tolerance);
+  }
+
+  /** Factors the current values unless that is done, and returns the obstacle if there is one. */
+  async factor(): Promise<"singular" | "too large" | undefined> {
+    if (this.state === "stale") await this.factorAnew();
+    return this.state === "singular" || this.state === "too large" ? this.state : undefined;
+  }
+
+  /** Solves the system from zero, with the factors that are there. */
+  substitute(tolerance: number): "solved" | "singular" {
     const { system } = this;
     const factors = this.factors[this.name] as Factors;
     system.reset();
@@ -125,9 +121,10 @@ export class DirectSolver {
     return this.isTooSlow || this.bytesNeeded > this.system.workspace.heap.freeBytes;
   }
 
-  private async factor(): Promise<void> {
+  private async factorAnew(): Promise<void> {
     // Claimed now, so that the factors cannot take the room that a later check needs.
     this.system.space.scratch(3);
+    if (this.analysis.discardIfOutgrown()) [this.factors, this.factorBytes] = [{}, {}];
     await this.analyse();
     let result = await this.attempt();
     if (result.status === "indefinite") {
@@ -142,9 +139,10 @@ export class DirectSolver {
   }
 
   private async attempt(): Promise<Factorisation> {
-    const { name, tree } = this;
+    const { name } = this;
+    const { tree, isComplete } = this.analysis;
     const { space, matrix, weights, workspace } = this.system;
-    if (!tree || this.isOutOfReach) return { status: "too large" };
+    if (!tree || !isComplete || this.isOutOfReach) return { status: "too large" };
     const start = workspace.heap.mark();
     this.factors[name] ??= new FACTORISATIONS[name](space, matrix, tree);
     const end = workspace.heap.mark();

@@ -1,6 +1,5 @@
-import { mergeTwins } from "./coarsen.ts";
 import type { Blocks } from "./front-tree.ts";
-import { type Graph, groupBy, identity, subgraph } from "./graph.ts";
+import { type Graph, groupBy, hubsOf, identity, subgraph } from "./graph.ts";
 import { SEPARATOR, SeparatorFinder } from "./separator.ts";
 
 /** A piece of this many unknowns is eliminated as one dense block. */
@@ -34,21 +33,18 @@ function piecesOf({ count, start, neighbours }: Graph, sides: Uint8Array, names:
   return result;
 }
 
-/** Marks as a separator the few vertices that touch much of the graph, such as the multiplier of a mean value. */
-function hubsOf({ count, start }: Graph): Uint8Array {
-  const limit = Math.max(10 * Math.sqrt(count), (10 * start[count]) / count);
-  return new Uint8Array(count).map((_, vertex) => (start[vertex + 1] - start[vertex] > limit ? SEPARATOR : 0));
-}
-
 /** Nested dissection: each separator is a block, eliminated after the pieces that it separates. George (1973). */
-export async function dissect(unknowns: Graph, pause: () => Promise<void>): Promise<Blocks> {
-  const { coarse: graph, groupOf } = mergeTwins(unknowns);
+export async function dissect(graph: Graph, pause: () => Promise<void>): Promise<Blocks> {
   const finder = new SeparatorFinder(graph.count);
   const localNumber = new Int32Array(graph.count).fill(-1);
   // Blocks are found from the last to the first. Every piece claims all its vertices, and its own pieces then take
   // theirs back, which leaves it the separator.
   const depthOrder = new Int32Array(graph.count);
-  const pending = piecesOf(graph, hubsOf(graph), identity(graph.count));
+  const pending = piecesOf(
+    graph,
+    hubsOf(graph).map((isHub) => isHub * SEPARATOR),
+    identity(graph.count),
+  );
   let count = 1;
   let sincePause = 0;
   for (let vertices = pending.pop(); vertices; vertices = pending.pop()) {
@@ -67,5 +63,5 @@ export async function dissect(unknowns: Graph, pause: () => Promise<void>): Prom
     sincePause = 0;
     await pause();
   }
-  return { count, blockOf: groupOf.map((vertex) => count - 1 - depthOrder[vertex]) };
+  return { count, blockOf: depthOrder.map((depth) => count - 1 - depth) };
 }

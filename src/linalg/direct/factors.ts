@@ -6,6 +6,8 @@ export const FLOPS_PER_CHUNK = 400_000;
 export const FLOPS_BETWEEN_PAUSES = 1e7;
 export const FRONTS_PER_CALL = 64;
 
+export type FactorisationName = "cholesky" | "lu";
+
 /** Pivots are those of the equilibrated matrix, and `row` is the unknown whose pivot failed. */
 export type Factorisation =
   | { status: "factored"; smallestPivot: number }

@@ -16,7 +16,7 @@ export interface Front {
   readonly children: readonly Front[];
 }
 
-/** The symbolic factorisation. Its counts hold as long as no pivot is delayed. */
+/** The symbolic factorisation. Its counts are those of an LU, and hold as long as no pivot is delayed. */
 export interface FrontTree extends Blocks {
   /** Each front follows its descendants directly, so that what they leave can wait on a stack. */
   readonly fronts: readonly Front[];

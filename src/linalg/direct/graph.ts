@@ -38,6 +38,27 @@ export function totalWeight({ count, weights }: Graph): number {
   return total;
 }
 
+/** Marks the few vertices that touch much of the graph, such as the multiplier of a mean value. They go last. */
+export function hubsOf({ count, start }: Graph): Uint8Array {
+  const limit = Math.max(10 * Math.sqrt(count), (10 * start[count]) / count);
+  return new Uint8Array(count).map((_, vertex) => Number(start[vertex + 1] - start[vertex] > limit));
+}
+
+/** The graph without the edges of the marked vertices. */
+export function cutLoose(graph: Graph, isLoose: Uint8Array): Graph {
+  const { count, start: wholeStart, neighbours: wholeNeighbours, weights } = graph;
+  const start = new Int32Array(count + 1);
+  const neighbours = new Int32Array(wholeStart[count]);
+  let edges = 0;
+  for (let vertex = 0; vertex < count; vertex++) {
+    for (let at = wholeStart[vertex], stop = isLoose[vertex] ? 0 : wholeStart[vertex + 1]; at < stop; at++) {
+      if (!isLoose[wholeNeighbours[at]]) neighbours[edges++] = wholeNeighbours[at];
+    }
+    start[vertex + 1] = edges;
+  }
+  return { count, start, neighbours, weights };
+}
+
 function hasSymmetricPattern({ rows, rowStart, columns }: CsrMatrix): boolean {
   const next = rowStart.slice(0, rows);
   for (let row = 0; row < rows; row++) {

@@ -1,0 +1,89 @@
+import type { Workspace } from "../../parallel/workspace.ts";
+import { type CsrMatrix, looseUnknowns, nodeCountOf } from "../csr.ts";
+import { dissectionWork, factorWork, greedyOrderWork } from "../work.ts";
+import { bandBlocks, isNarrow } from "./band.ts";
+import { type Coarsening, mergeTwins } from "./coarsen.ts";
+import { dissect } from "./dissection.ts";
+import type { FactorisationName } from "./factors.ts";
+import { type FrontTree, frontTree } from "./front-tree.ts";
+import { cutLoose, type Graph, graphOf } from "./graph.ts";
+import { minimumFill } from "./minimum-fill.ts";
+
+/** A dissection saves about this share of the work of a greedy order with large fronts, and at best the next. */
+const LIKELY_SAVING = 0.4;
+const BEST_SAVING = 0.75;
+
+/** Orders the unknowns in stages, cheapest first, so that a caller can stop once it sees that factors will not pay. */
+export class Analysis {
+  /** The best so far. */
+  tree?: FrontTree;
+  isComplete = false;
+  private readonly workspace: Workspace;
+  private readonly matrix: CsrMatrix;
+  private mayCutLoose = true;
+  /** The unknowns that the tree takes to be coupled to no other. */
+  private loose?: Uint8Array;
+  /** Kept between the stages. */
+  private graphs?: { unknowns: Graph; nodes: Coarsening };
+  private narrow?: boolean;
+  private nodes?: number;
+
+  constructor(workspace: Workspace, matrix: CsrMatrix) {
+    this.workspace = workspace;
+    this.matrix = matrix;
+  }
+
+  get isNarrow(): boolean {
+    this.narrow ??= isNarrow(this.matrix);
+    return this.narrow;
+  }
+
+  get nodeCount(): number {
+    this.nodes ??= nodeCountOf(this.matrix);
+    return this.nodes;
+  }
+
+  /** The least work up to the end of a factorisation. It is the likely work once the analysis is complete. */
+  workAhead(name: FactorisationName): number {
+    const { tree, matrix } = this;
+    if (!tree) return this.isNarrow ? 0 : greedyOrderWork(matrix, this.nodeCount);
+    if (this.isComplete) return factorWork(tree, name);
+    return dissectionWork(matrix, this.nodeCount) + (1 - BEST_SAVING) * factorWork(tree, name);
+  }
+
+  /** Does the next stage. */
+  async advance(name: FactorisationName): Promise<void> {
+    const { matrix, tree: greedy } = this;
+    if (this.isNarrow) {
+      this.tree = frontTree(graphOf(matrix), bandBlocks(matrix.rows));
+      this.isComplete = true;
+      return;
+    }
+    this.graphs ??= this.makeGraphs(name);
+    const { unknowns, nodes } = this.graphs;
+    const { count, blockOf } = await (greedy ? dissect : minimumFill)(nodes.coarse, () => this.workspace.breathe());
+    const tree = frontTree(unknowns, { count, blockOf: nodes.groupOf.map((node) => blockOf[node]) });
+    const work = factorWork(tree, name);
+    if (!greedy || work < factorWork(greedy, name)) this.tree = tree;
+    this.isComplete = greedy !== undefined || LIKELY_SAVING * work < dissectionWork(matrix, this.nodeCount);
+    if (this.isComplete) this.graphs = undefined;
+  }
+
+  /** Starts again, on the whole pattern, if new values couple an unknown that was cut loose. Says whether it did. */
+  discardIfOutgrown(): boolean {
+    if (!this.loose) return false;
+    const stillLoose = looseUnknowns(this.matrix);
+    if (this.loose.every((was, row) => was <= stillLoose[row])) return false;
+    this.tree = this.graphs = this.loose = undefined;
+    this.isComplete = this.mayCutLoose = false;
+    return true;
+  }
+
+  private makeGraphs(name: FactorisationName): { unknowns: Graph; nodes: Coarsening } {
+    // The zeros of other matrices are too often those of a first guess.
+    const loose = name === "cholesky" && this.mayCutLoose ? looseUnknowns(this.matrix) : undefined;
+    this.loose = loose?.includes(1) ? loose : undefined;
+    const unknowns = this.loose ? cutLoose(graphOf(this.matrix), this.loose) : graphOf(this.matrix);
+    return { unknowns, nodes: mergeTwins(unknowns) };
+  }
+}
