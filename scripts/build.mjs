@@ -12,7 +12,7 @@ await import("./build-report.mjs");
 const { dependencies } = JSON.parse(readFileSync("package.json", "utf8"));
 rmSync("dist", { recursive: true, force: true });
 const { metafile } = await build({
-  entryPoints: { index: "src/index.ts", stfem: "src/cli/main.ts" },
+  entryPoints: { index: "src/index.ts", linalg: "src/linalg.ts", stfem: "src/cli/main.ts" },
   outdir: "dist",
   bundle: true,
   splitting: true,

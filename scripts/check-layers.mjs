@@ -21,10 +21,18 @@ const ROWS = [
   ["io"],
   ["report"],
   ["library"],
-  ["index.ts"],
+  ["index.ts", "linalg.ts"],
   ["cli"],
 ];
-const EDGES = ["cli/", "library/studies.ts", "parallel/team.ts", "io/text.ts", "io/mesh-file.ts", "report/write.ts"];
+const EDGES = [
+  "cli/",
+  "linalg.ts",
+  "library/studies.ts",
+  "parallel/team.ts",
+  "io/text.ts",
+  "io/mesh-file.ts",
+  "report/write.ts",
+];
 
 const source = process.argv[2] ?? fileURLToPath(new URL("../src", import.meta.url));
 const rowOf = (path) => ROWS.findIndex((row) => row.includes(path.split("/")[0]));

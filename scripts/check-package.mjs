@@ -29,6 +29,16 @@ await solution.write("from-library");
 console.log(solution.at(0.5).u);
 `;
 
+const LINALG_PROGRAM = `import { InputError } from "stfem";
+import { factor, readMatrixMarket, SparseMatrix, solveLinear, writeMatrixMarket } from "stfem/linalg";
+writeMatrixMarket("matrix.mtx", SparseMatrix.fromDense([[4, 2], [2, 5]]), { symmetry: "symmetric" });
+const matrix = readMatrixMarket("matrix.mtx");
+const { x, method } = await solveLinear(matrix, [8, 12]);
+const factors = await factor(matrix, { method: "lu" });
+const sharesErrors = await solveLinear(matrix, [1]).catch((error) => error instanceof InputError);
+console.log(method, x[1].toFixed(9), factors.solve([8, 12])[0].toFixed(9), sharesErrors);
+`;
+
 run(`npm pack --loglevel warn --pack-destination "${scratch}"`, root);
 const tarball = `"${join(scratch, readdirSync(scratch)[0])}"`;
 const installs = {
@@ -44,13 +54,15 @@ for (const [name, source] of Object.entries(installs)) {
   run(`npm install --no-audit --no-fund --loglevel error ${source}`, folder);
   for (const file of ["program.js", "program.ts"]) writeFileSync(join(folder, file), PROGRAM);
   assert.ok(Math.abs(Number(run("node program.js", folder)) - 2.25) < 1e-10);
+  for (const file of ["linalg.js", "linalg.ts"]) writeFileSync(join(folder, file), LINALG_PROGRAM);
+  assert.equal(run("node linalg.js", folder).trim(), "cholesky 2.000000000 1.000000000 true");
   const { errors } = JSON.parse(run("npx --no-install stfem solve pulse --json --out from-command", folder));
   assert.ok(errors.u.l2 < 0.01);
   for (const output of ["from-library", "from-command"])
     assert.ok(readdirSync(join(folder, output)).includes("report.html"));
   run(
-    `node "${join(root, "node_modules/typescript/bin/tsc")}" --noEmit --strict --module nodenext --target es2022 program.ts 1>&2`,
+    `node "${join(root, "node_modules/typescript/bin/tsc")}" --noEmit --strict --module nodenext --target es2022 program.ts linalg.ts 1>&2`,
     folder,
   );
-  console.log(`Installed from the ${name}: the library, its types and the command work.`);
+  console.log(`Installed from the ${name}: both entries, their types and the command work.`);
 }

@@ -8,18 +8,18 @@ import { readText } from "../io/text.ts";
 import { defineProblem, type Problem } from "../problem/problem.ts";
 import { SETTING_KEYS } from "../study/settings.ts";
 import { nearestName, suggestion } from "../suggest.ts";
-import { bundledProblems, LIBRARY_URL, PROBLEMS_FOLDER } from "./bundled.ts";
+import { bundledProblems, ENTRY_URLS, LIBRARY_URL, PROBLEMS_FOLDER } from "./bundled.ts";
 
 /** What stack traces call the compiled problem. */
 const MODULE_NAME = "stfem-problem";
 const EXTENSIONS = [".ts", ".mts", ".js", ".mjs"];
 
-/** "stfem" is the running copy, and other packages are loaded from where they lie rather than bundled. */
+/** The entries of stfem are the running copy, and other packages are loaded from where they lie rather than bundled. */
 const packagesStayOutside: Plugin = {
   name: "packages",
   setup(build) {
     build.onResolve({ filter: /^[^./]/ }, async ({ path, kind, resolveDir, pluginData }) => {
-      if (path === "stfem") return { path: LIBRARY_URL, external: true };
+      if (ENTRY_URLS.has(path)) return { path: ENTRY_URLS.get(path), external: true };
       if (pluginData || isBuiltin(path)) return undefined;
       const found = await build.resolve(path, { kind, resolveDir, pluginData: true });
       return found.path.includes("node_modules") ? { path: pathToFileURL(found.path).href, external: true } : undefined;
@@ -140,12 +140,13 @@ export class ProblemFile {
   private async explain(error: unknown, map: SourceMap): Promise<Error> {
     if (error instanceof InputError && error.landmarks.length > 0) return error;
     const { message = String(error), stack = "" } = error as Partial<Error>;
-    const exports = Object.keys(await import(LIBRARY_URL));
-    const unknown = message.includes(LIBRARY_URL) ? /export named '(.*)'/.exec(message)?.[1] : undefined;
+    const [entryName, url] = [...ENTRY_URLS].find(([, other]) => message.includes(other)) ?? ["stfem", LIBRARY_URL];
+    const exports = Object.keys(await import(url));
+    const unknown = message.includes(url) ? /export named '(.*)'/.exec(message)?.[1] : undefined;
     if (unknown) {
       const line = this.source.slice(0, this.source.search(wholeWord(unknown))).split("\n").length;
       return new InputError(
-        `${this.path}:${line}: stfem has no export "${unknown}". ${suggestion(unknown, exports, "exports")}`,
+        `${this.path}:${line}: ${entryName} has no export "${unknown}". ${suggestion(unknown, exports, "exports")}`,
       );
     }
     const frame = new RegExp(`${MODULE_NAME}:(\\d+):(\\d+)`).exec(stack);
