@@ -20,8 +20,10 @@ export {
   type SolveOptions,
   solve,
 } from "./library/studies.ts";
+export { defineMethod } from "./methods/definition/define-method.ts";
+export type { MethodDefinition } from "./methods/definition/types.ts";
 export { dirichlet, neumann, outflow, periodic, robin, wall } from "./problem/boundary.ts";
 export { equation } from "./problem/equation.ts";
 export { integral, pointValue } from "./problem/goals.ts";
 export { box, interval, rectangle } from "./problem/mesh-source.ts";
-export { defineProblem, type Problem } from "./problem/problem.ts";
+export { type DefinedMethod, defineProblem, type Problem } from "./problem/problem.ts";

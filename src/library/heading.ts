@@ -1,4 +1,4 @@
-import type { Problem } from "../problem/problem.ts";
+import type { DefinedMethod, Problem } from "../problem/problem.ts";
 import { ADAPT_KEYS } from "../study/adapt.ts";
 import type { Computed } from "../study/recorder.ts";
 import type { Outcome } from "../study/results.ts";
@@ -21,6 +21,10 @@ export function headingOf(
 ): Pick<Outcome, "title" | "command" | "settings"> {
   const [{ plan: first }] = computed;
   const given = Object.entries(options).filter(([key]) => STUDY_KEYS.includes(key));
+  // A method that a user defined is written as the name that it also answers to.
+  const named = (value: unknown): unknown =>
+    Array.isArray(value) ? value.map(named) : ((value as DefinedMethod)?.name ?? value);
+  const shown = given.map(([key, value]) => [key, key === "method" || key === "methods" ? named(value) : value]);
   const rows: [string, string][] = [
     ["mesh", (first.options.mesh ?? problem.mesh).description],
     ["cells", first.options.cells?.toString() ?? ""],
@@ -45,7 +49,7 @@ export function headingOf(
   }
   return {
     title: problem.title ?? "Untitled problem",
-    command: `await ${call}(problem, ${JSON.stringify(Object.fromEntries(given))})`,
+    command: `await ${call}(problem, ${JSON.stringify(Object.fromEntries(shown))})`,
     settings: [...rows.filter(([, value]) => value !== ""), ...methods],
   };
 }

@@ -6,7 +6,7 @@ import { derivativeOf, TIME_AXIS } from "../symbolic/calculus.ts";
 import type { Expr } from "../symbolic/graph.ts";
 import { STABILISATION } from "./dg-time.ts";
 import { degreesFrom, type Method } from "./method.ts";
-import { defineMethod } from "./variational/define.ts";
+import { variationalMethod } from "./variational/define.ts";
 import { marchingForm } from "./variational/marching-form.ts";
 
 const BACKWARD_EULER = { trialDegree: 0, testDegree: 0, continuous: false };
@@ -22,7 +22,7 @@ function holdingConstraints(pde: Pde): (expr: Expr) => Expr {
 }
 
 /** Linear in time, tested with constants. Hansbo (2000), in conservation form. */
-export const crankNicolson: Method = defineMethod({
+export const crankNicolson: Method = variationalMethod({
   name: "crank-nicolson",
   summary: "linear in time, tested with constants: one solve per step",
   degrees: degreesFrom(1, 8),

@@ -2,10 +2,10 @@ import { isViscous } from "../problem/pde.ts";
 import { type Operand, product, sum, ZERO } from "../symbolic/algebra.ts";
 import type { Expr } from "../symbolic/graph.ts";
 import { degreesFrom, type Method } from "./method.ts";
-import { defineMethod } from "./variational/define.ts";
+import { variationalMethod } from "./variational/define.ts";
 
 /** Continuous Galerkin on simplices in space-time. Steinbach (2015). */
-export const galerkin: Method = defineMethod({
+export const galerkin: Method = variationalMethod({
   name: "galerkin",
   summary: "continuous Galerkin on space-time simplices; also steady problems",
   degrees: degreesFrom(1, 8),

@@ -1,7 +1,8 @@
 import { InputError } from "../errors.ts";
-import { checkName } from "../problem/checks.ts";
+import { checkName, describe, fail, type Place } from "../problem/checks.ts";
 import type { Model } from "../problem/model.ts";
 import { isViscous } from "../problem/pde.ts";
+import type { DefinedMethod } from "../problem/problem.ts";
 import { avsFeAlpha } from "./avs-fe/alpha.ts";
 import { avsFe } from "./avs-fe/space-time.ts";
 import { cese } from "./cese/method.ts";
@@ -15,14 +16,30 @@ import type { Method } from "./method.ts";
 
 export const METHODS: readonly Method[] = [cese, dgCvs, lstc, gls, galerkin, crankNicolson, dgTime, avsFe, avsFeAlpha];
 
-export function methodNamed(name: string): Method {
-  checkName(
-    name,
-    METHODS.map((method) => method.name),
-    [],
-    "method",
-  );
-  return METHODS.find((method) => method.name === name) as Method;
+/** What `defineMethod` has made. These run only when they are asked for. */
+const added = new Map<DefinedMethod, Method>();
+
+export function addMethod(method: Method): DefinedMethod {
+  const handle = Object.freeze({ name: method.name });
+  added.set(handle, method);
+  return handle;
+}
+
+export function knownMethods(): Method[] {
+  return [...METHODS, ...added.values()];
+}
+
+export function methodNamed(given: string | DefinedMethod, place: Place = []): Method {
+  if (typeof given !== "string") {
+    const expected = "Expected a method's name, or what defineMethod({ ... }) returns";
+    return (
+      added.get(given) ?? fail(place.length > 0 ? place : ["method"], `${expected}, but found ${describe(given)}.`)
+    );
+  }
+  const methods = knownMethods();
+  const names = methods.map(({ name }) => name);
+  checkName(given, names, place, "method");
+  return methods[names.indexOf(given)];
 }
 
 /** The problem is sound, but not for this method. */

@@ -5,10 +5,15 @@ import type { Equation } from "./equation.ts";
 import type { Goal } from "./goals.ts";
 import type { MeshSource } from "./mesh-source.ts";
 
+/** What `defineMethod` returns. It serves wherever a method's name does. */
+export interface DefinedMethod {
+  readonly name: string;
+}
+
 /** How to run a problem. These are the command line's options, in camel case. */
 export interface RunSettings {
   /** Without it, one is chosen to suit the equation. */
-  method?: string;
+  method?: string | DefinedMethod;
   /** Of the polynomials in space; 1 by default. */
   degree?: number;
   /** For `dg-time` and `gls`; `degree` by default. */

@@ -12,6 +12,16 @@ export function mentions(expression: unknown, name: string): boolean {
   return typeof expression === "string" && expression.split(/[^\p{L}\p{N}_]+/u).includes(name);
 }
 
+/** Throws unless a user may give this name a meaning in expressions. */
+export function checkSymbolName(name: string, place: Place, reserved: readonly string[] = []): void {
+  if (typeof name !== "string" || !/^[A-Za-z\u00c0-\u02af\u0370-\u03ff][\w\u00c0-\u02af\u0370-\u03ff]*$/.test(name)) {
+    fail(place, `${describe(name)} cannot be a name. Use letters, digits and "_", starting with a letter.`);
+  }
+  if ([...RESERVED_WORDS, ...reserved].includes(name) || COORDINATES.some((leaf) => leaf.name === name)) {
+    fail(place, `"${name}" has a meaning of its own in expressions. Choose another name.`);
+  }
+}
+
 /** The names that expressions may use at one place in a problem. */
 export class NameScope implements Scope {
   private constructor(
@@ -54,12 +64,7 @@ export class NameScope implements Scope {
 
   /** With a name that the user chose, which must be free. */
   declare(name: string, meaning: Expr, place: Place): NameScope {
-    if (typeof name !== "string" || !/^[A-Za-z\u00c0-\u02af\u0370-\u03ff][\w\u00c0-\u02af\u0370-\u03ff]*$/.test(name)) {
-      fail(place, `${describe(name)} cannot be a name. Use letters, digits and "_", starting with a letter.`);
-    }
-    if (RESERVED_WORDS.includes(name) || COORDINATES.some((leaf) => leaf.name === name)) {
-      fail(place, `"${name}" has a meaning of its own in expressions. Choose another name.`);
-    }
+    checkSymbolName(name, place);
     if (this.meanings.has(name)) fail(place, `"${name}" already names a parameter or a field. Rename one of the two.`);
     return this.with([[name, meaning]]);
   }

@@ -2,7 +2,7 @@ import { InputError, SolverError } from "../errors.ts";
 import type { Method } from "../methods/method.ts";
 import { METHODS, methodNamed, UnsuitedMethod } from "../methods/registry.ts";
 import { checkKeys, checkWhole, describe, fail } from "../problem/checks.ts";
-import type { Problem } from "../problem/problem.ts";
+import type { DefinedMethod, Problem } from "../problem/problem.ts";
 import { checkLevels, finerOptions, runLevels } from "./converge.ts";
 import type { Computed } from "./recorder.ts";
 import { errorsAgainst } from "./reference.ts";
@@ -11,8 +11,8 @@ import { fittedTo, isOffered, type Plan, planRun, type RunOptions } from "./sett
 import { execute } from "./solve.ts";
 
 export interface CompareOptions extends Omit<RunOptions, "method"> {
-  /** Each is `name` or `name:degree`. Without it, every method that can treat the problem. */
-  methods?: readonly string[] | string;
+  /** Each is `name`, `name:degree` or a defined method. Without it, every built-in method that can treat the problem. */
+  methods?: readonly (string | DefinedMethod)[] | string;
   /** How many runs of each method, halving cells and step each time; 1 by default. */
   levels?: number;
 }
@@ -27,6 +27,7 @@ function parseEntries(methods: NonNullable<CompareOptions["methods"]>, degree: n
   if (!Array.isArray(list) || list.length === 0)
     fail(["methods"], `Expected a list such as cese,gls:2, but found ${describe(methods)}.`);
   return list.map((text) => {
+    if (typeof text !== "string") return { method: methodNamed(text, ["methods"]), degree };
     const match = /^\s*([^:\s]+)(?::(\d+))?\s*$/.exec(text);
     if (!match) fail(["methods"], `Expected name or name:degree, such as gls:2, but found ${describe(text)}.`);
     return { method: methodNamed(match[1]), degree: match[2] === undefined ? degree : Number(match[2]) };

@@ -10,7 +10,7 @@ import {
   type Stepping,
   spellDegrees,
 } from "../methods/method.ts";
-import { checkSuits, METHODS, methodFor, methodNamed } from "../methods/registry.ts";
+import { checkSuits, knownMethods, METHODS, methodFor, methodNamed } from "../methods/registry.ts";
 import {
   checkKeys,
   checkName,
@@ -109,13 +109,7 @@ function checkValues(settings: RunSettings, place: Place): void {
   for (const key of ["set", "option"] as const) checkRecord(settings[key] ?? {}, [...place, key], "{ name: 1 }");
   const given = (["steps", "dt", "cfl"] as const).filter((key) => settings[key] !== undefined);
   if (given.length > 1) fail(place, `Give only one of steps, dt and cfl, not ${given.join(" and ")}.`);
-  if (settings.method !== undefined)
-    checkName(
-      settings.method,
-      METHODS.map(({ name }) => name),
-      place,
-      "method",
-    );
+  if (settings.method !== undefined) methodNamed(settings.method, place);
   if (!Array.isArray(settings.probe ?? []))
     fail([...place, "probe"], "Expected a list of points, such as [[0.25, 0.5]].");
 }
@@ -141,7 +135,8 @@ function defaultsFor(method: Method, model: Model, defaults: RunSettings, given:
   const { steps, dt, cfl, degree, timeDegree, ...rest } = fittedTo(method, defaults);
   const choosesSteps = [given.steps, given.dt, given.cfl].some((value) => value !== undefined);
   // Another method's step may be too long for an explicit one.
-  const forOther = method.marching === "explicit" && defaults.method !== undefined && defaults.method !== method.name;
+  const forOther =
+    method.marching === "explicit" && defaults.method !== undefined && methodNamed(defaults.method) !== method;
   return withoutUndefined({
     ...rest,
     ...(choosesSteps || forOther ? {} : { steps, dt, cfl }),
@@ -168,8 +163,9 @@ function optionValue(name: string, { fallback, bounds, choices }: MethodOption, 
     return flag ?? fail(place, `Expected true or false, but found ${describe(given)}.`);
   }
   const value = typeof given === "string" && given.trim() !== "" ? Number(given) : given;
-  if (typeof value === "number" && bounds && value >= bounds[0] && value <= bounds[1]) return value;
-  return fail(place, `Expected a number from ${bounds?.join(" to ")}, but found ${describe(given)}.`);
+  const [least, most] = bounds ?? [-Infinity, Infinity];
+  if (typeof value === "number" && Number.isFinite(value) && value >= least && value <= most) return value;
+  return fail(place, `Expected a number${bounds ? ` from ${least} to ${most}` : ""}, but found ${describe(given)}.`);
 }
 
 export function methodOptionsOf(method: Method, given: RunSettings["option"] = {}): Record<string, OptionValue> {
@@ -203,6 +199,11 @@ function checkDegrees(method: Method, { degree, timeDegree, slabs = 1 }: RunSett
   }
 }
 
+/** The degree in space, or the nearest to it that the method has in time. */
+function timeDegreeFor({ timeDegrees }: Method, degree: number): number {
+  return timeDegrees?.findLast((offered) => offered <= degree) ?? timeDegrees?.[0] ?? degree;
+}
+
 function steppingOf({ time }: Model, { steps, dt, cfl }: RunSettings): Stepping {
   if (!time && (steps ?? dt ?? cfl) !== undefined) {
     throw new InputError(
@@ -222,7 +223,7 @@ export function planRun(problem: Problem, requested: RunOptions): Plan {
   const defaults = withoutUndefined(defineProblem(problem).defaults ?? {});
   checkKeys(defaults, SETTING_KEYS, ["defaults"], "option");
   checkValues(defaults, ["defaults"]);
-  const anyOption = [...new Set(METHODS.flatMap((method) => Object.keys(method.options)))];
+  const anyOption = [...new Set(knownMethods().flatMap((method) => Object.keys(method.options)))];
   checkKeys(defaults.option ?? {}, anyOption, ["defaults", "option"], "option");
   const given = withoutUndefined(requested);
   checkValues(given, []);
@@ -257,7 +258,7 @@ export function planRun(problem: Problem, requested: RunOptions): Plan {
     model,
     method,
     degree,
-    timeDegree: options.timeDegree ?? degree,
+    timeDegree: options.timeDegree ?? timeDegreeFor(method, degree),
     stepping: steppingOf(model, options),
     methodOptions: methodOptionsOf(method, options.option),
     seconds: (performance.now() - started) / 1000,

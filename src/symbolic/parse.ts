@@ -17,14 +17,23 @@ import { constant, type Expr } from "./graph.ts";
 import type { Operator } from "./operators.ts";
 
 /** What names mean in an expression. */
-export interface Scope {
+export interface Scope<Value = Expr> {
   readonly names: readonly string[];
-  lookUp(name: string): Expr | undefined;
+  lookUp(name: string): Value | undefined;
   /** Why a name that is valid elsewhere is not here. */
   hintFor?(name: string): string | undefined;
 }
 
-type Builder = (...operands: Expr[]) => Expr;
+export type Builder = (...operands: Expr[]) => Expr;
+/** Refuses the expression that is being read. */
+export type Refuse = (problem: string) => never;
+
+/** The same grammar over values that hold several expressions, with more functions. */
+export interface Dialect<Value> extends Scope<Value> {
+  readonly functions: ReadonlyMap<string, { arity: number; build(operands: Value[], refuse: Refuse): Value }>;
+  /** Applies an operator or a function of numbers, which `name` spells as users do. */
+  entrywise(name: string, build: Builder, operands: Value[], refuse: Refuse): Value;
+}
 
 const direct =
   (operator: Operator): Builder =>
@@ -77,10 +86,10 @@ export const RESERVED_WORDS: readonly string[] = [
 
 let parseTree: ((text: string) => MathNode) | undefined;
 
-class Converter {
+class Converter<Value> {
   constructor(
     private readonly text: string,
-    private readonly scope: Scope,
+    private readonly scope: Dialect<Value>,
     private readonly place: readonly string[],
   ) {}
 
@@ -96,14 +105,23 @@ class Converter {
     return [...this.text.matchAll(/[\p{L}_$][\p{L}\p{N}_$]*/gu)].find((word) => word[0] === name)?.index ?? -1;
   }
 
-  convert(node: MathNode): Expr {
+  private entrywise(name: string, build: Builder, nodes: readonly MathNode[] = []): Value {
+    const operands = nodes.map((node) => this.convert(node));
+    return this.scope.entrywise(name, build, operands, (problem) => this.fail(problem, this.columnOf(name)));
+  }
+
+  private number(value: number): Value {
+    return this.entrywise(String(value), () => constant(value));
+  }
+
+  convert(node: MathNode): Value {
     switch (node.type) {
       case "ParenthesisNode":
         return this.convert((node as ParenthesisNode).content);
       case "ConstantNode": {
         const { value } = node as ConstantNode;
         if (typeof value !== "number" || !Number.isFinite(value)) this.fail("A finite number or a formula is needed.");
-        return constant(value);
+        return this.number(value);
       }
       case "SymbolNode":
         return this.symbol((node as SymbolNode).name);
@@ -113,12 +131,13 @@ class Converter {
         return this.call(node as FunctionNode);
       case "ConditionalNode": {
         const { condition, trueExpr, falseExpr } = node as ConditionalNode;
-        return select(this.convert(condition), this.convert(trueExpr), this.convert(falseExpr));
+        return this.entrywise("?", select, [condition, trueExpr, falseExpr]);
       }
       case "RelationalNode": {
         const { conditionals, params } = node as RelationalNode;
-        const terms = params.map((term) => this.convert(term));
-        return all(conditionals.map((name, at) => (OPERATORS.get(name) as Builder)(terms[at], terms[at + 1])));
+        const chain: Builder = (...terms) =>
+          all(conditionals.map((name, at) => (OPERATORS.get(name) as Builder)(terms[at], terms[at + 1])));
+        return this.entrywise("<", chain, params);
       }
       case "AssignmentNode":
         return this.fail('"=" is not allowed. Compare with "==", and name values in parameters or define.');
@@ -127,8 +146,8 @@ class Converter {
     }
   }
 
-  private symbol(name: string): Expr {
-    const meaning = name === "pi" ? constant(Math.PI) : this.scope.lookUp(name);
+  private symbol(name: string): Value {
+    const meaning = name === "pi" ? this.number(Math.PI) : this.scope.lookUp(name);
     if (meaning) return meaning;
     const hint = FUNCTIONS.has(name)
       ? `It is a function: write ${name}(...).`
@@ -138,37 +157,54 @@ class Converter {
     return this.fail(`Unknown symbol "${name}". ${hint}`, this.columnOf(name));
   }
 
-  private operation(node: OperatorNode): Expr {
+  private operation(node: OperatorNode): Value {
     if (node.implicit) {
       const [left, right] = node.args.map(String);
       this.fail(`Implicit multiplication is ambiguous. Write "*", as in ${left}*${right}.`);
     }
     const build = "isPercentage" in node && node.isPercentage ? undefined : OPERATORS.get(node.fn);
     if (!build) this.fail(`The operator "${node.op}" is not supported here. Use + - * / ^, comparisons, and, or, not.`);
-    return build(...node.args.map((operand) => this.convert(operand)));
+    return this.entrywise(node.op, build, node.args);
   }
 
-  private call(node: FunctionNode): Expr {
+  private call(node: FunctionNode): Value {
     const name = String(node.fn.name ?? node.fn);
-    const known = FUNCTIONS.get(name);
+    const [common, added] = [FUNCTIONS.get(name), this.scope.functions.get(name)];
+    const known = added ?? common;
     if (!known) {
       const hint = this.scope.names.includes(name)
         ? `Implicit multiplication is ambiguous. Write "*", as in ${name}*(...).`
-        : (FUNCTION_HINTS.get(name) ?? suggestion(name, [...FUNCTIONS.keys()], "functions"));
+        : (FUNCTION_HINTS.get(name) ??
+          suggestion(name, [...FUNCTIONS.keys(), ...this.scope.functions.keys()], "functions"));
       this.fail(`Unknown function "${name}". ${hint}`, this.columnOf(name));
     }
-    const { arity, orMore, build } = known;
+    const [arity, orMore] = [known.arity, common?.orMore];
     if (node.args.length < arity || (node.args.length > arity && !orMore)) {
       const wanted = `${arity}${orMore ? " or more" : ""} argument${arity > 1 ? "s" : ""}`;
       this.fail(`${name} takes ${wanted}, not ${node.args.length}.`, this.columnOf(name));
     }
-    return build(...node.args.map((operand) => this.convert(operand)));
+    if (!added) return this.entrywise(name, known.build as Builder, node.args);
+    const operands = node.args.map((operand) => this.convert(operand));
+    return added.build(operands, (problem) => this.fail(problem, this.columnOf(name)));
   }
 }
 
 /** Parses an expression. `place` holds the keys that lead to it in the problem, for messages. */
 export function parseExpression(text: string, scope: Scope, place: readonly string[]): Expr {
-  const converter: Converter = new Converter(text, scope, place);
+  const plain: Dialect<Expr> = {
+    get names() {
+      return scope.names;
+    },
+    lookUp: (name) => scope.lookUp(name),
+    hintFor: (name) => scope.hintFor?.(name),
+    functions: new Map(),
+    entrywise: (_name, build, operands) => build(...operands),
+  };
+  return parseDialect(text, plain, place);
+}
+
+export function parseDialect<Value>(text: string, scope: Dialect<Value>, place: readonly string[]): Value {
+  const converter: Converter<Value> = new Converter(text, scope, place);
   parseTree ??= create({ parseDependencies }).parse;
   let tree: MathNode;
   try {

@@ -25,6 +25,10 @@ import { Terms } from "./terms.ts";
 /** A variational method is a form, and little else. One that solves whole slabs also solves steady problems. */
 export interface VariationalMethod extends Pick<Method, "name" | "summary" | "degrees" | "timeDegrees" | "options"> {
   readonly marching: "implicit" | "whole-slab";
+  /** False if a whole-slab form needs what meshes that are refined locally lack. */
+  readonly adapts?: boolean;
+  /** False to capture shocks only when a run asks for it. */
+  readonly capturesShocks?: boolean;
   form(terms: Terms, context: MethodContext): Form;
   /** Another form for the first `steps` steps, each of which it takes in `parts` parts. */
   start?(terms: Terms, context: MethodContext): { form: Form; steps: number; parts: number } | undefined;
@@ -35,6 +39,11 @@ const SHOCK_CAPTURING: MethodOption = {
   fallback: 1,
   bounds: [0, 100],
 };
+
+/** The options that every variational method has besides its own. */
+export function sharedOptions(capturesShocks = true): Record<string, MethodOption> {
+  return { shockCapturing: { ...SHOCK_CAPTURING, fallback: Number(capturesShocks) }, ...SOLVE_OPTIONS };
+}
 
 /** About this much of a nonlinear slab's time goes into its first guess. */
 const GUESS_SHARE = 0.3;
@@ -176,16 +185,16 @@ async function run(method: VariationalMethod, context: MethodContext): Promise<M
   };
 }
 
-export function defineMethod(method: VariationalMethod): Method {
-  const { name, summary, degrees, timeDegrees, marching } = method;
+export function variationalMethod(method: VariationalMethod): Method {
+  const { name, summary, degrees, timeDegrees, marching, adapts = true, capturesShocks = true } = method;
   return {
     name,
     summary,
     degrees,
     timeDegrees,
     marching,
-    adapts: marching === "whole-slab",
-    options: { ...method.options, shockCapturing: SHOCK_CAPTURING, ...SOLVE_OPTIONS },
+    adapts: adapts && marching === "whole-slab",
+    options: { ...method.options, ...sharedOptions(capturesShocks) },
     refusal: (model) => (marching === "whole-slab" ? wholeSlabRefusal(model) : model.time ? undefined : NEEDS_TIME),
     run: (context) => run(method, context),
   };

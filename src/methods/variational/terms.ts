@@ -3,27 +3,31 @@ import type { ReferenceCell } from "../../element/cell.ts";
 import type { Condition } from "../../problem/conditions.ts";
 import { type Linearisation, linearise, strongResidual } from "../../problem/linearisation.ts";
 import { isConstraint, type Pde } from "../../problem/pde.ts";
-import { asRole, fieldVariables, isTrial, NORMAL } from "../../problem/symbols.ts";
+import { asRole, fieldOf, fieldVariables, isTrial, NORMAL } from "../../problem/symbols.ts";
 import { CELL_CENTRE, CELL_DURATION, CELL_SIZE, hatGradients } from "../../slab/symbols.ts";
 import { abs, add, binding, div, dot, max, mul, neg, norm, square, sub, sum, ZERO } from "../../symbolic/algebra.ts";
 import { COORDINATES, derivativeOf, gradient, isAffine, TIME, TIME_AXIS, total } from "../../symbolic/calculus.ts";
 import { dependsOn, type Expr, type Variable } from "../../symbolic/graph.ts";
-import { timesVector, transposed } from "../../symbolic/matrix.ts";
+import { type Matrix, timesVector, transposed } from "../../symbolic/matrix.ts";
 
 /** The paper gives no values. These reproduce its condition numbers. */
 export const DEFAULT_C1 = 4;
 export const DEFAULT_C2 = 2 * Math.SQRT2;
 
+export function isTest(leaf: Variable): boolean {
+  return fieldOf(leaf)?.role === "test";
+}
+
 export class Terms {
   readonly linear: Linearisation;
   /** The equation's residual inside a cell, by field. */
   readonly residual: readonly Expr[];
-  private readonly test: readonly Variable[];
+  readonly test: readonly Variable[];
 
   constructor(
     readonly pde: Pde,
     readonly degree: number,
-    private readonly hasTime: boolean,
+    readonly hasTime: boolean,
   ) {
     this.linear = linearise(pde);
     this.residual = strongResidual(pde);
@@ -65,23 +69,19 @@ export class Terms {
     return this.test.map((v, field) => (isConstraint(this.pde, field) ? ZERO : derivativeOf(v, TIME_AXIS)));
   }
 
-  /**
-   * The convective operator on the test functions. Its matrices are transposed, as in the streamline diffusion of
-   * conservation variables: that changes nothing for one field, and keeps the units of a system apart.
-   */
-  private get testAdvection(): Expr[] {
+  /** The linearised equation is w_t + advection(w) - diffusion(w) + reaction(w). */
+  advection(of: readonly Expr[]): Expr[] {
+    return this.addRows(this.linear.advection.map((matrix, axis) => this.applied(matrix, of, axis)));
+  }
+
+  diffusion(of: readonly Expr[]): Expr[] {
     return this.addRows(
-      this.linear.advection.map((matrix, axis) => timesVector(transposed(matrix), this.derivatives(axis))),
+      this.linear.diffusion.flatMap((row, a) => row.map((matrix, b) => this.applied(matrix, of, a, b))),
     );
   }
 
-  /** The diffusive and reactive parts of the same operator. */
-  private get testDiffusionAndReaction(): Expr[] {
-    const { diffusion, reaction } = this.linear;
-    const diffusive = diffusion.flatMap((row, a) =>
-      row.map((matrix, b) => timesVector(transposed(matrix), this.derivatives(a, b))),
-    );
-    return this.addRows([...diffusive, timesVector(transposed(reaction), this.test)]).map(neg);
+  reaction(of: readonly Expr[]): Expr[] {
+    return this.applied(this.linear.reaction, of).map(neg);
   }
 
   /**
@@ -97,7 +97,9 @@ export class Terms {
 
   /** The residual times the equation's whole operator on the test functions. Hughes, Franca and Hulbert (1989). */
   get leastSquares(): Expr {
-    return dot(this.addRows([this.testRate, this.testAdvection, this.testDiffusionAndReaction]), this.residual);
+    const { test } = this;
+    const parts = [this.testRate, this.advection(test), this.diffusion(test).map(neg), this.reaction(test)];
+    return dot(this.addRows(parts), this.residual);
   }
 
   /** Streamline upwinding for methods that march, its weight frozen at the start of the step. Tezduyar (1992). */
@@ -110,23 +112,29 @@ export class Terms {
         ? mul(this.degree, sum(hatGradients(cell).map((hat) => abs(dot(velocity, hat)))))
         : div(mul(2, this.definedSpeed), size);
     const rate = norm([div(2, CELL_DURATION), crossingRate, div(mul(12, diffusivity), mul(size, size))]);
-    return div(dot(this.testAdvection, this.residual), asRole("inflow")(rate));
+    return div(dot(this.advection(this.test), this.residual), asRole("inflow")(rate));
   }
 
   /** The wave speed, or zero where a pressure that dips below zero between the nodes leaves it undefined. */
-  private get definedSpeed(): Expr {
+  get definedSpeed(): Expr {
     return max(0, this.linear.waveSpeed);
   }
 
-  private derivatives(...axes: number[]): Variable[] {
-    return this.test.map((v) => derivativeOf(v, ...axes));
+  /**
+   * A matrix times a derivative. On test functions it is transposed, as in the streamline diffusion of conservation
+   * variables: that changes nothing for one field, and keeps the units of a system apart.
+   */
+  private applied(matrix: Matrix, of: readonly Expr[], ...axes: number[]): Expr[] {
+    const derivatives = of.map((entry) => total(entry, ...axes));
+    return timesVector(dependsOn(of, isTest) ? transposed(matrix) : matrix, derivatives);
   }
 
   private addRows(vectors: readonly (readonly Expr[])[]): Expr[] {
     return transposed(vectors).map(sum);
   }
 
-  private normalFlux(condition: Condition): Expr[] {
+  /** The flux out of the domain that a condition prescribes, by field. */
+  normalFlux(condition: Condition): Expr[] {
     const { fields, storage, convectiveFlux, flux } = this.pde;
     const { waveSpeed } = this.linear;
     const carried = convectiveFlux.map((row) => dot(row, NORMAL));
