@@ -41,6 +41,15 @@ describe("VTU", () => {
     expect(text).toContain(">0.30000000000000004<");
   });
 
+  test("data on cells read back, and a grid that spans time has no time of its own", () => {
+    const cellData = { indicator: delicate.slice(0, 3), cell: Int32Array.of(4, 4, 9) };
+    const text = [...vtuEncoder(farCells, { names: [], vectors: {} }, cellData)({})].join("");
+    const arrays = readArrays(text.slice(text.indexOf("<CellData>"), text.indexOf("</CellData>")));
+    expect(Object.fromEntries(arrays)).toEqual({ indicator: [...cellData.indicator], cell: [4, 4, 9] });
+    expect(text).not.toContain("TimeValue");
+    expect(vtuText(farCells)).not.toContain("CellData");
+  });
+
   test("an array of several megabytes is one base64 stream", () => {
     const points = Float64Array.from({ length: 140_000 }, (_, index) => Math.sqrt(index));
     const read = readArrays(vtuText({ dimension: 1, points, blocks: [] })).get("Points") ?? [];
