@@ -89,10 +89,11 @@ test("four dimensions are written as slices alone, from the start to the end", (
   for (const [, time, file] of entries) expect(files.get(file)).toContain(`format="ascii">${time}<`);
 });
 
-test("slopes ignore the first meshes, and need two sizes", () => {
+test("slopes ignore the first meshes, and need a spread of sizes", () => {
   const points = [5, 1e-2, 1e-3, 1e-4].map((value, at) => ({ level: { unknowns: 100 ** at }, value }));
   expect(slopeOf(points)).toBeCloseTo(-0.5, 12);
   expect(slopeOf(points.slice(0, 1))).toBeUndefined();
+  expect(slopeOf([points[1], { level: { unknowns: 110 }, value: 1e-3 }])).toBeUndefined();
 });
 
 describe("real runs", () => {

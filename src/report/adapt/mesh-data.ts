@@ -6,6 +6,7 @@ import type { AdaptedView, FieldView } from "../../study/results.ts";
 import { AXIS_NAMES, clamp, maskOf, PLANE_AXES, placeOf } from "../fields-data.ts";
 import { focusOf, gradingsOf } from "../lattice.ts";
 import type { LayerWriter } from "../layers.ts";
+import { formatValue } from "../numbers.ts";
 import type { AdaptationData, Axis, MeshPictures, MeshPlane, MeshProfile } from "../page-data.ts";
 import type { AdaptOutcome } from "../series.ts";
 import { meshFrame, type Part, type Raster } from "./mesh-frame.ts";
@@ -93,6 +94,7 @@ function spatialPlanes(
   const timeline = slabs[0].hasTime ? new Timeline(slabs) : undefined;
   const times = timeline?.evenTimes(SLICES[dimension]) ?? [];
   const moments = timeline && times.map((time) => timeline.at(time));
+  const endTime = !timeline && view.times.length > 1 ? `t = ${formatValue(view.times.at(-1))}` : "";
   const pictures = PLANE_AXES[dimension].length * Math.max(1, times.length);
   const mostPolygons = Math.min(MOST_POLYGONS, Math.floor(POLYGONS / pictures));
   const planes = PLANE_AXES[dimension].map((axes): MeshPlane => {
@@ -104,7 +106,7 @@ function spatialPlanes(
       .map((axis) => cutAt(axis, through[axis], low[axis], high[axis]));
     const parts = moments?.map(({ slab, cells, cut }) => ({ view: slabs[slab], cells, cuts: [cut, ...across] }));
     return {
-      place: placeOf(gradings, through, axes),
+      place: [placeOf(gradings, through, axes), endTime].filter(Boolean).join(", "),
       axes: axesOf(raster, AXIS_NAMES),
       mask: maskOf(view.mesh, window, layers),
       frames: (parts ?? [whole(slabs[0], across)]).map((part) =>

@@ -24,7 +24,10 @@ export interface Part {
 /** Neighbours overlap by this much of the lattice's spacing, so that round-off leaves no sample between them. */
 const OVERLAP = 1e-7;
 
-/** Visits the samples in a convex polygon. `xs` and `ys` place its corners in units of the lattice. */
+/**
+ * Visits the samples in a convex polygon. `xs` and `ys` place its corners in units of the lattice. Reference
+ * coordinates are interpolated along rows: exactly in simplices and parallelepipeds, and nearly so in other cubes.
+ */
 function forEachSample(
   { columns, rows }: Raster,
   loop: readonly Corner[],

@@ -7,13 +7,16 @@ import { caption, drawToFit, element, figureWidth, legend, menu } from "./dom.ts
 import { logAxis } from "./scales.ts";
 import { errorLine, HEIGHT, type Line, lineMarks, type Point } from "./study.ts";
 
+/** Over a smaller growth of the unknowns than this, a slope would be noise. */
+const LEAST_GROWTH = 2;
+
 /** By least squares on log axes, over the later half of the points, since the first meshes resolve little. */
 export function slopeOf(points: readonly Point[]): number | undefined {
   const later = points.slice(Math.floor((points.length - 1) / 2));
   const xs = later.map(({ level }) => Math.log(level.unknowns));
+  if (!(Math.max(...xs) - Math.min(...xs) >= Math.log(LEAST_GROWTH))) return undefined;
   const mean = xs.reduce((sum, x) => sum + x, 0) / xs.length;
   const spread = xs.reduce((sum, x) => sum + (x - mean) ** 2, 0);
-  if (!(spread > 1e-12)) return undefined;
   return later.reduce((sum, { value }, at) => sum + (xs[at] - mean) * Math.log(value), 0) / spread;
 }
 
@@ -52,7 +55,11 @@ export function showCycles(parent: HTMLElement, { methods, names, norms }: Study
   norm.input.selectedIndex = norms.findLastIndex((label) => label.startsWith("L2"));
   const controls = [...(names.length > 1 ? [name.label] : []), ...(names.length > 0 ? [norm.label] : [])];
   const body = element("div", "figures");
-  const note = element("p", "note", "Slopes are fitted to the later half of each line's points.");
+  const note = element(
+    "p",
+    "note",
+    "Slopes are fitted to the later half of each line's points, where the unknowns at least double.",
+  );
   const heading = element("h2", "", "Convergence");
   parent.append(element("section", "", heading, element("div", "controls", ...controls), body, note));
 

@@ -25,7 +25,7 @@ export function showProfile(parent: HTMLElement, { centres, sizes, indicators }:
       ),
       label: title.toLowerCase(),
     };
-    const marks = [Plot.dot(dots, { x: "x", y: "y", r: 2, fill: strokeOf(0).colour })];
+    const marks = [Plot.dot(dots, { x: "x", y: "y", r: dots.length < 100 ? 3.2 : 1.8, fill: strokeOf(0).colour })];
     return [chart(caption(title, "at the centres of the cells"), [width, HEIGHT], x, y, marks)];
   }
   drawToFit(body, () => {
