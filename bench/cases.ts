@@ -1,4 +1,5 @@
 // Our side of each benchmark. One process runs one case and prints a line of JSON.
+import ring from "../problems/ring.ts";
 import vortex from "../problems/vortex.ts";
 import {
   advectionDiffusion,
@@ -18,7 +19,8 @@ import { fieldVariable } from "../src/problem/symbols.ts";
 import { Assembler } from "../src/slab/assembler.ts";
 import { ALL_CELLS, ofDegree } from "../src/slab/regions.ts";
 import { Slab } from "../src/slab/slab.ts";
-import { pointError } from "../src/study/reproduce/bilyeu.ts";
+import { runAdaptation } from "../src/study/adapt.ts";
+import { pointError } from "../src/study/reproduce/bilyeu-norm.ts";
 import { solved } from "../src/study/reproduce/case.ts";
 import { add, div, dot, mul, norm, ONE, sub } from "../src/symbolic/algebra.ts";
 import { COORDINATES, derivativeOf, gradient, TIME_AXIS } from "../src/symbolic/calculus.ts";
@@ -130,6 +132,39 @@ const CASES: Record<string, (...words: never[]) => Promise<object>> = {
     await run();
     const { seconds, cells: count } = await run();
     return { seconds: seconds / (count * steps) };
+  },
+
+  /** Seconds per cell on the first meshes beyond 1e5 and 1e6 cells, and the sums over all cycles. */
+  async adaptation(method: string, cells: number) {
+    const problem = defineProblem({
+      equation: advectionDiffusion({ velocity: [0.3, 0.2], diffusivity: 0.01 }),
+      mesh: rectangle({ cells }),
+      time: [0, 1],
+      initial: { u: "exp(-((x - 0.35)^2 + (y - 0.4)^2)/0.15^2)" },
+      boundary: { "*": dirichlet({ u: 0 }) },
+    });
+    const options = {
+      method,
+      steps: cells,
+      threads: 1,
+      keep: "ends",
+      marking: "fixed-fraction",
+      fraction: 0.35,
+      maxUnknowns: 2e6,
+    } as const;
+    const { cycles } = await runAdaptation(problem, { ...options, cycles: method === "gls" ? 4 : 7 });
+    const overheads = cycles.map(({ seconds }) => seconds.refining + seconds.estimating);
+    const [small, large] = [cycles.findIndex(({ run }) => run.cells >= 9e4), cycles.length - 1].map((k) => ({
+      cells: cycles[k].run.cells,
+      seconds: overheads[k] / cycles[k].run.cells,
+    }));
+    const overhead = overheads.reduce((sum, own) => sum + own);
+    return { small, large, overhead, solving: cycles.reduce((sum, { run }) => sum + run.seconds, -overhead) };
+  },
+
+  async ring() {
+    const [{ cycles }, seconds] = await timed(() => runAdaptation(ring, { fraction: 0.3, cycles: 24, threads: 1 }));
+    return { seconds, cycles: cycles.length };
   },
 
   async memory(cells: number) {

@@ -93,7 +93,10 @@ function spaceTime(degree, cells) {
 }
 
 /** Method, degree and cells along a side: the coarsest meshes that reach the peer's error. */
-const HIGH_ORDER = [["dg-cvs", 3, 18]];
+const HIGH_ORDER = [
+  ["dg-cvs", 3, 18],
+  ["cese", 3, 44],
+];
 
 function vortex(peerProgram) {
   const of = inTurns("vortex", () => {
@@ -158,6 +161,21 @@ function linearCost(method, degree, dimension, cells, steps) {
   );
 }
 
+/** A run takes a minute, so it is made once. */
+function adaptation(method, cells) {
+  console.error(`adaptation, ${method} ...`);
+  const { small, large, overhead, solving } = ours("adaptation", method, cells);
+  const sizes = [large, small].map(({ cells: count }) => count.toExponential(1)).join(" / ");
+  addRow(
+    `${method}: refining and estimating, per cell, ${sizes} cells`,
+    1e6 * large.seconds,
+    1e6 * small.seconds,
+    "us",
+    1.25,
+  );
+  addRow(`${method}: refining and estimating / solving, all cycles`, overhead, solving, "s", 1);
+}
+
 await build({
   entryPoints: [join(here, "cases.ts")],
   outfile: join(scratch, "cases.mjs"),
@@ -183,6 +201,12 @@ linearCost("cese", 3, 2, 32, 20);
 linearCost("dg-cvs", 1, 2, 32, 20);
 linearCost("dg-cvs", 3, 2, 16, 20);
 linearCost("lstc", 1, 1, 4000, 200);
+
+adaptation("gls", 28);
+adaptation("avs-fe", 16);
+const ring = ours("ring");
+agree("The number of cycles", ring.cycles, 24, 0);
+addRow("ring by avs-fe, 24 cycles / two minutes", ring.seconds, 120, "s", 1);
 
 const { megabytes, peak, seconds } = ours("memory", 64);
 agree("The peak of the pulse", peak, 0.628, 0.03);

@@ -22,7 +22,8 @@ async function print({ json, text, afterwards, status = 0, warning }: Printout):
   const note = await afterwards?.();
   if (wantsJson) process.stdout.write(`${JSON.stringify(json, undefined, 2)}\n`);
   if (note) process.stderr.write(`${wantsJson ? "" : "\n"}${note}\n`);
-  if (warning) process.stderr.write(`stfem: ${warning}\n`);
+  // A table on the terminal has said it already.
+  if (warning && (wantsJson || !process.stdout.isTTY)) process.stderr.write(`stfem: ${warning}\n`);
   process.exitCode = status;
 }
 

@@ -1,5 +1,5 @@
 import type { DefinedMethod, Problem } from "../problem/problem.ts";
-import { ADAPT_KEYS } from "../study/adapt.ts";
+import { ADAPT_KEYS } from "../study/adapt-settings.ts";
 import type { Computed } from "../study/recorder.ts";
 import type { Outcome } from "../study/results.ts";
 import { SETTING_KEYS } from "../study/settings.ts";

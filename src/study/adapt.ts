@@ -1,66 +1,33 @@
 // The adaptive loop: solve, estimate, mark, refine.
-import { ESTIMATORS, type Estimator } from "../adapt/estimators.ts";
-import { MARKINGS, type Marking, toCoarsen, toRefine } from "../adapt/marking.ts";
+import type { Estimator } from "../adapt/estimators.ts";
+import { toCoarsen, toRefine } from "../adapt/marking.ts";
 import { range } from "../element/cell.ts";
 import { InputError, SolverError } from "../errors.ts";
 import { compensatedSum } from "../linalg/summation.ts";
 import type { Refinable } from "../mesh/adaptive/refinable.ts";
 import { formatNumber } from "../mesh/geometry.ts";
 import { cellCount } from "../mesh/mesh.ts";
-import type { Method, SlabSolution, SolvedPart, SolvedSlab } from "../methods/method.ts";
-import { METHODS, methodNamed } from "../methods/registry.ts";
+import type { SlabSolution, SolvedPart, SolvedSlab } from "../methods/method.ts";
 import { tiedSpaceOf } from "../methods/variational/free-slabs.ts";
-import { checkName, checkPositive, checkWhole, describe, fail } from "../problem/checks.ts";
 import type { Problem } from "../problem/problem.ts";
+import { type AdaptOptions, checkSettings, estimatorFor, methodOf } from "./adapt-settings.ts";
 import { finite } from "./measures.ts";
 import type { Computed } from "./recorder.ts";
-import { type Plan, planRun, type RunOptions } from "./settings.ts";
+import { type Plan, planRun } from "./settings.ts";
 import { execute } from "./solve.ts";
 
-const DEFAULT_METHOD = "gls";
 const DEFAULT_FRACTIONS = { dorfler: 0.5, "fixed-fraction": 0.2 };
 /** Without `maxUnknowns`, no linear system grows beyond this. */
 const DEFAULT_SYSTEM_SIZE = 300_000;
 /** Without `cycles`. Refinement towards a singular point would reach round-off soon after. */
 const MOST_CYCLES = 100;
 
-export interface AdaptOptions extends RunOptions {
-  /** The estimate to get below. */
-  tol?: number;
-  /** The most meshes to solve on. Without `tol`, exactly this many. */
-  cycles?: number;
-  /** No mesh with more unknowns is solved on. */
-  maxUnknowns?: number;
-  /** "avs-fe" or "residual". By default, the method's own. */
-  estimator?: string;
-  /** "dorfler" by default, or "threshold" if that is given. */
-  marking?: Marking;
-  /** The marked cells' share of the squared estimate (0.5), or for "fixed-fraction" of all cells (0.2). */
-  fraction?: number;
-  /** The indicator above which a cell is marked. By default, the equal share of `tol`. */
-  threshold?: number;
-  /** Merges cells that together hold less than this share of the squared estimate. Trees only; 0 by default. */
-  coarsening?: number;
-  /** Also refines uniformly, up to as many unknowns, for comparison. By default only if files are written. */
-  uniform?: boolean;
-}
-
-export const ADAPT_KEYS: readonly (keyof AdaptOptions)[] = [
-  "tol",
-  "cycles",
-  "maxUnknowns",
-  "estimator",
-  "marking",
-  "fraction",
-  "threshold",
-  "coarsening",
-  "uniform",
-];
-
 /** A run, its meshes, and the squared indicator of each of their cells. */
 export interface Cycle extends Computed {
   readonly slabs: readonly SlabSolution[];
   readonly squares: readonly Float64Array[];
+  /** The parts of the run's seconds that went into making its meshes and into the estimate. */
+  readonly seconds: { readonly refining: number; readonly estimating: number };
 }
 
 export interface Adapted {
@@ -71,85 +38,26 @@ export interface Adapted {
   readonly uniform?: Cycle[];
 }
 
-function checkSettings({
-  tol,
-  cycles,
-  maxUnknowns,
-  marking,
-  fraction,
-  threshold,
-  coarsening = 0,
-  uniform = false,
-}: AdaptOptions): void {
-  if ((tol ?? cycles ?? threshold) === undefined)
-    throw new InputError("Say when to stop: give a tolerance (--tol 1e-3) or a number of cycles (--cycles 10).");
-  for (const [name, value] of Object.entries({ tol, fraction, threshold }))
-    if (value !== undefined) checkPositive(value, [name]);
-  for (const [name, value] of Object.entries({ cycles, maxUnknowns }))
-    if (value !== undefined) checkWhole(value, [name], 1);
-  if (marking !== undefined) checkName(marking, MARKINGS, ["marking"], "value");
-  if (fraction !== undefined && fraction > 1)
-    fail(["fraction"], `Expected a share of at most 1, but found ${fraction}.`);
-  if (!(typeof coarsening === "number" && coarsening >= 0 && coarsening < 1))
-    fail(["coarsening"], `Expected a share from 0 to below 1, but found ${describe(coarsening)}.`);
-  if (typeof uniform !== "boolean") fail(["uniform"], `Expected true or false, but found ${describe(uniform)}.`);
-  const byThreshold = (marking ?? (threshold === undefined ? "dorfler" : "threshold")) === "threshold";
-  if (byThreshold ? fraction !== undefined : threshold !== undefined)
-    fail(
-      ["marking"],
-      'The marking "threshold" takes a threshold, and the other two take a fraction. Remove the one that does not belong.',
-    );
-  if (byThreshold && (threshold ?? tol) === undefined) fail(["marking"], "Give a threshold or a tolerance to mark by.");
-}
-
-function estimatorFor(method: Method, name?: string): Estimator {
-  if (!method.adapts) {
-    const others = METHODS.filter(({ adapts }) => adapts).map((other) => other.name);
-    throw new InputError(`The method ${method.name} cannot refine its mesh locally. These can: ${others.join(", ")}.`);
-  }
-  if (name !== undefined)
-    checkName(
-      name,
-      ESTIMATORS.map((own) => own.name),
-      ["estimator"],
-      "estimator",
-    );
-  const suited = ESTIMATORS.filter((own) => own.suits(method));
-  return (
-    suited.find((own) => own.name === (name ?? own.name)) ??
-    fail(
-      ["estimator"],
-      `The estimator ${name} does not suit ${method.name}. These do: ${suited.map((own) => own.name).join(", ")}.`,
-    )
-  );
-}
-
-/** A problem's own method serves if it can adapt. */
-function methodOf(problem: Problem, { method }: RunOptions): RunOptions["method"] {
-  const preferred = problem?.defaults?.method;
-  return (
-    method ??
-    (METHODS.some(({ name }) => name === preferred) && !methodNamed(preferred as string).adapts
-      ? DEFAULT_METHOD
-      : (preferred ?? DEFAULT_METHOD))
-  );
-}
-
 async function solveAndEstimate(
   plan: Plan,
   estimator: Estimator,
   meshes?: readonly Refinable[],
   earlier?: Cycle,
+  refining = 0,
 ): Promise<Cycle> {
   const squares: Float64Array[] = [];
+  let estimating = 0;
   const onSlab = (solved: SolvedSlab | SolvedPart): void => {
     if (!("refinable" in solved)) return;
+    const started = performance.now();
     const own = estimator.squaresOf(plan.model, solved);
+    estimating += (performance.now() - started) / 1000;
     squares[solved.index] ??= new Float64Array(own.length);
     for (let cell = 0; cell < own.length; cell++) squares[solved.index][cell] += solved.weight * own[cell];
   };
   const computed = await execute({
     ...plan,
+    seconds: meshes ? refining : plan.seconds,
     options: { ...plan.options, onSlab },
     adapted: { meshes, earlier: earlier?.slabs },
   });
@@ -157,7 +65,7 @@ async function solveAndEstimate(
   computed.run.estimate = Math.sqrt(
     finite(square, "The estimate", computed.run.time, "Check the formulas of the equation and its data."),
   );
-  return { ...computed, slabs: computed.slabs ?? [], squares };
+  return { ...computed, slabs: computed.slabs ?? [], squares, seconds: { refining, estimating } };
 }
 
 function nodesOn(meshes: readonly Refinable[], degree: number): number[] {
@@ -210,7 +118,7 @@ async function refineUniformly(first: Cycle, estimator: Estimator, most: number)
   for (let last = first; last.run.unknowns < most; ) {
     meshes = meshes.map((own) => own.adapted(range(cellCount(own.mesh))));
     const { total } = unknownsOn(meshes, last);
-    if (total > 1.5 * most) break;
+    if (total > 1.5 * most && last !== first) break;
     if (total < Math.min(2 * last.run.unknowns, most)) continue;
     const next = await orReason(solveAndEstimate(first.plan, estimator, meshes, last));
     if (typeof next === "string") break;
@@ -234,12 +142,13 @@ export async function runAdaptation(problem: Problem, options: AdaptOptions): Pr
       return tol === undefined && options.cycles
         ? ""
         : `it has taken ${cycles.length} cycles. Allow more with --cycles`;
+    const started = performance.now();
     const meshes = nextMeshes(last, options);
     if (!meshes) return tol === undefined ? "" : "no indicator is above the threshold. Lower it";
     const { total, inOneSystem } = unknownsOn(meshes, last);
     if (maxUnknowns === undefined ? inOneSystem > DEFAULT_SYSTEM_SIZE : total > maxUnknowns)
       return `the next mesh would have ${total} unknowns. Raise --max-unknowns, or try a higher --degree`;
-    return orReason(solveAndEstimate(plan, estimator, meshes, last));
+    return orReason(solveAndEstimate(plan, estimator, meshes, last, (performance.now() - started) / 1000));
   };
   let next = await advance(cycles[0]);
   for (; typeof next !== "string"; next = await advance(next)) cycles.push(next);

@@ -73,11 +73,18 @@ test("mesh and list say what there is", async () => {
     boundaries: { notch: { measure: close(2) }, outer: { facets: 60, measure: close(6) } },
   });
   const { methods, equations, problems, papers } = await json("list");
-  expect([methods, papers]).toEqual([METHODS, ["bilyeu", "hansbo-moving", "khara"]]);
+  expect([methods, papers]).toEqual([
+    METHODS.toSpliced(2, 0, "lstc"),
+    ["bilyeu", "hansbo-moving", "khara", "shen", "tu", "valseth-convection", "valseth-water"],
+  ]);
   expect(equations.map((name) => typeof new Map(Object.entries(stfem)).get(name)().termsFor)).toEqual(
-    Array(5).fill("function"),
+    Array(7).fill("function"),
   );
-  expect(problems).toEqual(Object.keys(EXAMPLES));
+  expect(problems).toEqual(
+    readdirSync(join(ROOT, "problems"))
+      .map((file) => file.slice(0, -3))
+      .sort(),
+  );
 });
 
 test("reproduce lists its cases", async () => {

@@ -165,8 +165,8 @@ test("compare leaves out a method that cannot run, unless it was named", async (
   const steady = { ...plane, time: undefined, exact: { u: "y" } };
   const { runs, skipped } = await compare(steady);
   expect([runs.map(({ method }) => method), skipped.map(({ method }) => method)]).toEqual([
-    ["gls", "galerkin"],
-    ["cese", "crank-nicolson", "dg-time"],
+    ["gls", "galerkin", "avs-fe"],
+    ["cese", "dg-cvs", "lstc", "crank-nicolson", "dg-time", "avs-fe-alpha"],
   ]);
   await expect(compare(steady, { methods: "gls,cese" })).rejects.toThrow(InputError);
 });

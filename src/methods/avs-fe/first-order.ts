@@ -6,7 +6,7 @@ import type { Condition } from "../../problem/conditions.ts";
 import { linearise } from "../../problem/linearisation.ts";
 import type { Model } from "../../problem/model.ts";
 import { isViscous, type Pde } from "../../problem/pde.ts";
-import { fieldVariable, fieldVariables, NORMAL } from "../../problem/symbols.ts";
+import { fieldVariable, fieldVariables, isDerivative, NORMAL } from "../../problem/symbols.ts";
 import type { Minimum } from "../../slab/minimiser.ts";
 import { CELL_DIAMETER, CELL_SIZE } from "../../slab/symbols.ts";
 import {
@@ -24,8 +24,9 @@ import {
   sub,
   sum,
 } from "../../symbolic/algebra.ts";
-import { divergence, gradient, TIME_AXIS, total } from "../../symbolic/calculus.ts";
+import { divergence, gradient, jacobian, TIME_AXIS, total } from "../../symbolic/calculus.ts";
 import { dependsOn, type Expr, isZero } from "../../symbolic/graph.ts";
+import { type Matrix, timesVector } from "../../symbolic/matrix.ts";
 
 /** What the extra unknowns stand for. The two weigh their equations differently, and so are different methods. */
 export type Auxiliary = "flux" | "gradient";
@@ -34,6 +35,16 @@ export type Auxiliary = "flux" | "gradient";
 export interface RowNorm {
   readonly value: Operand;
   readonly slope: Operand;
+}
+
+/**
+ * How the names that data give change with the fields. Residuals are measured in those names: the balance of discharge
+ * becomes that of velocity, as in the papers. Otherwise deep water would weigh momentum far above mass.
+ */
+function dataByFields({ pde, names }: Model): Matrix {
+  const given = names.slice(0, pde.fields.length).map((name) => pde.quantities.get(name) as Expr);
+  const isPlain = given.every((own) => pde.fields.some((field) => field === own)) || dependsOn(given, isDerivative);
+  return jacobian(isPlain ? pde.fields : given, pde.fields);
 }
 
 export class FirstOrderSystem {
@@ -79,12 +90,13 @@ export class FirstOrderSystem {
     rewrite = (expr: Expr): Expr => expr,
   ): Minimum {
     const { storage, convectiveFlux, source, dimension } = this.pde;
-    const rows = storage.map((stored, field) =>
+    const balances = storage.map((stored, field) =>
       sub(
         sum([total(stored, TIME_AXIS), divergence(convectiveFlux[field]), divergence(this.viscous[field])]),
         source[field],
       ),
     );
+    const rows = timesVector(dataByFields(this.model), balances);
     const [own, other] = (["test", "trial"] as const).map((role) => fieldVariables(role, dimension));
     const sizeSquared = square(CELL_DIAMETER);
     const slopes = dot(gradient(own[0], dimension), gradient(other[0], dimension));

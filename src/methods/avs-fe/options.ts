@@ -35,7 +35,7 @@ export function testDegreeOf({ options, degree }: MethodContext): number {
 export function settingsOf(context: MethodContext, tolerance: number): SlabSettings {
   const { options, degree, model } = context;
   const highest = Math.max(degree, testDegreeOf(context));
-  const extra = isAffine(strongResidual(model.pde), isTrial) ? 1 : Math.max(1, degree - 1);
+  const extra = isAffine(strongResidual(model.pde), isTrial) ? 0 : Math.max(1, degree - 1);
   return {
     quadrature: ofDegree(Math.ceil(options.quadrature as number) || 2 * highest + extra),
     tolerance,

@@ -61,7 +61,7 @@ function equalSteps(marcher: Marching, { name, limit, safe }: Stability, [start,
         delta * signal > limit
           ? `its CFL number is ${formatNumber(delta * signal)} at ${marcher.tightestPlace}, above the limit of ${formatNumber(limit)}`
           : `at t = ${formatNumber(marcher.time)} the source changes the solution at the rate ${formatNumber(reaction)}`;
-      const safeSteps = Math.ceil((steps * excess * limit) / safe);
+      const safeSteps = Math.ceil(((steps * excess * limit) / safe) * (1 - 1e-10));
       const remedy = `A safe step is dt = ${formatNumber((end - start) / safeSteps)} (${safeSteps} steps); or give none, and it is chosen.`;
       const message = `The step dt = ${formatNumber(2 * delta)} is too long for ${name}: ${cause}. ${remedy}`;
       throw taken === 0 ? new InputError(message) : new SolverError(message);

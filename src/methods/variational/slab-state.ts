@@ -2,6 +2,7 @@ import { SolverError } from "../../errors.ts";
 import type { CsrMatrix } from "../../linalg/csr.ts";
 import type { LinearSolverOptions } from "../../linalg/linear-solver.ts";
 import { NewtonFailure } from "../../linalg/newton.ts";
+import { SingularMatrixError } from "../../linalg/singular-error.ts";
 import { formatNumber } from "../../mesh/geometry.ts";
 import { boundingBox, type Mesh } from "../../mesh/mesh.ts";
 import { nodePositions } from "../../mesh/space.ts";
@@ -128,6 +129,10 @@ export class SlabState {
   private explain(error: SolverError, { columns, rowStart }: CsrMatrix): Error {
     const { fieldCount } = this.solution;
     const nodeOf = (row: number): number => this.constraints.freeNodes[Math.floor(row / fieldCount)];
+    const placeOf = (row: number): string =>
+      `${this.model.pde.fieldNames[row % fieldCount] ?? "a flux"}, near ${describePlace(this.model, this.stateAt(nodeOf(row)))}`;
+    if (error instanceof SingularMatrixError && error.row !== undefined)
+      return new SolverError(`${error.message} Unknown ${error.row} is ${placeOf(error.row)}.`);
     if (!(error instanceof NewtonFailure)) {
       const { low, high } = boundingBox({ ...this.mesh, points: this.slab.points });
       const [from, to] = [low, high].map((corner) => formatNumber(corner[corner.length - 1]));
@@ -138,8 +143,7 @@ export class SlabState {
       const fault = diagnose(this.model, this.stateAt(suspect), this.remedy);
       if (fault) return fault;
     }
-    const field = this.model.pde.fieldNames[error.row % fieldCount] ?? "a flux";
-    const where = `in the equation of ${field}, near ${describePlace(this.model, this.stateAt(nodeOf(error.row)))}`;
+    const where = `in the equation of ${placeOf(error.row)}`;
     return new SolverError(
       error.isNonFinite
         ? `${error.message} ${where}. Check the formulas of the equation and the boundary there.`
