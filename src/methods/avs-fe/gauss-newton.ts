@@ -10,6 +10,7 @@ import type { SlabSettings, SlabState } from "../variational/slab-state.ts";
 
 const MOST_ITERATIONS = 200;
 const MOST_HALVINGS = 30;
+const MOST_STRETCH = 8;
 /** Armijo (1966). */
 const SUFFICIENT_DECREASE = 1e-4;
 /**
@@ -18,7 +19,7 @@ const SUFFICIENT_DECREASE = 1e-4;
  */
 const SETTLED = 1e-6;
 /** A change of the residual's square by this share is lost in the sum over the cells. */
-const UNRESOLVED = 1e-10;
+const UNRESOLVED = 1e-12;
 /** A step of a nonlinear iteration need not be solved for more exactly than this. */
 const STEP_TOLERANCE = 1e-8;
 /** The matrix is kept while each step is below this share of the one before. */
@@ -127,12 +128,22 @@ export class GaussNewton {
     square: number,
     gain: number,
   ): { length: number; square: number } | undefined {
+    const along = (length: number): Float64Array => unknowns.map((value, row) => value - length * this.step[row]);
+    const isResolved = gain > UNRESOLVED * square;
     for (let halvings = 0, length = 1; halvings < MOST_HALVINGS; halvings++, length /= 2) {
-      const trial = unknowns.map((value, row) => value - length * this.step[row]);
-      const after = this.squareAt(trial);
-      if (!(after <= square - SUFFICIENT_DECREASE * length * gain || (gain <= UNRESOLVED * square && after < Infinity)))
-        continue;
-      unknowns.set(trial);
+      let after = this.squareAt(along(length));
+      if (!(isResolved ? after <= square - SUFFICIENT_DECREASE * length * gain : after < Infinity)) continue;
+      // The curvature that the method leaves out can be large, so the step goes to the minimum of a fitted parabola.
+      const fitted = Math.min(
+        MOST_STRETCH * length,
+        (gain * length ** 2) / Math.max(after - square + 2 * gain * length, 0),
+      );
+      if (isResolved && Math.abs(fitted / length - 1) > GOOD_CONTRACTION) {
+        const better = this.squareAt(along(fitted));
+        if (better < after) [length, after] = [fitted, better];
+      }
+      unknowns.set(along(length));
+      this.state.scatter(unknowns);
       return { length, square: after };
     }
     this.state.scatter(unknowns);
