@@ -1,4 +1,4 @@
-// Valseth, Behnoudfar, Dawson and Romkes: a solution with a kink along a ring, refined from six tetrahedra. The kink
+// Valseth et al. (2023): a solution with a kink along a ring, refined from six tetrahedra. The kink
 // needs a source on the ring itself, which a formula cannot give, so the errors stall. It is the mesh that is of interest.
 //   stfem adapt ring --fraction 0.3 --cycles 24 --out results
 import { advectionDiffusion, defineProblem, dirichlet, rectangle } from "stfem";

@@ -1,4 +1,4 @@
-// Valseth and Dawson (2022): a week of tides in a closed channel, in one solve over space and time. Metres and seconds.
+// Valseth and Dawson (2021): a week of tides in a closed channel, in one solve over space and time. Metres and seconds.
 //   stfem solve tide --probe 800 --out results
 import { defineProblem, dirichlet, interval, shallowWater, wall } from "stfem";
 

@@ -60,7 +60,7 @@ function addDataErrors(
   return squares;
 }
 
-/** The norm that the method has minimised. Valseth, Behnoudfar, Dawson and Romkes, equations 11 to 14. */
+/** The norm that the method has minimised. Valseth et al. (2023), equations 11 to 14. */
 const minimised: Estimator = {
   name: "avs-fe",
   suits: (method) => method.minimises === true,

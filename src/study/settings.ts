@@ -148,8 +148,9 @@ function defaultsFor(method: Method, model: Model, defaults: RunSettings, given:
 function optionValue(name: string, { fallback, bounds, choices }: MethodOption, given: OptionValue): OptionValue {
   const place = ["option", name];
   if (choices) {
-    checkName(String(given), choices, place, "value");
-    return given;
+    const word = (choices.includes("on") && { true: "on", false: "off" }[String(given)]) || given;
+    checkName(String(word), choices, place, "value");
+    return word;
   }
   if (typeof fallback === "boolean") {
     const flag = new Map([

@@ -1,5 +1,5 @@
-// AVS-FE in space, and the generalised-alpha method of Jansen, Whiting and Hulbert (2000) in time. Valseth, Behnoudfar,
-// Dawson and Romkes, equations 18 to 32, which disagree with one another; this form is consistent, and of second order.
+// AVS-FE in space, and the generalised-alpha method of Jansen, Whiting and Hulbert (2000) in time. Valseth
+// et al. (2023), equations 18 to 32, which disagree with one another; this form is consistent, and of second order.
 import { bisectable } from "../../mesh/adaptive/bisection.ts";
 import type { Refinable } from "../../mesh/adaptive/refinable.ts";
 import { cellCount } from "../../mesh/mesh.ts";

@@ -1,5 +1,5 @@
-// An equation as a system of first order, and the norm in which its residual is minimised. Valseth, Behnoudfar, Dawson
-// and Romkes, equations 2 to 7; Valseth and Dawson, equations 5 to 9 and 18.
+// An equation as a system of first order, and the norm in which its residual is minimised. Valseth
+// et al. (2023), equations 2 to 7; Valseth and Dawson (2021), equations 5 to 9 and 18.
 import { range } from "../../element/cell.ts";
 import type { Mesh } from "../../mesh/mesh.ts";
 import type { Condition } from "../../problem/conditions.ts";

@@ -26,7 +26,7 @@ function run(context: MethodContext): Promise<MethodResult> {
   });
 }
 
-/** The automatic variationally stable finite element method, on simplices in space-time. Valseth and Dawson (2022). */
+/** The automatic variationally stable finite element method, on simplices in space-time. Valseth and Dawson (2021). */
 export const avsFe: Method = {
   name: "avs-fe",
   summary: "minimum residual on space-time simplices, with a built-in error indicator",

@@ -1,4 +1,4 @@
-// Valseth, Behnoudfar, Dawson and Romkes, on transient convection and diffusion. Table 1 is all that they print in
+// Valseth et al. (2023), on transient convection and diffusion. Table 1 is all that they print in
 // numbers; the other references are exact solutions, stated orders and an independent implementation.
 import { advectionDiffusion } from "../../equations/advection-diffusion.ts";
 import { dirichlet } from "../../problem/boundary.ts";

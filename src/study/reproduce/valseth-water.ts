@@ -1,4 +1,4 @@
-// Valseth and Dawson (2022), in their variables: the surface, the velocity, and its gradient of one degree less.
+// Valseth and Dawson (2021), in their variables: the surface, the velocity, and its gradient of one degree less.
 import { Matrix, solve as solveDense } from "ml-matrix";
 import { range } from "../../element/cell.ts";
 import { axesOf, entriesOver, sumOver } from "../../equations/axes.ts";
