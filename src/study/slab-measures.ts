@@ -71,15 +71,21 @@ export class SlabMeter {
 
   goals(slabs: readonly SlabSolution[]): Record<string, number> {
     const { points, weights } = gaussJacobi(POINTS_PER_PIECE);
+    const historyOf = (
+      point: readonly number[],
+      expr: Expr,
+      { start, end }: { start: number; end: number },
+    ): number => {
+      const [read, length] = [slabReader(this.model, slabs, [expr]), (end - start) / PIECES];
+      const shares = range(PIECES).flatMap((piece) =>
+        weights.map((weight, k) => weight * read(point, start + (piece + points[k]) * length)[0]),
+      );
+      return length * shares.reduce((sum, share) => sum + share);
+    };
     const entries = this.model.goals.flatMap((goal) => {
       const { span, point, name } = goal;
       if (!span) return [];
-      let total = this.sums.get(goal) ?? 0;
-      const [read, length] = [slabReader(this.model, slabs, [goal.expr]), (span.end - span.start) / PIECES];
-      for (const piece of point ? range(PIECES) : []) {
-        for (const [k, weight] of weights.entries())
-          total += length * weight * read(point ?? [], span.start + (piece + points[k]) * length)[0];
-      }
+      const total = point ? historyOf(point, goal.expr, span) : (this.sums.get(goal) ?? 0);
       return [[name, finite(total * span.factor, `The goal "${name}"`, span.end, "Check its formula.")]];
     });
     return Object.fromEntries(entries);

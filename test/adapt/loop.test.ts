@@ -41,7 +41,7 @@ describe.each([
   ["gls", { degree: 2 }],
   ["gls", { slabs: 2, coarsening: 0.001 }],
   ["avs-fe", { degree: 2 }],
-  ["avs-fe", { degree: 2, slabs: 2, estimator: "residual" }],
+  ["avs-fe", { degree: 2, slabs: 2, estimator: "residual", option: { auxiliary: "balanced" } }],
 ])("%s %j on a travelling front", (method, options) => {
   test("beats uniform refinement, and measures its goals on the adapted mesh", async () => {
     const { runs, uniform, converged } = await adapt(front, {
@@ -55,7 +55,7 @@ describe.each([
     const finest = last(runs);
     expect([converged, finest.unknowns <= 5000, finest.unknowns > 2000]).toEqual([false, true, true]);
     expect(errorOf(finest)).toBeLessThan(
-      errorOf(uniform.findLast(({ unknowns }) => unknowns < 1.5 * finest.unknowns)) / 1.5,
+      errorOf(uniform.findLast(({ unknowns }) => unknowns < 1.5 * finest.unknowns)) / 2,
     );
     expect(finest.estimate).toBeLessThan(runs[0].estimate / 10);
     const { mass, passed, left } = finest.goals;

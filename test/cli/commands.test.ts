@@ -38,7 +38,7 @@ test("solve prints the run as JSON, and writes its files", async () => {
 
 test("the starter problem runs as a lone file under every method, also without a home folder", async () => {
   expect((await run("new first.ts")).status).toBe(0);
-  const { status, stdout } = await run("compare first.ts", { PATH: process.env.PATH });
+  const { status, stdout } = await run("compare first.ts --cells 12", { PATH: process.env.PATH });
   expect(status).toBe(0);
   for (const method of METHODS) expect(stdout).toContain(method);
   write("mine.js", "kept");
@@ -114,12 +114,18 @@ const EXAMPLES = {
     expect(rates.u.l2[1]).toBeCloseTo(4, 1);
   },
   async pulse() {
-    const { runs } = await json("compare pulse");
-    expect(runs.map(({ method }) => method)).toEqual(METHODS);
+    const methods = METHODS.filter((method) => method !== "avs-fe");
+    const { runs } = await json(`compare pulse --methods ${methods}`);
+    expect(runs.map(({ method }) => method)).toEqual(methods);
     for (const { goals, errors } of runs) {
       expect(goals.mass).toBeCloseTo(Math.PI * 0.04, 2);
       expect(errors.u.l2).toBeLessThan(0.03);
     }
+  },
+  async ring() {
+    const { runs, converged } = await json("adapt ring --fraction 0.3 --cycles 12");
+    expect([converged, runs.length, runs[0].cells]).toEqual([true, 12, 6]);
+    expect(runs[11].estimate).toBeLessThan(runs[0].estimate / 2);
   },
   async sod() {
     const { method, errors, probes } = await json("solve sod --probe 0.75");

@@ -132,7 +132,7 @@ class AlphaStepper {
     const minimum = this.system.minimumOn(
       state.mesh,
       testDegreeOf(context),
-      { value: 1 + reach, slope: reach },
+      { value: 1 + reach, slope: reach, duration: reach },
       rewrite,
     );
     return new GaussNewton(
@@ -194,7 +194,7 @@ export const avsFeAlpha: Method = {
       fallback: 0.9,
       bounds: [0, 1],
     },
-    ...sharedOptions("gradient"),
+    ...sharedOptions("balanced"),
   },
   refusal({ time, pde }) {
     const constraint = pde.fieldNames.find((_, field) => isConstraint(pde, field));

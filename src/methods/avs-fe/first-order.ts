@@ -28,13 +28,21 @@ import { divergence, gradient, jacobian, TIME_AXIS, total } from "../../symbolic
 import { dependsOn, type Expr, isZero } from "../../symbolic/graph.ts";
 import { type Matrix, timesVector } from "../../symbolic/matrix.ts";
 
-/** What the extra unknowns stand for. The two weigh their equations differently, and so are different methods. */
-export type Auxiliary = "flux" | "gradient";
+/**
+ * What the extra unknowns stand for. The choices weigh their equations differently, and so are different methods.
+ * "balanced" is the gradient, with the weight that it has in the energy: the root of the diffusivity over a duration.
+ */
+export type Auxiliary = "flux" | "gradient" | "balanced";
+
+/** Of that weight's square, which keeps the gradient determined where the diffusivity vanishes. */
+const LEAST_BALANCE = 1e-8;
 
 /** Of the test functions of the equation's own rows: the weights of their squares and of their squared gradients. */
 export interface RowNorm {
   readonly value: Operand;
   readonly slope: Operand;
+  /** Over which a residual of those rows builds up an error. */
+  readonly duration: number;
 }
 
 /**
@@ -57,7 +65,7 @@ export class FirstOrderSystem {
 
   constructor(
     private readonly model: Model,
-    auxiliary: Auxiliary,
+    private readonly auxiliary: Auxiliary,
   ) {
     const { pde } = model;
     const { fields, gradients, viscousFlux, dimension } = pde;
@@ -86,7 +94,7 @@ export class FirstOrderSystem {
   minimumOn(
     mesh: Mesh,
     testDegree: number,
-    { value, slope }: RowNorm = { value: 1, slope: 1 },
+    { value, slope, duration }: RowNorm,
     rewrite = (expr: Expr): Expr => expr,
   ): Minimum {
     const { storage, convectiveFlux, source, dimension } = this.pde;
@@ -97,6 +105,9 @@ export class FirstOrderSystem {
       ),
     );
     const rows = timesVector(dataByFields(this.model), balances);
+    const balance =
+      this.auxiliary === "balanced" ? sqrt(max(LEAST_BALANCE, div(linearise(this.pde).diffusivity, duration))) : 1;
+    const definitions = this.definitions.flat().map((definition) => mul(balance, definition));
     const [own, other] = (["test", "trial"] as const).map((role) => fieldVariables(role, dimension));
     const sizeSquared = square(CELL_DIAMETER);
     const slopes = dot(gradient(own[0], dimension), gradient(other[0], dimension));
@@ -115,7 +126,7 @@ export class FirstOrderSystem {
         .map((own) => div(rewrite(own), sqrt(CELL_SIZE))),
     }));
     return {
-      residual: dot([...rows, ...this.definitions.flat()].map(rewrite), fieldVariables("test", this.fieldCount)),
+      residual: dot([...rows, ...definitions].map(rewrite), fieldVariables("test", this.fieldCount)),
       groups: [...rows.map(() => scalar), ...this.definitions.map(() => vector)],
       testDegree,
       penalties: penalties.filter(({ mismatches }) => mismatches.length > 0),

@@ -14,9 +14,9 @@ import type { Auxiliary } from "./first-order.ts";
 export function sharedOptions(auxiliary: Auxiliary): Record<string, MethodOption> {
   return {
     auxiliary: {
-      description: "the extra unknown: the viscous flux, or the gradient",
+      description: "the extra unknown: the viscous flux, the gradient, or that weighted as in the energy",
       fallback: auxiliary,
-      choices: ["flux", "gradient"],
+      choices: ["flux", "gradient", "balanced"],
     },
     linearAuxiliary: { description: "keep the extra unknown of degree 1", fallback: false },
     testDegree: {

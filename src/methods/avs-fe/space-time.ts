@@ -10,6 +10,7 @@ import { auxiliaryTies, settingsOf, sharedOptions, testDegreeOf } from "./option
 function run(context: MethodContext): Promise<MethodResult> {
   const { model, options } = context;
   const system = new FirstOrderSystem(model, options.auxiliary as Auxiliary);
+  const norm = { value: 1, slope: 1, duration: model.time ? model.time[1] - model.time[0] : 1 };
   return solveOnFreeSlabs(context, {
     fieldCount: system.fieldCount,
     firstMesh: (times) => (times ? simplexSlab(model.mesh, times) : bisectable(model.mesh)),
@@ -17,7 +18,7 @@ function run(context: MethodContext): Promise<MethodResult> {
     equationsOn(state, tolerance) {
       const solver = new GaussNewton(
         state,
-        system.minimumOn(state.mesh, testDegreeOf(context)),
+        system.minimumOn(state.mesh, testDegreeOf(context), norm),
         {},
         settingsOf(context, tolerance),
       );

@@ -89,13 +89,17 @@ function timesOf(context: MethodContext): number[][] {
   const [[start, end], steps] = [model.time as readonly [number, number], smoothStepCount(context)];
   if (slabs > steps)
     throw new InputError(`There are ${steps} steps, which cannot make ${slabs} slabs. Use fewer slabs.`);
+  const times = range(steps + 1).map((done) => (done === steps ? end : start + ((end - start) * done) / steps));
+  // The nearest inner level moves to where a goal's span of time begins or ends, so that no cell is cut there.
+  const moved = new Set<number>();
+  for (const time of model.goals.flatMap(({ span }) => (span ? [span.start, span.end] : []))) {
+    const level = Math.min(Math.max(Math.round((steps * (time - start)) / (end - start)), 1), steps - 1);
+    if (moved.has(level) || !(time > times[level - 1] && time < times[level + 1])) continue;
+    times[level] = time;
+    moved.add(level);
+  }
   const firstStep = (slab: number): number => Math.ceil((slab * steps) / slabs);
-  return range(slabs).map((slab) =>
-    range(firstStep(slab + 1) - firstStep(slab) + 1).map((k) => {
-      const done = firstStep(slab) + k;
-      return done === steps ? end : start + ((end - start) * done) / steps;
-    }),
-  );
+  return range(slabs).map((slab) => times.slice(firstStep(slab), firstStep(slab + 1) + 1));
 }
 
 /** Before anything large is built. A simplex mesh has fewer neighbours per node than a cell has nodes times this. */
