@@ -3,6 +3,7 @@ import ring from "../problems/ring.ts";
 import vortex from "../problems/vortex.ts";
 import {
   advectionDiffusion,
+  box,
   defineProblem,
   dirichlet,
   euler,
@@ -160,6 +161,23 @@ const CASES: Record<string, (...words: never[]) => Promise<object>> = {
     }));
     const overhead = overheads.reduce((sum, own) => sum + own);
     return { small, large, overhead, solving: cycles.reduce((sum, { run }) => sum + run.seconds, -overhead) };
+  },
+
+  async pentatopes() {
+    const problem = defineProblem({
+      equation: advectionDiffusion({ velocity: [0.4, 0.4, 0.4], diffusivity: 0.01 }),
+      mesh: box({ cells: 4, shape: "tet" }),
+      time: [0, 1],
+      initial: { u: "exp(-50*((x - 0.3)^2 + (y - 0.3)^2 + (z - 0.3)^2))" },
+      boundary: { "*": dirichlet({ u: 0 }) },
+    });
+    const options = { method: "avs-fe", steps: 4, tol: 1e-9, maxUnknowns: 200_000, threads: 1 };
+    const [{ cycles }, seconds] = await timed(() => runAdaptation(problem, options));
+    return {
+      seconds,
+      unknowns: cycles[cycles.length - 1].run.unknowns,
+      megabytes: process.resourceUsage().maxRSS / 1024,
+    };
   },
 
   async ring() {

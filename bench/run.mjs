@@ -204,6 +204,15 @@ linearCost("lstc", 1, 1, 4000, 200);
 
 adaptation("gls", 28);
 adaptation("avs-fe", 16);
+const adapted = ours("pentatopes");
+if (adapted.unknowns < 1e5) throw new Error(`The pentatopes reached only ${adapted.unknowns} unknowns.`);
+addRow(
+  `3+1, ${adapted.unknowns} unknowns (${adapted.seconds.toFixed(0)} s): peak memory / 4 GB`,
+  adapted.megabytes,
+  4000,
+  "MB",
+  1,
+);
 const ring = ours("ring");
 agree("The number of cycles", ring.cycles, 24, 0);
 addRow("ring by avs-fe, 24 cycles / two minutes", ring.seconds, 120, "s", 1);

@@ -1,6 +1,6 @@
 // Valseth and Dawson (2021): a dam breaks in a channel whose friction is so strong that the step in the surface spreads
 // as if by diffusion. Metres and seconds.
-//   stfem adapt slow-dam-break --cells 20 --steps 4 --cycles 12 --out results
+//   stfem solve slow-dam-break --probe 1000 --out results
 import { defineProblem, dirichlet, interval, shallowWater, wall } from "stfem";
 
 export default defineProblem({
