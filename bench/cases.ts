@@ -120,7 +120,7 @@ const CASES: Record<string, (...words: never[]) => Promise<object>> = {
     return { seconds, error: await pointError(computed, "rho", 2), integratedError: errors.rho.l2, bits };
   },
 
-  /** Seconds per cell and step, for a wave of density, on the second run in the process. */
+  /** Seconds per cell and step, for a wave of density, once the kernels are warm. */
   async cost(method: string, degree: number, dimension: number, cells: number, steps: number) {
     const problem = defineProblem({
       equation: euler(),
@@ -129,19 +129,19 @@ const CASES: Record<string, (...words: never[]) => Promise<object>> = {
       initial: { rho: "1 + 0.2*sin(2*pi*x)", u: 1, p: 1, ...(dimension === 1 ? {} : { v: 0.5 }) },
       boundary: { left: periodic("right"), ...(dimension === 1 ? {} : { bottom: periodic("top") }) },
     });
-    const run = () => solve(problem, { method, degree, steps, threads: 1, keep: "ends" });
-    await run();
-    const { seconds, cells: count } = await run();
-    return { seconds: seconds / (count * steps) };
+    const clock: number[] = [];
+    const onStep = (): void => void clock.push(performance.now() / 1000);
+    const { cells: count } = await solve(problem, { method, degree, steps, threads: 1, keep: "ends", onStep });
+    return { seconds: (clock[steps - 1] - clock[steps / 2 - 1]) / (count * (steps / 2)) };
   },
 
-  /** Seconds per cell on the first meshes beyond 1e5 and 1e6 cells, and the sums over all cycles. */
-  async adaptation(method: string, cells: number) {
+  /** Seconds per cell near 1e5 cells and on the last mesh, and the sums over all cycles. */
+  async adaptation(method: string, dimension: number, cells: number, count: number) {
     const problem = defineProblem({
-      equation: advectionDiffusion({ velocity: [0.3, 0.2], diffusivity: 0.01 }),
-      mesh: rectangle({ cells }),
+      equation: advectionDiffusion({ velocity: [0.3, 0.2].slice(0, dimension), diffusivity: 0.01 }),
+      mesh: dimension === 1 ? interval({ cells }) : rectangle({ cells }),
       time: [0, 1],
-      initial: { u: "exp(-((x - 0.35)^2 + (y - 0.4)^2)/0.15^2)" },
+      initial: { u: `exp(-((x - 0.35)^2 + ${dimension === 1 ? 0 : "(y - 0.4)^2"})/0.15^2)` },
       boundary: { "*": dirichlet({ u: 0 }) },
     });
     const options = {
@@ -153,7 +153,7 @@ const CASES: Record<string, (...words: never[]) => Promise<object>> = {
       fraction: 0.35,
       maxUnknowns: 2e6,
     } as const;
-    const { cycles } = await runAdaptation(problem, { ...options, cycles: method === "gls" ? 4 : 7 });
+    const { cycles } = await runAdaptation(problem, { ...options, cycles: count });
     const overheads = cycles.map(({ seconds }) => seconds.refining + seconds.estimating);
     const [small, large] = [cycles.findIndex(({ run }) => run.cells >= 9e4), cycles.length - 1].map((k) => ({
       cells: cycles[k].run.cells,

@@ -1,5 +1,5 @@
 // Times stfem beside its peers, in turns, and prints the ratios. A run counts only if both sides agree on the answer.
-// Usage: npm run bench [-- REPEATS]
+// Usage: npm run bench [-- REPEATS [PART ...]]
 import { execFileSync, spawnSync } from "node:child_process";
 import { mkdtempSync, rmSync } from "node:fs";
 import { cpus, tmpdir } from "node:os";
@@ -94,8 +94,8 @@ function spaceTime(degree, cells) {
 
 /** Method, degree and cells along a side: the coarsest meshes that reach the peer's error. */
 const HIGH_ORDER = [
-  ["dg-cvs", 3, 18],
   ["cese", 3, 44],
+  ["dg-cvs", 3, 18],
 ];
 
 function vortex(peerProgram) {
@@ -161,13 +161,13 @@ function linearCost(method, degree, dimension, cells, steps) {
   );
 }
 
-/** A run takes a minute, so it is made once. */
-function adaptation(method, cells) {
+/** A run takes half a minute, so it is made once. */
+function adaptation(method, ...sizes) {
   console.error(`adaptation, ${method} ...`);
-  const { small, large, overhead, solving } = ours("adaptation", method, cells);
-  const sizes = [large, small].map(({ cells: count }) => count.toExponential(1)).join(" / ");
+  const { small, large, overhead, solving } = ours("adaptation", method, ...sizes);
+  const counts = [large, small].map(({ cells: count }) => count.toExponential(1)).join(" / ");
   addRow(
-    `${method}: refining and estimating, per cell, ${sizes} cells`,
+    `${method}: refining and estimating, per cell, ${counts} cells`,
     1e6 * large.seconds,
     1e6 * small.seconds,
     "us",
@@ -184,42 +184,56 @@ await build({
 });
 
 const notes = [];
-if (succeeds(python, "-c", "import dolfinx")) {
-  spaceTime(1, 48);
-  spaceTime(2, 20);
-} else notes.push("FEniCSx is missing, so case C was left out. On Debian 12: apt-get install python3-dolfinx");
-
-const native = join(scratch, "vortex");
-const hasCompiler = succeeds("g++", "-O3", "-march=native", "-o", native, join(here, "peers/vortex.cpp"));
-if (hasCompiler) vortex(native);
-else notes.push("The C++ peer did not compile, so case F has no ratio. On Debian: apt-get install g++");
-
-threads("cese", 1, 256, 100, 1 / 1.6);
-threads("cese", 3, 96, 50);
-threads("dg-cvs", 3, 56, 0);
-linearCost("cese", 3, 2, 32, 20);
-linearCost("dg-cvs", 1, 2, 32, 20);
-linearCost("dg-cvs", 3, 2, 16, 20);
-linearCost("lstc", 1, 1, 4000, 200);
-
-adaptation("gls", 28);
-adaptation("avs-fe", 16);
-const adapted = ours("pentatopes");
-if (adapted.unknowns < 1e5) throw new Error(`The pentatopes reached only ${adapted.unknowns} unknowns.`);
-addRow(
-  `3+1, ${adapted.unknowns} unknowns (${adapted.seconds.toFixed(0)} s): peak memory / 4 GB`,
-  adapted.megabytes,
-  4000,
-  "MB",
-  1,
-);
-const ring = ours("ring");
-agree("The number of cycles", ring.cycles, 24, 0);
-addRow("ring by avs-fe, 24 cycles / two minutes", ring.seconds, 120, "s", 1);
-
-const { megabytes, peak, seconds } = ours("memory", 64);
-agree("The peak of the pulse", peak, 0.628, 0.03);
-addRow(`gls, 64 x 64 x 64 (${seconds.toFixed(1)} s): peak memory / 1 GB`, megabytes, 1000, "MB", 1);
+const PARTS = {
+  assembly() {
+    if (succeeds(python, "-c", "import dolfinx")) {
+      spaceTime(1, 48);
+      spaceTime(2, 20);
+    } else notes.push("FEniCSx is missing, so case C was left out. On Debian 12: apt-get install python3-dolfinx");
+  },
+  vortex() {
+    const native = join(scratch, "vortex");
+    const hasCompiler = succeeds("g++", "-O3", "-march=native", "-o", native, join(here, "peers/vortex.cpp"));
+    if (hasCompiler) vortex(native);
+    else notes.push("The C++ peer did not compile, so case F has no ratio. On Debian: apt-get install g++");
+  },
+  threads() {
+    threads("cese", 1, 256, 100, 1 / 1.6);
+    threads("cese", 3, 96, 50);
+    threads("dg-cvs", 3, 56, 0);
+  },
+  cost() {
+    linearCost("cese", 3, 2, 48, 20);
+    linearCost("dg-cvs", 1, 2, 48, 20);
+    linearCost("dg-cvs", 3, 2, 24, 20);
+    linearCost("lstc", 1, 1, 10000, 200);
+  },
+  adapt() {
+    adaptation("gls", 2, 31, 4);
+    adaptation("avs-fe", 1, 180, 7);
+    const adapted = ours("pentatopes");
+    if (adapted.unknowns < 1e5) throw new Error(`The pentatopes reached only ${adapted.unknowns} unknowns.`);
+    addRow(
+      `3+1, ${adapted.unknowns} unknowns (${adapted.seconds.toFixed(0)} s): peak memory / 4 GB`,
+      adapted.megabytes,
+      4000,
+      "MB",
+      1,
+    );
+    const ring = ours("ring");
+    agree("The number of cycles", ring.cycles, 24, 0);
+    addRow("ring by avs-fe, 24 cycles / two minutes", ring.seconds, 120, "s", 1);
+  },
+  memory() {
+    const { megabytes, peak, seconds } = ours("memory", 64);
+    agree("The peak of the pulse", peak, 0.628, 0.03);
+    addRow(`gls, 64 x 64 x 64 (${seconds.toFixed(1)} s): peak memory / 1 GB`, megabytes, 1000, "MB", 1);
+  },
+};
+const chosen = process.argv.length > 3 ? process.argv.slice(3) : Object.keys(PARTS);
+if (!chosen.every((part) => Object.hasOwn(PARTS, part)))
+  throw new Error(`The parts are ${Object.keys(PARTS).join(", ")}.`);
+for (const part of chosen) PARTS[part]();
 
 const table = [["case", "stfem", "other", "ratio", "target"], ...rows];
 const widths = table[0].map((_, column) => Math.max(...table.map((row) => row[column].length)));

@@ -57,7 +57,7 @@ function defineCommands(): Command {
     study("adapt", "solve, estimate the error and refine the mesh, until the estimate is small enough", adapt)
       .option("--tol <e>", "the estimate to get below", number)
       .option("--cycles <n>", "the most meshes to solve on", number)
-      .option("--max-unknowns <n>", "solve on no larger mesh (default: 300000 in one linear system)", number)
+      .option("--max-unknowns <n>", "refine no further than this (default: 300000 in one linear system)", number)
       .option("--estimator <name>", "avs-fe or residual (default: the method's own)")
       .option("--marking <name>", "dorfler, fixed-fraction or threshold (default: dorfler)")
       .option("--fraction <share>", "of the squared estimate (0.5), or of the cells (0.2), to mark", number)

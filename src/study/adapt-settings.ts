@@ -15,7 +15,7 @@ export interface AdaptOptions extends RunOptions {
   tol?: number;
   /** The most meshes to solve on. Without `tol`, exactly this many. */
   cycles?: number;
-  /** No mesh with more unknowns is solved on. */
+  /** No mesh is refined beyond this. */
   maxUnknowns?: number;
   /** "avs-fe" or "residual". By default, the method's own. */
   estimator?: string;

@@ -2,7 +2,6 @@
 // et al. (2023), equations 18 to 32, which disagree with one another; this form is consistent, and of second order.
 import { bisectable } from "../../mesh/adaptive/bisection.ts";
 import type { Refinable } from "../../mesh/adaptive/refinable.ts";
-import { cellCount } from "../../mesh/mesh.ts";
 import type { Model } from "../../problem/model.ts";
 import { isConstraint } from "../../problem/pde.ts";
 import { fieldOf } from "../../problem/symbols.ts";
@@ -11,8 +10,9 @@ import { add, div, mul, sub, substitution } from "../../symbolic/algebra.ts";
 import { TIME, TIME_AXIS, total } from "../../symbolic/calculus.ts";
 import { type Expr, type Variable, variable } from "../../symbolic/graph.ts";
 import { degreesFrom, type Method, type MethodContext, type MethodResult, NEEDS_TIME } from "../method.ts";
-import { ownFields, requireRoom, tiedSpaceOf } from "../variational/free-slabs.ts";
+import { ownFields, tiedSpaceOf } from "../variational/free-slabs.ts";
 import { initialValuesAt } from "../variational/nodal-data.ts";
+import { requireRoom } from "../variational/room.ts";
 import { SlabState } from "../variational/slab-state.ts";
 import { smoothStepCount } from "../variational/step-count.ts";
 import { type Auxiliary, FirstOrderSystem } from "./first-order.ts";
@@ -121,7 +121,7 @@ class AlphaStepper {
     const { context, refinable } = this;
     const [{ mesh }, { fieldCount }] = [refinable, this.system];
     const { space } = tiedSpaceOf(refinable, context.degree);
-    requireRoom(context, cellCount(mesh), space.nodeCount, mesh.dimension, fieldCount);
+    requireRoom(context, space, fieldCount);
     const given = { fieldCount, inherited: [], ties: auxiliaryTies(context, space, fieldCount) };
     return new SlabState(context.workspace, model, { mesh, trial: space, test: space }, given, REMEDY);
   }

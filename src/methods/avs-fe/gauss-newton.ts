@@ -9,7 +9,7 @@ import type { ConstrainedSystem } from "../variational/constraints.ts";
 import type { SlabSettings, SlabState } from "../variational/slab-state.ts";
 
 const MOST_ITERATIONS = 200;
-const MOST_HALVINGS = 30;
+const MOST_TRIES = 50;
 const MOST_STRETCH = 8;
 /** Armijo (1966). */
 const SUFFICIENT_DECREASE = 1e-4;
@@ -130,9 +130,13 @@ export class GaussNewton {
   ): { length: number; square: number } | undefined {
     const along = (length: number): Float64Array => unknowns.map((value, row) => value - length * this.step[row]);
     const isResolved = gain > UNRESOLVED * square;
-    for (let halvings = 0, length = 1; halvings < MOST_HALVINGS; halvings++, length /= 2) {
+    for (let tries = 0, length = 1; tries < MOST_TRIES; tries++) {
       let after = this.squareAt(along(length));
-      if (!(isResolved ? after <= square - SUFFICIENT_DECREASE * length * gain : after < Infinity)) continue;
+      if (!(isResolved ? after <= square - SUFFICIENT_DECREASE * length * gain : after < Infinity)) {
+        // A degenerate Jacobian can overshoot by any number of decades.
+        length *= after < 100 * square ? 0.5 : 0.1;
+        continue;
+      }
       // The curvature that the method leaves out can be large, so the step goes to the minimum of a fitted parabola.
       const fitted = Math.min(
         MOST_STRETCH * length,

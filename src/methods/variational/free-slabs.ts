@@ -2,7 +2,6 @@
 import { range } from "../../element/cell.ts";
 import { InputError } from "../../errors.ts";
 import type { Refinable, TiedSpace } from "../../mesh/adaptive/refinable.ts";
-import { cellCount } from "../../mesh/mesh.ts";
 import { nodePositions, nodesOnFacets, type Space } from "../../mesh/space.ts";
 import { traceOf } from "../../mesh/trace.ts";
 import { valuesAt } from "../../mesh/transfer.ts";
@@ -15,12 +14,11 @@ import { callback, type Expr } from "../../symbolic/graph.ts";
 import { pointFunction } from "../../symbolic/point-function.ts";
 import type { MethodContext, MethodResult, SlabSolution, SolvedPart, SolvedSlab } from "../method.ts";
 import { initialValuesAt } from "./nodal-data.ts";
+import { requireRoom, requireRoomForLayers } from "./room.ts";
 import { SlabState } from "./slab-state.ts";
 import { smoothStepCount } from "./step-count.ts";
 
 const REMEDY = "Start from more cells and steps. For a strong shock, use the method cese or dg-cvs.";
-/** The matrix, a copy without the ties, and incomplete factors, per entry. */
-const BYTES_PER_ENTRY = 30;
 /** A solve that starts from a coarser solution has only the difference to find. */
 const WARM_TOLERANCE = 1e-8;
 
@@ -102,20 +100,6 @@ function timesOf(context: MethodContext): number[][] {
   return range(slabs).map((slab) => times.slice(firstStep(slab), firstStep(slab + 1) + 1));
 }
 
-/** Before anything large is built. A simplex mesh has fewer neighbours per node than a cell has nodes times this. */
-export function requireRoom(
-  { workspace, degree }: MethodContext,
-  cells: number,
-  nodes: number,
-  dimension: number,
-  fieldCount: number,
-): void {
-  const neighbours = (2 ** (dimension + 1) - 1) * degree ** (dimension / 2);
-  workspace.heap.require(
-    BYTES_PER_ENTRY * nodes * neighbours * fieldCount ** 2 + 40 * cells * (dimension + 1) * degree ** 2,
-  );
-}
-
 /** Fills in the first guess, and the values that the bottom must have. */
 function startFrom(
   context: MethodContext,
@@ -149,7 +133,7 @@ async function solveSlab(
   const { fieldCount } = scheme;
   const { space, ties } = tiedSpaceOf(refinable, degree);
   const mark = workspace.heap.mark();
-  requireRoom(context, cellCount(mesh), space.nodeCount, mesh.dimension, fieldCount);
+  requireRoom(context, space, fieldCount);
   const allTies = [{ ties, fields: range(fieldCount) }, ...(scheme.tiesOn?.(space) ?? [])];
   const bottom = nodesOnFacets(space, mesh.boundaries.get(SLAB_ENDS.bottom) ?? []);
   const state = new SlabState(
@@ -175,8 +159,7 @@ async function solveSlab(
   observer.slab(part);
   const values = state.solution.values.slice();
   workspace.heap.release(mark);
-  const unknowns = allTies.reduce((count, own) => count - own.ties.nodes.length * own.fields.length, values.length);
-  return { refinable, solution: { space, fieldCount, values }, unknowns };
+  return { refinable, solution: { space, fieldCount, values }, unknowns: state.constraints.untiedCount };
 }
 
 /** Tells the observer of the steps, by the solution's values at the nodes of the last top. */
@@ -205,7 +188,7 @@ function reportSteps(
 }
 
 export async function solveOnFreeSlabs(context: MethodContext, scheme: FreeScheme): Promise<MethodResult> {
-  const { model, observer, workspace, degree } = context;
+  const { model, observer, workspace } = context;
   const count = model.pde.fields.length;
   const times = model.time ? timesOf(context) : [undefined];
   const slabs: SlabSolution[] = [];
@@ -213,16 +196,7 @@ export async function solveOnFreeSlabs(context: MethodContext, scheme: FreeSchem
   for (const [index, own] of times.entries()) {
     await workspace.breathe();
     const given = context.adapted?.meshes?.[index];
-    if (!given && own) {
-      const cells = cellCount(model.mesh) * (own.length - 1);
-      requireRoom(
-        context,
-        cells,
-        (model.mesh.points.length / model.mesh.dimension) * own.length * degree ** (model.mesh.dimension + 1),
-        model.mesh.dimension + 1,
-        scheme.fieldCount,
-      );
-    }
+    if (!given && own) requireRoomForLayers(context, own.length - 1, scheme.fieldCount);
     slabs.push(await solveSlab(context, scheme, given ?? scheme.firstMesh(own), index, top));
     top = own && endOf(slabs[index], "top", count);
     observer.progress((index + 1) / times.length);
