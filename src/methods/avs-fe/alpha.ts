@@ -19,7 +19,8 @@ import { type Auxiliary, FirstOrderSystem } from "./first-order.ts";
 import { GaussNewton } from "./gauss-newton.ts";
 import { auxiliaryTies, settingsOf, sharedOptions, testDegreeOf } from "./options.ts";
 
-const REMEDY = "Use more steps or cells. For a strong shock, use the method cese or dg-cvs.";
+const REMEDY =
+  "Use more steps or cells, and the option auxiliary=flux if the diffusivity can vanish. For a strong shock, use cese.";
 
 /** Takes one of the equation's fields, or a derivative of it in space, as a function of the roles. */
 type Meaning = (own: Expr, known: (part: "value" | "rate") => Expr, isRate: boolean) => Expr;
