@@ -97,16 +97,19 @@ describe.each(Object.keys(MESHES))("on distorted %s cells", (shape) => {
     expect(drift(totals.mx)).toBeGreaterThan(1e-3);
   });
 
-  test.each([1, 2])("degree %i keeps a lake at rest over a bed with a bump, a kink and a step", async (degree) => {
-    const bed = `0.4*exp(-20*(x - 0.4)^2${isLine ? "" : " - 10*(y - 0.6)^2"}) + 0.2*abs(x - 0.7) + (x > 0.83 ? 0.3 : 0)`;
-    const initial = { eta: 1.3, u: 0, ...(isLine ? {} : { v: 0 }) };
-    const boundary = { left: dirichlet({ eta: 1.3 }), right: outflow(), ...(isLine ? {} : { "*": wall() }) };
-    const { range } = await run(
-      { equation: shallowWater({ bed }), mesh, time: [0, 0.3], initial, boundary },
-      { degree },
-    );
-    expect(largest([...range.u, ...range.eta.map((eta) => eta - 1.3)])).toBeLessThan(1e-12);
-  });
+  test.each([1, shape === "interval" ? 4 : 2])(
+    "degree %i keeps a lake at rest over a bed with a bump, a kink and a step",
+    async (degree) => {
+      const bed = `0.4*exp(-20*(x - 0.4)^2${isLine ? "" : " - 10*(y - 0.6)^2"}) + 0.2*abs(x - 0.7) + (x > 0.83 ? 0.3 : 0)`;
+      const initial = { eta: 1.3, u: 0, ...(isLine ? {} : { v: 0 }) };
+      const boundary = { left: dirichlet({ eta: 1.3 }), right: outflow(), ...(isLine ? {} : { "*": wall() }) };
+      const { range } = await run(
+        { equation: shallowWater({ bed }), mesh, time: [0, 0.3], initial, boundary },
+        { degree },
+      );
+      expect(largest([...range.u, ...range.eta.map((eta) => eta - 1.3)])).toBeLessThan(1e-13);
+    },
+  );
 });
 
 test("waves over an uneven bed converge at order p + 1", async () => {

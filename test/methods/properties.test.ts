@@ -373,3 +373,18 @@ test("cese refuses a warped hexahedron, on which it would not conserve", async (
     solve({ equation: burgers(), mesh, time: [0, 1], initial: { u: 1 }, boundary: { "*": outflow() } }),
   ).rejects.toThrow(/warped/);
 });
+
+test.each([...EXPLICIT, "lstc"])("%s sees the waves inside a jump whose two sides are at rest", async (method) => {
+  const problem = {
+    equation: equation({ fields: ["u"], flux: { u: ["u^2/(u^2 + (1 - u)^2/2)"] } }),
+    mesh: interval({ cells: 100 }),
+    time: [0, 0.5],
+    initial: { u: 0 },
+    boundary: { left: dirichlet({ u: 1 }), right: outflow() },
+  };
+  const solution = await solve(problem, { method });
+  // Buckley and Leverett's front has the height 1/sqrt(3), and the speed (1 + sqrt(3))/2.
+  expect(solution.at(0.65).u).toBeCloseTo(1 / Math.sqrt(3), 1);
+  expect(solution.at(0.72).u).toBeCloseTo(0, 2);
+  expect(solution.range.u[1]).toBeLessThan(1.01);
+});

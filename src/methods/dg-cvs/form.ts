@@ -71,7 +71,8 @@ function boundaryFlux(scheme: Scheme, condition: Condition, resting: readonly Ex
 
 /**
  * Balanced rows take away the divergence theorem for the flux of the constant state `resting`. That adds nothing but
- * for quadrature, and leaves integrands that vanish point by point in that state.
+ * for quadrature, and leaves integrands that vanish point by point in that state. The same is done for storage, or
+ * high degrees would magnify the round-off of its sums.
  */
 export function formOf(scheme: Scheme, resting: readonly Expr[], inverseWidth: Expr): Form {
   const { pde, conditions } = scheme.model;
@@ -85,12 +86,13 @@ export function formOf(scheme: Scheme, resting: readonly Expr[], inverseWidth: E
     balanced.map(({ v, flux }) => add(dot(flux, gradient(v, pde.dimension)), mul(divergence(flux), v))),
   );
   const across = sum(balanced.map(({ v, flux }) => mul(dot(flux, NORMAL), v)));
-  const stored = dot(pde.storage, test);
+  const excess = pde.storage.map((own, field) => (scheme.countsFromRest ? sub(own, resting[field]) : own));
+  const stored = dot(excess, test);
   return {
     top: stored,
     storage: neg(
       dot(
-        pde.storage,
+        excess,
         test.map((v) => derivativeOf(v, TIME_AXIS)),
       ),
     ),

@@ -155,9 +155,11 @@ class Corrector {
 export function solveByDegrees(pair: Pair, tolerance: number, isExact: boolean, tallies: Tallies): void {
   const { kernel, scheme, modes, coefficients } = pair;
   const { basis, fields } = scheme;
-  const system = new System(pair, scheme.model.pde.balancedRows.length > 0 ? pair.olderMeans() : []);
+  const resting = scheme.countsFromRest ? pair.olderMeans() : [];
+  const system = new System(pair, resting);
   system.gatherGiven();
-  const mean = fields.map((field) => kernel.now(neg(system.given.get(field * basis.size))));
+  const gains = fields.map((field) => kernel.now(neg(system.given.get(field * basis.size))));
+  const mean = gains.map((gain, field) => add(resting[field] ?? 0, gain));
   const scales = isExact ? [] : system.scalesAt(mean).map((scale) => kernel.now(div(1, scale)));
   const corrector = new Corrector(pair, system, mean);
   const transport = new TaylorResidual(pair.region, system.form.transport, system.span);
@@ -167,7 +169,7 @@ export function solveByDegrees(pair: Pair, tolerance: number, isExact: boolean, 
   transport.moments.assumeConstant(pair.atCentre(mean), (space) => modes.entry(space, 0));
   basis.terms.forEach(({ space, time }, number) => {
     const share = mul((-1) ** time, modes.entry(space, 0));
-    for (const field of fields) corrector.lacking.add(field * basis.size + number, mul(share, mean[field]));
+    for (const field of fields) corrector.lacking.add(field * basis.size + number, mul(share, gains[field]));
   });
   const writeResidual = (): void => {
     for (const field of fields) {

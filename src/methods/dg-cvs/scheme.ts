@@ -72,6 +72,8 @@ export class Scheme {
   readonly size: number;
   /** Whether the fields themselves are what is conserved. */
   readonly storesFields: boolean;
+  /** Whether the weak form holds what is stored beyond a constant state. */
+  readonly countsFromRest: boolean;
   /** Whether flux and source are the same at every place and time. */
   readonly isUniform: boolean;
 
@@ -86,6 +88,7 @@ export class Scheme {
     this.fields = range(pde.fields.length);
     this.size = this.fields.length * this.basis.size;
     this.storesFields = pde.storage.every((stored, field) => stored === pde.fields[field]);
+    this.countsFromRest = this.storesFields && pde.balancedRows.length > 0;
     this.isUniform = !dependsOn([...pde.flux.flat(), ...pde.source], (leaf) => COORDINATES.includes(leaf));
     this.layout = layoutOf(this.basis, this.fields.length, this.storesFields);
   }

@@ -90,6 +90,7 @@ export class System {
       const inverseWidth = shape.get(scheme.layout.shape.inverseWidth);
       return sum([
         size,
+        abs(at(storage[field])),
         product(region.duration, inverseWidth, through),
         mul(region.duration, abs(at(source[field]))),
         TINY,
