@@ -12,12 +12,13 @@ import { type Expr, type Variable, variable } from "../../symbolic/graph.ts";
 import { degreesFrom, type Method, type MethodContext, type MethodResult, NEEDS_TIME } from "../method.ts";
 import { ownFields, tiedSpaceOf } from "../variational/free-slabs.ts";
 import { initialValuesAt } from "../variational/nodal-data.ts";
+import { linearOptionsOf } from "../variational/options.ts";
 import { requireRoom } from "../variational/room.ts";
 import { SlabState } from "../variational/slab-state.ts";
 import { smoothStepCount } from "../variational/step-count.ts";
 import { type Auxiliary, FirstOrderSystem } from "./first-order.ts";
 import { GaussNewton } from "./gauss-newton.ts";
-import { auxiliaryTies, settingsOf, sharedOptions, testDegreeOf } from "./options.ts";
+import { auxiliaryTies, quadratureOf, sharedOptions, testDegreeOf } from "./options.ts";
 
 const REMEDY =
   "Use more steps or cells, and the option auxiliary=flux if the diffusivity can vanish. For a strong shock, use cese.";
@@ -140,7 +141,11 @@ class AlphaStepper {
       state,
       minimum,
       { inflow: this.known },
-      settingsOf(context, context.options.tolerance as number),
+      {
+        quadrature: quadratureOf(context),
+        tolerance: context.options.tolerance as number,
+        linear: linearOptionsOf(context.options),
+      },
     );
   }
 

@@ -4,11 +4,10 @@ import type { Space } from "../../mesh/space.ts";
 import { strongResidual } from "../../problem/linearisation.ts";
 import { isTrial } from "../../problem/symbols.ts";
 import type { FieldTies } from "../../slab/reduction.ts";
-import { ofDegree } from "../../slab/regions.ts";
+import { ofDegree, type QuadratureDegrees } from "../../slab/regions.ts";
 import { isAffine } from "../../symbolic/calculus.ts";
 import type { MethodContext, MethodOption } from "../method.ts";
-import { linearOptionsOf, SOLVE_OPTIONS } from "../variational/options.ts";
-import type { SlabSettings } from "../variational/slab-state.ts";
+import { SOLVE_OPTIONS } from "../variational/options.ts";
 import type { Auxiliary } from "./first-order.ts";
 
 export function sharedOptions(auxiliary: Auxiliary): Record<string, MethodOption> {
@@ -32,15 +31,11 @@ export function testDegreeOf({ options, degree }: MethodContext): number {
   return Math.ceil(options.testDegree as number) || degree;
 }
 
-export function settingsOf(context: MethodContext, tolerance: number): SlabSettings {
+export function quadratureOf(context: MethodContext): QuadratureDegrees {
   const { options, degree, model } = context;
   const highest = Math.max(degree, testDegreeOf(context));
   const extra = isAffine(strongResidual(model.pde), isTrial) ? 0 : Math.max(1, degree - 1);
-  return {
-    quadrature: ofDegree(Math.ceil(options.quadrature as number) || 2 * highest + extra),
-    tolerance,
-    linear: linearOptionsOf(options),
-  };
+  return ofDegree(Math.ceil(options.quadrature as number) || 2 * highest + extra);
 }
 
 /** Holds the extra unknowns to the linear function through their values at the vertices, if the options say so. */

@@ -5,7 +5,7 @@ import { solveOnFreeSlabs } from "../variational/free-slabs.ts";
 import { wholeSlabRefusal } from "../variational/options.ts";
 import { type Auxiliary, FirstOrderSystem } from "./first-order.ts";
 import { GaussNewton } from "./gauss-newton.ts";
-import { auxiliaryTies, settingsOf, sharedOptions, testDegreeOf } from "./options.ts";
+import { auxiliaryTies, quadratureOf, sharedOptions, testDegreeOf } from "./options.ts";
 
 function run(context: MethodContext): Promise<MethodResult> {
   const { model, options } = context;
@@ -15,12 +15,12 @@ function run(context: MethodContext): Promise<MethodResult> {
     fieldCount: system.fieldCount,
     firstMesh: (times) => (times ? simplexSlab(model.mesh, times) : bisectable(model.mesh)),
     tiesOn: (space) => auxiliaryTies(context, space, system.fieldCount),
-    equationsOn(state, tolerance) {
+    equationsOn(state, solving) {
       const solver = new GaussNewton(
         state,
         system.minimumOn(state.mesh, testDegreeOf(context), norm),
         {},
-        settingsOf(context, tolerance),
+        { ...solving, quadrature: quadratureOf(context) },
       );
       return { solve: () => solver.solve(), minimisedSquares: () => solver.minimiser.squaresByCell().slice() };
     },

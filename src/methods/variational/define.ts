@@ -1,6 +1,5 @@
 import { simplexCell } from "../../element/cell.ts";
 import { InputError } from "../../errors.ts";
-import type { LinearSolverOptions } from "../../linalg/linear-solver.ts";
 import { periodicRank } from "../../mesh/periodic.ts";
 import { continuousSpace } from "../../mesh/space.ts";
 import { triangulate } from "../../mesh/triangulate.ts";
@@ -71,9 +70,9 @@ function slabSettings(
   terms: Terms,
   form: Form,
   context: MethodContext,
-  onIteration?: LinearSolverOptions["onIteration"],
+  onProgress?: (fraction: number) => void,
 ): SlabSettings {
-  const linear = { ...linearOptionsOf(context.options), onIteration };
+  const linear = linearOptionsOf(context.options, onProgress);
   return { quadrature: quadratureFor(terms, form, context), tolerance: context.options.tolerance as number, linear };
 }
 
@@ -129,7 +128,7 @@ async function run(method: VariationalMethod, context: MethodContext): Promise<M
   const terms = new Terms(model.pde, context.degree, model.time !== undefined);
   const form = method.form(terms, context);
   if (context.adapted)
-    return solveAdaptively(context, withBalancedRows(form, model.pde), slabSettings(terms, form, context));
+    return solveAdaptively(context, withBalancedRows(form, model.pde), quadratureFor(terms, form, context));
   const base = baseOf(context, form);
   const fieldCount = model.pde.fields.length;
   const state = interpolateInitial(workspace, model, base.space);
@@ -151,15 +150,13 @@ async function run(method: VariationalMethod, context: MethodContext): Promise<M
   for (const stage of stagesOf(method, terms, form, context, steps).filter(({ slabs }) => slabs > 0)) {
     const { layers, parts } = stage;
     const within = (solved: number): void => observer.progress(steps === 0 ? solved : (done + solved * layers) / steps);
-    const onIteration = (_iteration: number, residual: number): void =>
-      within(Math.min(1, Math.max(0, Math.log(residual) / Math.log(context.options.tolerance as number))));
     const onLayer = (fraction: number): Promise<void> => {
       within(GUESS_SHARE * fraction);
       return workspace.breathe();
     };
     const solverOf: SolverSource = (plain, count, captures) => {
       const own = withBalancedRows(captures ? withShockViscosity(plain, model.pde, count > 1) : plain, model.pde);
-      const settings = slabSettings(terms, own, context, count === 1 ? undefined : onIteration);
+      const settings = slabSettings(terms, own, context, count === 1 ? undefined : within);
       return new SlabSolver(workspace, model, base, own, count, settings);
     };
     workspace.heap.require(estimatedBytes(base, stage.form, layers, fieldCount));

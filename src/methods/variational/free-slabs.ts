@@ -14,8 +14,9 @@ import { callback, type Expr } from "../../symbolic/graph.ts";
 import { pointFunction } from "../../symbolic/point-function.ts";
 import type { MethodContext, MethodResult, SlabSolution, SolvedPart, SolvedSlab } from "../method.ts";
 import { initialValuesAt } from "./nodal-data.ts";
+import { linearOptionsOf } from "./options.ts";
 import { requireRoom, requireRoomForLayers } from "./room.ts";
-import { SlabState } from "./slab-state.ts";
+import { type SlabSettings, SlabState } from "./slab-state.ts";
 import { smoothStepCount } from "./step-count.ts";
 
 const REMEDY = "Start from more cells and steps. For a strong shock, use the method cese or dg-cvs.";
@@ -35,7 +36,7 @@ export interface FreeScheme {
   firstMesh(times?: readonly number[]): Refinable;
   /** Beyond those of hanging nodes. */
   tiesOn?(space: Space): FieldTies[];
-  equationsOn(state: SlabState, tolerance: number): SlabEquations;
+  equationsOn(state: SlabState, solving: Omit<SlabSettings, "quadrature">): SlabEquations;
 }
 
 type Trace = ReturnType<typeof traceOf> & { fieldCount: number };
@@ -145,7 +146,10 @@ async function solveSlab(
   );
   const earlier = context.adapted?.earlier?.[index];
   startFrom(context, state, bottom, below, earlier);
-  const equations = scheme.equationsOn(state, Math.max(options.tolerance as number, earlier ? WARM_TOLERANCE : 0));
+  const equations = scheme.equationsOn(state, {
+    tolerance: Math.max(options.tolerance as number, earlier ? WARM_TOLERANCE : 0),
+    linear: linearOptionsOf(options, (fraction) => observer.progress((index + fraction) / context.slabs)),
+  });
   const solved = await equations.solve();
   const start = model.time && (below ? asFormulas(below) : model.initial.map(binding([[TIME], [model.time[0]]])));
   const part: SolvedPart = {

@@ -24,8 +24,14 @@ export const SOLVE_OPTIONS: Record<string, MethodOption> = {
   },
 };
 
-export function linearOptionsOf({ solver, preconditioner }: MethodContext["options"]): LinearSolverOptions {
-  return { method: solver, preconditioner } as LinearSolverOptions;
+/** `onProgress` hears how much of the way to the tolerance an iteration has come. */
+export function linearOptionsOf(
+  { solver, preconditioner, tolerance }: MethodContext["options"],
+  onProgress?: (fraction: number) => void,
+): LinearSolverOptions {
+  const onIteration = (_iteration: number, residual: number): void =>
+    onProgress?.(Math.min(1, Math.max(0, Math.log(residual) / Math.log(tolerance as number))));
+  return { method: solver, preconditioner, onIteration } as LinearSolverOptions;
 }
 
 /** Marching shows backward diffusion by diverging, but a whole slab would return a tame and meaningless answer. */
