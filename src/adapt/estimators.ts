@@ -1,14 +1,14 @@
 // What the adaptive loop can steer by. An estimator turns a solved slab into one squared indicator per cell.
-import { cellCount } from "../mesh/mesh.ts";
+
 import type { Method, SolvedPart } from "../methods/method.ts";
-import { linearise } from "../problem/linearisation.ts";
+import { exchangeSpeed } from "../methods/variational/terms.ts";
 import type { Model } from "../problem/model.ts";
 import { isConstraint } from "../problem/pde.ts";
 import { integralsByCell } from "../slab/functional.ts";
 import { SLAB_ENDS } from "../slab/layers.ts";
 import { ofDegree, type QuadratureDegrees } from "../slab/regions.ts";
 import { CELL_DURATION, CELL_SIZE } from "../slab/symbols.ts";
-import { add, binding, div, max, mul, ONE, square, sub, sum, ZERO } from "../symbolic/algebra.ts";
+import { binding, mul, ONE, square, sub, sum, ZERO } from "../symbolic/algebra.ts";
 import type { Expr } from "../symbolic/graph.ts";
 import { residualIndicators } from "./residual-indicator.ts";
 
@@ -47,8 +47,7 @@ function addDataErrors(
     const region = { kind: "facets", facets: refinable.mesh.boundaries.get(boundary) ?? [] } as const;
     if (data.some(Boolean)) integralsByCell(slab, region, integrand, { trial: solution }, degrees, squares);
   };
-  const { waveSpeed, diffusivity } = linearise(pde);
-  const speed = add(max(0, waveSpeed), div(diffusivity, CELL_SIZE));
+  const speed = exchangeSpeed(pde);
   if (start)
     addOn(
       SLAB_ENDS.bottom,
@@ -65,12 +64,7 @@ const minimised: Estimator = {
   name: "avs-fe",
   suits: (method) => method.minimises === true,
   squaresOf: (model, part) =>
-    addDataErrors(
-      model,
-      part,
-      part.minimisedSquares?.() ?? new Float64Array(cellCount(part.refinable.mesh)),
-      (_depth, speed) => speed,
-    ),
+    addDataErrors(model, part, part.minimisedSquares?.() as Float64Array, (_depth, speed) => speed),
 };
 
 const residual: Estimator = {

@@ -1,11 +1,11 @@
 // LU factors of small dense matrices inside a kernel. Each lane has its own matrix and picks its own pivots.
+
 import { abs, add, div, less, max, mul, select, sub } from "../symbolic/algebra.ts";
 import type { Expr } from "../symbolic/graph.ts";
 import { type Int, LANES, REAL_BYTES } from "./builder.ts";
+import { TWO_TO_52 } from "./emitter.ts";
 import type { Vectors } from "./vectors.ts";
 
-/** Adding this to a small whole number leaves that number in the low bits, where an integer load finds it. */
-const TWO_TO_52 = 2 ** 52;
 /** Rows that are eliminated together, and so share the loads of the pivot row. */
 const ROWS_AT_ONCE = 4;
 
@@ -48,6 +48,7 @@ export function factor(matrix: Vectors, size: number): void {
       distance.set(add(here, 1));
     });
     const found = chosen.get();
+    // An integer load then finds the number.
     pivots.set(k, add(found, TWO_TO_52));
     kernel.when(found, () => exchangeRows(matrix, size, k, pivots));
     const pivotRow = matrix.from(k, size);

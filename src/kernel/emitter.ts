@@ -17,7 +17,7 @@ const ARITHMETIC = ["add", "sub", "mul", "div", "neg", "min", "max", "sqrt", "ab
 const COMPARISONS = ["less", "lessOrEqual", "equal"] as const;
 const LOGIC = ["and", "or", "not"] as const;
 /** Adding this to a small whole number leaves that number in the low bits. */
-const TWO_TO_52 = 2 ** 52;
+export const TWO_TO_52 = 2 ** 52;
 
 function isAmong<Name extends Operator>(names: readonly Name[], operator: Operator): operator is Name {
   return (names as readonly Operator[]).includes(operator);

@@ -9,7 +9,7 @@ import type { CellLoop } from "./cell-loop.ts";
 import { jacobianWeights, type PullBack, residualWeights } from "./integrand.ts";
 
 /** Sums that fit in the processor's vector registers beside their operands. */
-const TILE_SUMS = 10;
+export const TILE_SUMS = 10;
 
 function pullBackOf(loop: CellLoop, element: Element): PullBack {
   return (axes) => loop.map.pullBack(element, axes);

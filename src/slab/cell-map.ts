@@ -19,7 +19,7 @@ import {
 } from "../symbolic/algebra.ts";
 import { COORDINATES, partialBy, TIME_AXIS, totalBy } from "../symbolic/calculus.ts";
 import { type Expr, isZero, type Variable, variable, variablesOf } from "../symbolic/graph.ts";
-import { determinant, inverseByCofactors, type Matrix, transposed } from "../symbolic/matrix.ts";
+import { determinant, inverseByCofactors, type Matrix, minus, transposed } from "../symbolic/matrix.ts";
 import type { PulledTerm } from "./integrand.ts";
 import { CELL_CENTRE, CELL_DIAMETER, CELL_DURATION, CELL_PHASE, CELL_SIZE, hatGradients } from "./symbols.ts";
 
@@ -97,9 +97,7 @@ export class CellMap {
 
   private get diameter(): Expr {
     const corners = this.cell.vertices.map((vertex) => this.position.map(binding([this.reference, vertex])));
-    const edges = corners.flatMap((a, k) =>
-      corners.slice(0, k).map((b) => a.map((entry, axis) => sub(entry, b[axis]))),
-    );
+    const edges = corners.flatMap((a, k) => corners.slice(0, k).map((b) => minus(a, b)));
     return sqrt(largest(edges.map((edge) => dot(edge, edge))));
   }
 

@@ -119,6 +119,8 @@ export const sqrt = (a: Operand): Expr => apply("sqrt", a);
 export const square = (a: Operand): Expr => mul(a, a);
 export const less = (a: Operand, b: Operand): Expr => apply("less", a, b);
 export const equal = (a: Operand, b: Operand): Expr => apply("equal", a, b);
+export const not = (a: Operand): Expr => apply("not", a);
+export const or = (a: Operand, b: Operand): Expr => apply("or", a, b);
 export const select = (condition: Operand, a: Operand, b: Operand): Expr => apply("select", condition, a, b);
 
 function fold(operator: Operator, terms: readonly Operand[], empty: Expr): Expr {

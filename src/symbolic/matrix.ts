@@ -1,8 +1,12 @@
 // Small matrices of expressions, as lists of rows.
-import { abs, div, dot, less, mul, neg, ONE, select, sub, sum, ZERO } from "./algebra.ts";
+import { abs, add, div, dot, less, mul, neg, ONE, type Operand, select, sub, sum, ZERO } from "./algebra.ts";
 import { type Expr, isZero } from "./graph.ts";
 
 export type Matrix = readonly (readonly Expr[])[];
+
+export const plus = (a: readonly Expr[], b: readonly Expr[]): Expr[] => a.map((entry, axis) => add(entry, b[axis]));
+export const minus = (a: readonly Expr[], b: readonly Expr[]): Expr[] => a.map((entry, axis) => sub(entry, b[axis]));
+export const times = (factor: Operand, a: readonly Expr[]): Expr[] => a.map((entry) => mul(factor, entry));
 
 export function transposed(matrix: Matrix): Expr[][] {
   return matrix[0].map((_, column) => matrix.map((row) => row[column]));

@@ -305,7 +305,7 @@ describe("cese", () => {
 
   test("has the error of the C++ peer on the vortex", async () => {
     const { default: vortex } = await import("../../problems/vortex.ts");
-    const { pointError } = await import("../../src/study/reproduce/bilyeu.ts");
+    const { pointError } = await import("../../src/study/reproduce/bilyeu-norm.ts");
     expect((await pointError(await solved(vortex, { cells: 64, steps: 25 }), "rho", 2)) / 9.772e-3).toBeCloseTo(1, 3);
   });
 });

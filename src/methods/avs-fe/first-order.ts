@@ -1,5 +1,6 @@
 // An equation as a system of first order, and the norm in which its residual is minimised. Valseth
 // et al. (2023), equations 2 to 7; Valseth and Dawson (2021), equations 5 to 9 and 18.
+
 import { range } from "../../element/cell.ts";
 import type { Mesh } from "../../mesh/mesh.ts";
 import type { Condition } from "../../problem/conditions.ts";
@@ -27,6 +28,7 @@ import {
 import { divergence, gradient, jacobian, TIME_AXIS, total } from "../../symbolic/calculus.ts";
 import { dependsOn, type Expr, isZero } from "../../symbolic/graph.ts";
 import { type Matrix, timesVector } from "../../symbolic/matrix.ts";
+import { exchangeSpeed } from "../variational/terms.ts";
 
 /**
  * What the extra unknowns stand for. The choices weigh their equations differently, and so are different methods.
@@ -136,8 +138,7 @@ export class FirstOrderSystem {
   /** What a condition asks beyond the values that it fixes at the nodes. Each is a flux that ought to vanish. */
   private mismatchesOf(condition: Condition): Expr[] {
     const { pde, viscous } = this;
-    const { waveSpeed, diffusivity } = linearise(pde);
-    const speed = add(max(0, waveSpeed), div(diffusivity, CELL_SIZE));
+    const speed = exchangeSpeed(pde);
     const viscousOut = viscous.map((row) => dot(row, NORMAL));
     if (condition.kind === "flux")
       return viscousOut.flatMap((out, field) => (isViscous(pde, field) ? [add(out, condition.influx[field])] : []));

@@ -9,10 +9,10 @@ import { reflectedFields } from "../../problem/reflection.ts";
 import { abs, all, apply, binding, dot, mul, sub, sum, ZERO } from "../../symbolic/algebra.ts";
 import { COORDINATES, jacobian, partialBy } from "../../symbolic/calculus.ts";
 import type { Expr } from "../../symbolic/graph.ts";
-import { timesVector, transposed } from "../../symbolic/matrix.ts";
+import { minus, timesVector, transposed } from "../../symbolic/matrix.ts";
 import type { Physics } from "../explicit/physics.ts";
 import type { Pair } from "./pair.ts";
-import { meanRule, measureCell, measureFace, minus, pointingAlong } from "./shapes.ts";
+import { meanRule, measureCell, measureFace, pointingAlong } from "./shapes.ts";
 
 /** A row's flux where the fields are constant, and the source that balances it. */
 export function termsAtRest({ pde }: Physics, row: number): { flux: readonly Expr[]; source: Expr } {

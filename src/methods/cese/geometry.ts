@@ -2,6 +2,7 @@
 // their apexes at the centroids on either side, form a basic element; a cell's basic elements form its conservation
 // element, whose centroid is the solution point. Vectors are relative to their own cell, so periodic faces need no
 // shift.
+
 import { range } from "../../element/cell.ts";
 import { InputError } from "../../errors.ts";
 import type { Kernel } from "../../kernel/builder.ts";
@@ -10,9 +11,10 @@ import type { Mesh } from "../../mesh/mesh.ts";
 import type { Workspace } from "../../parallel/workspace.ts";
 import type { Model } from "../../problem/model.ts";
 import { add, div, dot, largest, norm, sum } from "../../symbolic/algebra.ts";
+import { minus, plus, times } from "../../symbolic/matrix.ts";
 import { kernelOver } from "./pair.ts";
 import { type CellPatch, type GhostPatch, Patches } from "./patches.ts";
-import { meanOf, measureCell, minus, mirrored, plus, times } from "./shapes.ts";
+import { meanOf, measureCell, mirrored } from "./shapes.ts";
 
 /** Each cell by itself. For now its point is its centroid. */
 function measureCells(patch: CellPatch): Kernel {

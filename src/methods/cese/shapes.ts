@@ -1,15 +1,11 @@
 // Vectors, faces and cells, as expressions of their corners.
 import { type ReferenceCell, range, simplexCell, vertexWeights } from "../../element/cell.ts";
 import { quadrature } from "../../element/quadrature.ts";
-import { add, div, dot, less, mul, neg, norm, ONE, type Operand, select, sub, sum } from "../../symbolic/algebra.ts";
+import { div, dot, less, mul, neg, norm, ONE, select, sub, sum } from "../../symbolic/algebra.ts";
 import type { Expr } from "../../symbolic/graph.ts";
-import { transposed } from "../../symbolic/matrix.ts";
+import { minus, plus, times, transposed } from "../../symbolic/matrix.ts";
 
 export type Vector = readonly Expr[];
-
-export const plus = (a: Vector, b: Vector): Expr[] => a.map((entry, axis) => add(entry, b[axis]));
-export const minus = (a: Vector, b: Vector): Expr[] => a.map((entry, axis) => sub(entry, b[axis]));
-export const times = (factor: Operand, a: Vector): Expr[] => a.map((entry) => mul(factor, entry));
 
 export function meanOf(points: readonly Vector[], weights: Vector = points.map(() => ONE)): Expr[] {
   return times(

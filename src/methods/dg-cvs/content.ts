@@ -2,7 +2,7 @@
 import type { Vectors } from "../../kernel/vectors.ts";
 import { Moments } from "../../slab/taylor/moments.ts";
 import { instant } from "../../slab/taylor/region.ts";
-import { abs, add, all, apply, dot, mul, select, sub } from "../../symbolic/algebra.ts";
+import { abs, add, all, apply, dot, mul, not, select, sub } from "../../symbolic/algebra.ts";
 import { jacobian } from "../../symbolic/calculus.ts";
 import { type Expr, isZero } from "../../symbolic/graph.ts";
 import { inverse, timesVector } from "../../symbolic/matrix.ts";
@@ -36,7 +36,7 @@ export function restoreContents(pair: Pair, coefficients: Vectors, contents: rea
     const lacking = contents.map((content, field) => sub(content, means[field]));
     const sizes = slopes.map((row, field) => add(abs(contents[field]), dot(row.map(abs), values.map(abs))));
     const isMet = all(lacking.map((lack, field) => apply("lessOrEqual", abs(lack), mul(1e-15, sizes[field]))));
-    leaveUnless(apply("not", isMet));
+    leaveUnless(not(isMet));
     const shifts = timesVector(inverse(slopes), lacking);
     coefficients.setAll(
       constants,

@@ -5,7 +5,7 @@ import { range } from "../../element/cell.ts";
 import type { Int } from "../../kernel/builder.ts";
 import type { Vectors } from "../../kernel/vectors.ts";
 import { couplingsOf, TaylorResidual } from "../../slab/taylor/form.ts";
-import { add, all, apply, div, dot, less, mul, neg, select, sum, toExpr } from "../../symbolic/algebra.ts";
+import { add, all, div, dot, less, mul, neg, not, or, select, sum, toExpr } from "../../symbolic/algebra.ts";
 import type { Expr } from "../../symbolic/graph.ts";
 import { inverse, timesVector } from "../../symbolic/matrix.ts";
 import type { Pair } from "./pair.ts";
@@ -201,8 +201,8 @@ export function solveByDegrees(pair: Pair, tolerance: number, isExact: boolean, 
       less(merit, Math.max(STALLED, tolerance)),
     );
     const isDone = all([wasActive, isTrue.get(), isSmall]);
-    const goesOn = all([wasActive, apply("not", isDone), isFalling]);
-    isSolved.set(apply("or", isSolved.get(), isDone));
+    const goesOn = all([wasActive, not(isDone), isFalling]);
+    isSolved.set(or(isSolved.get(), isDone));
     isActive.set(goesOn);
     last.set(merit);
     isTrue.set(1);
@@ -211,7 +211,7 @@ export function solveByDegrees(pair: Pair, tolerance: number, isExact: boolean, 
     pair.forEachPiece((patch) => transport.moments.add(patch, { trial: pair.polynomial() }));
   });
   // A root that is not positive throughout lies where the flux has no meaning.
-  const isUnsolved = apply("not", all([isSolved.get(), isPositiveInside(pair)]));
+  const isUnsolved = not(all([isSolved.get(), isPositiveInside(pair)]));
   pair.state.set(scheme.layout.state.isUnsolved, isUnsolved);
   tallies.count(kernel, "unsolved", isUnsolved);
 }

@@ -2,7 +2,24 @@
 // means of the new nodes around that anchor. It leaves the means alone, so it conserves.
 import { range } from "../../element/cell.ts";
 import { REAL_BYTES } from "../../kernel/builder.ts";
-import { abs, add, all, apply, div, dot, less, max, min, mul, pow, select, sub, ZERO } from "../../symbolic/algebra.ts";
+import {
+  abs,
+  add,
+  all,
+  apply,
+  div,
+  dot,
+  less,
+  max,
+  min,
+  mul,
+  not,
+  or,
+  pow,
+  select,
+  sub,
+  ZERO,
+} from "../../symbolic/algebra.ts";
 import type { Expr } from "../../symbolic/graph.ts";
 import { restoreContents } from "./content.ts";
 import type { Corner, Pair } from "./pair.ts";
@@ -85,23 +102,18 @@ export function limit(pair: Pair, { tvb, sparesResolved }: Exemptions): void {
   );
   const first = sharesOf(pair, slacks, ({ tipValues }) => means.map((mean, field) => sub(tipValues.get(field), mean)));
   const resolved = sparesResolved && basis.degree > 1 ? resolvedFields(pair, means) : fields.map(() => ZERO);
-  const isTroubled = apply(
-    "not",
-    all(fields.map((field) => apply("or", resolved[field], apply("lessOrEqual", 1, first[field])))),
-  );
+  const isTroubled = not(all(fields.map((field) => or(resolved[field], apply("lessOrEqual", 1, first[field])))));
   kernel.when(isTroubled, () => {
     const slopes = fields.map((field) =>
       range(basis.dimension).map((axis) => kernel.now(modes.modeOf(1 + axis, pair.layer(coefficients, field)))),
     );
     const linearAt = ({ tip }: Corner): Expr[] => slopes.map((own) => dot(own, pair.region.frame.toReference(tip)));
     const shares = basis.degree === 1 ? first : sharesOf(pair, slacks, linearAt);
-    coefficients.fill(scheme.size, (row) => select(isTroubled, 0, coefficients.get(row)));
-    for (const field of fields) {
-      const limited = [means[field], ...slopes[field].map((slope) => mul(shares[field], slope))];
-      for (const [space, value] of limited.entries())
-        coefficients.add(field * basis.size + basis.numberOf(space), select(isTroubled, value, 0));
-    }
+    pair.truncate(
+      isTroubled,
+      fields.map((field) => [means[field], ...slopes[field].map((slope) => mul(shares[field], slope))]),
+    );
     if (!scheme.storesFields) restoreContents(pair, coefficients, layout.state.contents.map(state.get));
-    state.set(layout.state.needsPredictor, apply("or", isTroubled, state.get(layout.state.needsPredictor)));
+    state.set(layout.state.needsPredictor, or(isTroubled, state.get(layout.state.needsPredictor)));
   });
 }

@@ -3,7 +3,7 @@ import { factor, factorLength, substitute } from "../../kernel/dense.ts";
 import type { Vectors } from "../../kernel/vectors.ts";
 import { isPositive } from "../../problem/diagnosis.ts";
 import { isTrial } from "../../problem/symbols.ts";
-import { abs, add, all, apply, div, less, mul, neg, select, sub, substitution, sum } from "../../symbolic/algebra.ts";
+import { abs, add, all, div, less, mul, neg, not, or, select, sub, substitution, sum } from "../../symbolic/algebra.ts";
 import { partialBy } from "../../symbolic/calculus.ts";
 import type { Expr } from "../../symbolic/graph.ts";
 import { meansOf, restoreContents } from "./content.ts";
@@ -17,9 +17,6 @@ const MOST_HALVINGS = 8;
 const GOOD_CONTRACTION = 0.05;
 /** A first guess is improved even if it meets the tolerance, lest a faint wave be lost, unless it is this good. */
 const ROUND_OFF = 1e-14;
-
-const not = (condition: Expr): Expr => apply("not", condition);
-const either = (a: Expr, b: Expr): Expr => apply("or", a, b);
 
 /** Makes the first row of each field exact, whatever is left of the others: that row is conservation. */
 function conserve(pair: Pair, coefficients: Vectors, excess: readonly Expr[]): void {
@@ -60,7 +57,7 @@ function iterate(pair: Pair, tolerance: number, isOpen: Expr, tallies: Tallies):
     const [wasActive, taken, share] = [isActive.get(), steps.get(), damping.get()];
     const isFirst = not(taken);
     trial.fill(size, (row) => select(isFirst, best.get(row), sub(best.get(row), mul(share, step.get(row)))));
-    const unlessPositive = select(either(isFirst, isPositive(pde)), 1, Number.NaN);
+    const unlessPositive = select(or(isFirst, isPositive(pde)), 1, Number.NaN);
     system.writeResidual(residual, trial, (integrand) =>
       pde.positive.size > 0 ? mul(unlessPositive, integrand) : integrand,
     );
@@ -74,7 +71,7 @@ function iterate(pair: Pair, tolerance: number, isOpen: Expr, tallies: Tallies):
       wasActive,
       less(merit, select(isFirst, ROUND_OFF, select(isStalled, Math.max(STALLED, tolerance), tolerance))),
     ]);
-    const isBetter = all([wasActive, either(either(isFirst, isDone), less(merit, oldMerit))]);
+    const isBetter = all([wasActive, or(or(isFirst, isDone), less(merit, oldMerit))]);
     best.fill(size, (row) => select(isBetter, trial.get(row), best.get(row)));
     for (const field of fields) {
       const excess = residual.get(field * basis.size);
@@ -88,14 +85,14 @@ function iterate(pair: Pair, tolerance: number, isOpen: Expr, tallies: Tallies):
       less(2 ** -MOST_HALVINGS, share),
     );
     const goesOn = all([wasActive, not(isDone), hasHope]);
-    isSolved.set(either(isSolved.get(), isDone));
+    isSolved.set(or(isSolved.get(), isDone));
     isActive.set(goesOn);
     steps.set(add(taken, isBetter));
     damping.set(select(isBetter, 1, mul(0.5, share)));
     leaveUnless(goesOn);
 
     const needsStep = all([goesOn, isBetter]);
-    const isSlow = either(either(isFirst, isStale.get()), less(mul(GOOD_CONTRACTION, oldMerit), merit));
+    const isSlow = or(or(isFirst, isStale.get()), less(mul(GOOD_CONTRACTION, oldMerit), merit));
     kernel.when(all([needsStep, isSlow]), () => {
       system.writeJacobian(matrix, trial);
       factor(matrix, size);
@@ -122,7 +119,7 @@ function iterate(pair: Pair, tolerance: number, isOpen: Expr, tallies: Tallies):
 /** With the argument `everywhere` zero, only for nodes that a quicker iteration has left unsolved. */
 export function solveByNewton(pair: Pair, tolerance: number, tallies: Tallies): void {
   const { kernel, state, scheme } = pair;
-  const isOpen = either(kernel.realArgument("everywhere"), state.get(scheme.layout.state.isUnsolved));
+  const isOpen = or(kernel.realArgument("everywhere"), state.get(scheme.layout.state.isUnsolved));
   kernel.when(isOpen, () => iterate(pair, tolerance, isOpen, tallies));
 }
 

@@ -7,7 +7,7 @@ import type { Workspace } from "../../parallel/workspace.ts";
 import { Modes } from "../../slab/taylor/modes.ts";
 import { Frame, Polynomial, type Vector } from "../../slab/taylor/polynomial.ts";
 import { Constants, type Patch, Region } from "../../slab/taylor/region.ts";
-import { add, div, mul, ONE, ZERO } from "../../symbolic/algebra.ts";
+import { add, div, mul, ONE, select, ZERO } from "../../symbolic/algebra.ts";
 import type { Expr } from "../../symbolic/graph.ts";
 import { type Group, LINKS } from "./nodes.ts";
 import type { Scheme } from "./scheme.ts";
@@ -82,6 +82,16 @@ export class Pair {
   flatten(coefficients: Vectors, values: readonly Expr[]): void {
     coefficients.fill(this.scheme.size, () => 0);
     for (const [field, value] of values.entries()) coefficients.set(field * this.scheme.basis.size, value);
+  }
+
+  /** In the chosen lanes, leaves each field only its first coefficients in space. */
+  truncate(isChosen: Expr, leading: readonly (readonly Expr[])[]): void {
+    const { coefficients, scheme } = this;
+    coefficients.fill(scheme.size, (row) => select(isChosen, 0, coefficients.get(row)));
+    leading.forEach((values, field) => {
+      for (const [space, value] of values.entries())
+        coefficients.add(field * scheme.basis.size + scheme.basis.numberOf(space), select(isChosen, value, 0));
+    });
   }
 
   /** Evaluates the equation's expressions at the region's centre, for constant fields. */

@@ -1,6 +1,6 @@
 import { isPositive } from "../../problem/diagnosis.ts";
 import { during, type Patch, type Point } from "../../slab/taylor/region.ts";
-import { abs, add, all, apply, dot, less, ONE, pow, sub, ZERO } from "../../symbolic/algebra.ts";
+import { abs, add, all, dot, less, not, ONE, pow, sub, ZERO } from "../../symbolic/algebra.ts";
 import { enclosure, type Interval } from "../../symbolic/enclosure.ts";
 import type { Expr } from "../../symbolic/graph.ts";
 import type { Pair } from "./pair.ts";
@@ -30,7 +30,7 @@ function isPositiveOn(pair: Pair, visit: (check: (patch: Patch, times: readonly 
   if (pde.positive.size === 0) return ONE;
   const holds = kernel.accumulator(1);
   const functions = { trial: pair.polynomial() };
-  kernel.when(apply("not", isSurelyPositive(pair)), () =>
+  kernel.when(not(isSurelyPositive(pair)), () =>
     visit((patch, times) => {
       const include = (point: Point): void =>
         holds.set(all([holds.get(), ...times.map((time) => point.at(time)(isPositive(pde)))]));

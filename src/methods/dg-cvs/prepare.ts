@@ -2,7 +2,7 @@
 import { range } from "../../element/cell.ts";
 import { Moments } from "../../slab/taylor/moments.ts";
 import { during } from "../../slab/taylor/region.ts";
-import { all, apply, mul, pow, select, sub, toExpr } from "../../symbolic/algebra.ts";
+import { all, mul, not, or, pow, select, sub, toExpr } from "../../symbolic/algebra.ts";
 import { divergence } from "../../symbolic/calculus.ts";
 import type { Expr } from "../../symbolic/graph.ts";
 import { inverse, timesVector } from "../../symbolic/matrix.ts";
@@ -67,11 +67,12 @@ export function prepare(pair: Pair, tallies: Tallies): void {
   const [isNeeded, isOrdered] = [needsPredictor, mustFlatten].map((column) => kernel.now(state.get(column)));
   state.setAll([needsPredictor, mustFlatten], [0, 0]);
   kernel.when(isNeeded, () => predict(pair, isNeeded));
-  const isFlat = apply("or", isOrdered, apply("not", staysPositive(pair)));
+  const isFlat = or(isOrdered, not(staysPositive(pair)));
   kernel.when(isFlat, () => {
-    coefficients.fill(scheme.size, (row) => select(isFlat, 0, coefficients.get(row)));
-    for (const field of scheme.fields)
-      coefficients.add(field * scheme.basis.size, select(isFlat, state.get(means[field]), 0));
+    pair.truncate(
+      isFlat,
+      means.map((column) => [state.get(column)]),
+    );
     if (!scheme.storesFields) restoreContents(pair, coefficients, contents.map(state.get));
     tallies.count(kernel, "flattenedNodes", all([isFlat, pair.shape.get(scheme.layout.shape.counts)]));
   });

@@ -3,7 +3,7 @@ import { isAdmissible } from "../../problem/diagnosis.ts";
 import { Modes } from "../../slab/taylor/modes.ts";
 import { Moments } from "../../slab/taylor/moments.ts";
 import { instant } from "../../slab/taylor/region.ts";
-import { apply, binding, ONE, select } from "../../symbolic/algebra.ts";
+import { binding, not, ONE, select } from "../../symbolic/algebra.ts";
 import { COORDINATES } from "../../symbolic/calculus.ts";
 import type { Pair } from "./pair.ts";
 import type { Tallies } from "./tallies.ts";
@@ -34,7 +34,7 @@ export function projectInitial(pair: Pair, tallies: Tallies): void {
     moments.add(patch, {});
     region.forEachPoint(patch, {}, (point) => {
       const at = point.at(0);
-      const isFaulty = apply("not", at(isAdmitted));
+      const isFaulty = not(at(isAdmitted));
       kernel.when(isFaulty, () => {
         const columns = [layout.state.isUnsound, ...layout.state.fault];
         const found = [ONE, ...COORDINATES.map(at)];

@@ -1,7 +1,7 @@
 // Reads off each new node its means, whether a half step can start from it, and how long that may be.
 import { isAdmissible } from "../../problem/diagnosis.ts";
 import type { Point } from "../../slab/taylor/region.ts";
-import { all, apply, binding, isFiniteNumber, max, mul, select, square, ZERO } from "../../symbolic/algebra.ts";
+import { all, binding, isFiniteNumber, max, mul, not, select, square, ZERO } from "../../symbolic/algebra.ts";
 import { COORDINATES } from "../../symbolic/calculus.ts";
 import { dependsOn, type Expr } from "../../symbolic/graph.ts";
 import { meansOf } from "./content.ts";
@@ -52,8 +52,8 @@ export function survey(pair: Pair, limits: StepLimits, tallies: Tallies): void {
   const [waveSpeed, diffusivity] = peaks.map((peak) => peak.get());
   const { signal, wanted } = limits.ratesOf(mul(waveSpeed, inverseWidth), mul(diffusivity, square(inverseWidth)));
   const isFit = all([isSound.get(), isFiniteNumber(wanted)]);
-  state.setAll([layout.state.signalRate, layout.state.isUnsound], [signal, apply("not", isFit)]);
-  tallies.count(kernel, "unsound", apply("not", isFit));
+  state.setAll([layout.state.signalRate, layout.state.isUnsound], [signal, not(isFit)]);
+  tallies.count(kernel, "unsound", not(isFit));
   for (const [name, rate] of Object.entries({ signal, wanted, reaction: atCentre(physics.linear.reactionRate) }))
     tallies.raise(kernel, name, select(all([isFit, isFiniteNumber(rate)]), rate, 0));
 }

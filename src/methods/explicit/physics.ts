@@ -13,6 +13,7 @@ import {
   dot,
   isFiniteNumber,
   mul,
+  not,
   type Operand,
   select,
   sub,
@@ -104,7 +105,7 @@ export class Physics {
     const current = (): Expr[] => guesses.map((guess) => guess.get());
     kernel.loop(0, MOST_RECOVERY_STEPS, 1, (_turn, leaveUnless) => {
       const guess = current();
-      leaveUnless(apply("not", this.at({ ...near, fields: guess })(isSolved)));
+      leaveUnless(not(this.at({ ...near, fields: guess })(isSolved)));
       for (const [field, value] of corrected(guess).entries()) guesses[field].set(value);
     });
     const found = current();

@@ -18,6 +18,12 @@ export function isTest(leaf: Variable): boolean {
   return fieldOf(leaf)?.role === "test";
 }
 
+/** How fast waves and diffusion together carry a mismatch at the boundary into a cell. */
+export function exchangeSpeed(pde: Pde): Expr {
+  const { waveSpeed, diffusivity } = linearise(pde);
+  return add(max(0, waveSpeed), div(diffusivity, CELL_SIZE));
+}
+
 export class Terms {
   readonly linear: Linearisation;
   /** The equation's residual inside a cell, by field. */

@@ -1,15 +1,15 @@
 // Integrals of expressions against monomials. In a Taylor basis, residuals and Jacobians consist of nothing else, and
 // a Jacobian needs far fewer of them than it has entries.
+
 import { range } from "../../element/cell.ts";
 import type { Int } from "../../kernel/builder.ts";
 import type { Vectors } from "../../kernel/vectors.ts";
 import { add, dot, mul, sum } from "../../symbolic/algebra.ts";
 import type { Expr } from "../../symbolic/graph.ts";
+import { TILE_SUMS } from "../cell-integrals.ts";
 import { TaylorBasis, type Term } from "./basis.ts";
 import type { Functions, Patch, Point, Region, TimeRule } from "./region.ts";
 
-/** Sums that fit in the processor's vector registers beside their operands. */
-const TILE_SUMS = 10;
 /** A patch is written out if it has no more points than this, and no more moments than that. */
 const UNROLLED_POINTS = 5;
 const UNROLLED_MOMENTS = 64;

@@ -1,8 +1,8 @@
 import type { Vectors } from "../../kernel/vectors.ts";
-import { add, dot, mul, ONE, type Operand, sub, sum, ZERO } from "../../symbolic/algebra.ts";
+import { add, dot, mul, ONE, type Operand, sum, ZERO } from "../../symbolic/algebra.ts";
 import { TIME_AXIS } from "../../symbolic/calculus.ts";
 import { type Expr, isZero } from "../../symbolic/graph.ts";
-import { type Matrix, timesVector } from "../../symbolic/matrix.ts";
+import { type Matrix, minus, timesVector } from "../../symbolic/matrix.ts";
 import type { PulledTerm } from "../integrand.ts";
 import type { TaylorBasis } from "./basis.ts";
 
@@ -17,10 +17,7 @@ export class Frame {
   ) {}
 
   toReference(offset: Vector): Expr[] {
-    return timesVector(
-      this.matrix,
-      offset.map((entry, axis) => sub(entry, this.centre[axis])),
-    );
+    return timesVector(this.matrix, minus(offset, this.centre));
   }
 
   readonly pullBack = (axes: readonly number[]): PulledTerm[] => {

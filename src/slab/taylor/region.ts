@@ -10,7 +10,7 @@ import { fieldOf, NORMAL, type Role } from "../../problem/symbols.ts";
 import { add, dot, mul, ONE, type Operand, sub, substitution, toExpr, ZERO } from "../../symbolic/algebra.ts";
 import { COORDINATES, TIME } from "../../symbolic/calculus.ts";
 import type { Expr, Variable } from "../../symbolic/graph.ts";
-import { transposed } from "../../symbolic/matrix.ts";
+import { minus, transposed } from "../../symbolic/matrix.ts";
 import type { TaylorBasis } from "./basis.ts";
 import type { Frame, Polynomial, Vector } from "./polynomial.ts";
 
@@ -78,8 +78,6 @@ export class Constants {
     return this.kernel.intArgument(name);
   }
 }
-
-const minus = (a: Vector, b: Vector): Expr[] => a.map((entry, axis) => sub(entry, b[axis]));
 
 /** What multiplies 1, r, s and r s in the map from the reference cell. */
 function mapTerms([a, b, c, d]: readonly Vector[]): Vector[] {

@@ -10,8 +10,6 @@ import { fourthOrderExperiments } from "./bilyeu-fourth.ts";
 import { pointError } from "./bilyeu-norm.ts";
 import { type Experiment, type Figure, solved, within, withinPercent } from "./case.ts";
 
-export { pointError };
-
 const VELOCITY = [1, 0.5, 0.25];
 
 function sineWave(mesh: MeshSource, dimension: number, end: number, { reaction = 0, diffusivity = 0 } = {}): Problem {

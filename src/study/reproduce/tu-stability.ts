@@ -15,9 +15,9 @@ const CELLS = 3;
 const WAVENUMBERS = 90;
 
 /** Entry [j][cell][i] is coefficient i of a cell, one step after coefficient j of the middle cell alone was 1. */
-function impulseResponses(degree: number, courant: number, diffusivity: number): Promise<number[][][]> {
+function impulseResponses(degree: number, courant: number): Promise<number[][][]> {
   const problem = {
-    equation: advectionDiffusion({ velocity: [courant], diffusivity }),
+    equation: advectionDiffusion({ velocity: [courant] }),
     mesh: interval({ x: [0, CELLS], cells: CELLS }),
     time: [0, 1] as const,
     initial: { u: 0 },
@@ -46,8 +46,8 @@ function impulseResponses(degree: number, courant: number, diffusivity: number):
 }
 
 /** The greatest over all wavenumbers, for cells and steps of unit length. */
-export async function spectralRadius(degree: number, courant: number, diffusivity = 0): Promise<number> {
-  const responses = await impulseResponses(degree, courant, diffusivity);
+export async function spectralRadius(degree: number, courant: number): Promise<number> {
+  const responses = await impulseResponses(degree, courant);
   const radii = range(WAVENUMBERS + 1).map((k) => {
     const [real, imaginary] = [Math.cos, Math.sin].map((wave) =>
       responses.map((cells) =>

@@ -2,7 +2,7 @@
 // ones behind, which would never decay. So they are held against what the neighbours' gradients show.
 import { add, div, dot, max, min, mul, norm, sub, sum } from "../../../symbolic/algebra.ts";
 import type { Expr } from "../../../symbolic/graph.ts";
-import { inverseByCofactors, timesVector } from "../../../symbolic/matrix.ts";
+import { inverseByCofactors, minus, timesVector } from "../../../symbolic/matrix.ts";
 import {
   derivativeBy,
   orderOf,
@@ -12,7 +12,7 @@ import {
   termOf,
   valueAt,
 } from "../../../symbolic/polynomial.ts";
-import { minus, type Vector } from "../shapes.ts";
+import type { Vector } from "../shapes.ts";
 
 /** A curvature may be this many times what the gradients show. Smooth ones agree with them to second order. */
 const ALLOWANCE = 1.5;

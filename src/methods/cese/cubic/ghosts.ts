@@ -1,4 +1,5 @@
 // The cubic of the mirror image of a cell at an open boundary.
+
 import type { Kernel } from "../../../kernel/builder.ts";
 import type { Condition } from "../../../problem/conditions.ts";
 import { isPositive } from "../../../problem/diagnosis.ts";
@@ -21,6 +22,7 @@ import {
   ZERO,
 } from "../../../symbolic/algebra.ts";
 import { dependsOn, type Expr } from "../../../symbolic/graph.ts";
+import { minus, plus, times } from "../../../symbolic/matrix.ts";
 import {
   affine,
   CONSTANT_TERM,
@@ -36,7 +38,7 @@ import {
 import type { Physics } from "../../explicit/physics.ts";
 import { kernelOver, type Pair } from "../pair.ts";
 import type { GhostPatch } from "../patches.ts";
-import { endsOf, minus, plus, times, type Vector } from "../shapes.ts";
+import { endsOf, type Vector } from "../shapes.ts";
 import { allWavesFollow, continuedOutwards } from "./inflow.ts";
 import { type Centre, expansionAbout, fieldsStoring } from "./solution-element.ts";
 import { centreOf, fitsData, keepFields, storedOf, unlessFlat } from "./state.ts";

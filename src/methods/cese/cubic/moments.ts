@@ -2,12 +2,12 @@
 import type { Kernel } from "../../../kernel/builder.ts";
 import { add, div, dot, mul, pow, sub, sum } from "../../../symbolic/algebra.ts";
 import type { Expr } from "../../../symbolic/graph.ts";
-import { transposed } from "../../../symbolic/matrix.ts";
+import { minus, times, transposed } from "../../../symbolic/matrix.ts";
 import { monomial, powersOf, type Term, termOf } from "../../../symbolic/polynomial.ts";
 import { kernelOver } from "../pair.ts";
 import type { Patch, Patches } from "../patches.ts";
 import type { SendingFace } from "../scheme.ts";
-import { endsOf, meanRule, minus, times, type Vector } from "../shapes.ts";
+import { endsOf, meanRule, type Vector } from "../shapes.ts";
 import { DEGREE } from "./solution-element.ts";
 
 function meanOver(corners: readonly Vector[]): (term: Term) => Expr {

@@ -1,10 +1,12 @@
 // What a cell sends at fourth order. Bilyeu et al. (2012), equations 13 to 19: the stored quantities and their second
 // derivatives are conserved alike.
+
 import type { Kernel } from "../../../kernel/builder.ts";
 import type { Condition } from "../../../problem/conditions.ts";
 import { isPositive } from "../../../problem/diagnosis.ts";
-import { add, all, apply, dot, select, sum, toExpr, ZERO } from "../../../symbolic/algebra.ts";
+import { add, all, dot, not, select, sum, toExpr, ZERO } from "../../../symbolic/algebra.ts";
 import type { Expr } from "../../../symbolic/graph.ts";
+import { plus } from "../../../symbolic/matrix.ts";
 import {
   affine,
   CONSTANT_TERM,
@@ -21,7 +23,7 @@ import { reflected } from "../ghosts.ts";
 import { returnState, sendState } from "../kernels.ts";
 import { kernelOver, Pair } from "../pair.ts";
 import type { GhostPatch, Patch } from "../patches.ts";
-import { mirrored, plus } from "../shapes.ts";
+import { mirrored } from "../shapes.ts";
 import { SolutionElement } from "./solution-element.ts";
 import { centreOf, meanRise, storedOf } from "./state.ts";
 
@@ -79,7 +81,7 @@ export function sendKernel(physics: Physics, patch: Patch, isGhost: boolean): Ke
 
     // A cell whose expansion would not stay positive is taken as its mean, which costs no conservation.
     const stays = staysPositive(physics, pair, element);
-    kernel.when(apply("not", stays), () => {
+    kernel.when(not(stays), () => {
       // All is read anew, which keeps the work inside this rare branch.
       const again = new Pair(kernel, pair.first, layout);
       const means = storedOf(again).map((cubic) => add(cubic(CONSTANT_TERM), isGhost ? 0 : meanRise(again, cubic)));

@@ -5,7 +5,7 @@ import type { Kernel } from "../../../kernel/builder.ts";
 import { isPositive } from "../../../problem/diagnosis.ts";
 import { abs, all, apply, div, dot, largest, mul, select, sub, sum } from "../../../symbolic/algebra.ts";
 import type { Expr } from "../../../symbolic/graph.ts";
-import { transposed } from "../../../symbolic/matrix.ts";
+import { minus, plus, times, transposed } from "../../../symbolic/matrix.ts";
 import {
   affine,
   CONSTANT_TERM,
@@ -20,7 +20,7 @@ import type { Physics } from "../../explicit/physics.ts";
 import { keep } from "../kernels.ts";
 import { kernelOver, type Pair } from "../pair.ts";
 import type { CellPatch } from "../patches.ts";
-import { minus, plus, times, type Vector } from "../shapes.ts";
+import type { Vector } from "../shapes.ts";
 import { type Centre, DEGREE, expansionAbout, fieldsStoring } from "./solution-element.ts";
 
 /** Data are sampled this part of the way to a cell's vertices and faces, short of any jump along those. */

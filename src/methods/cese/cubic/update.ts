@@ -1,10 +1,12 @@
 // A cell's new cubic, from the highest terms down. Bilyeu et al. (2012), equations 20 to 29.
+
 import type { ReferenceCell } from "../../../element/cell.ts";
 import type { Kernel } from "../../../kernel/builder.ts";
 import { isPositive } from "../../../problem/diagnosis.ts";
 import { add, all, div, mul, norm, select, sub, sum } from "../../../symbolic/algebra.ts";
 import { COORDINATES, partialBy } from "../../../symbolic/calculus.ts";
 import type { Expr } from "../../../symbolic/graph.ts";
+import { minus, times } from "../../../symbolic/matrix.ts";
 import {
   CONSTANT_TERM,
   derivativeBy,
@@ -24,7 +26,6 @@ import type { Weighting } from "../gradient-rule.ts";
 import { gradientRuleOf } from "../kernels.ts";
 import { kernelOver, type Pair } from "../pair.ts";
 import type { CellPatch } from "../patches.ts";
-import { minus, times } from "../shapes.ts";
 import { credibility } from "./curvature.ts";
 import { limited } from "./limiter.ts";
 import { DEGREE, fieldsStoring } from "./solution-element.ts";
