@@ -5,7 +5,7 @@ import { fileURLToPath } from "node:url";
 import ts from "typescript";
 
 const ROWS = [
-  ["errors.ts", "suggest.ts"],
+  ["errors.ts", "suggest.ts", "profile.ts"],
   ["symbolic"],
   ["kernel"],
   ["parallel"],

@@ -1,9 +1,12 @@
+import { inPhase, type Profile } from "../profile.ts";
 import type { Computed } from "../study/recorder.ts";
 import type { Outcome, Run } from "../study/results.ts";
 
 export interface Writable {
   /** Writes report.html, VTU files with a .pvd index, CSV and result.json, and returns their paths. */
   write(directory: string): Promise<string[]>;
+  /** With the option `profile`. */
+  profile?: Profile;
 }
 
 /** One run. Its enumerable properties are the data that `--json` prints. */
@@ -29,11 +32,11 @@ function withHidden<Data extends object, Extra extends object>(data: Data, extra
 }
 
 export async function checkFolder(directory: string): Promise<void> {
-  return (await import("../report/write.ts")).checkWritable(directory);
+  return inPhase("output", async () => (await import("../report/write.ts")).checkWritable(directory));
 }
 
 export async function writeFiles(outcome: Outcome, directory: string): Promise<string[]> {
-  return (await import("../report/write.ts")).writeOutcome(outcome, directory);
+  return inPhase("output", async () => (await import("../report/write.ts")).writeOutcome(outcome, directory));
 }
 
 export function writable<Data extends object>(data: Data, outcome: () => Outcome): Data & Writable {

@@ -1,9 +1,11 @@
 // The library's entry points: the studies, joined to files and reports.
+
 import { resolve } from "node:path";
 import { meshFile } from "../io/mesh-file.ts";
 import { describe, fail } from "../problem/checks.ts";
 import type { MeshSource } from "../problem/mesh-source.ts";
 import type { Problem } from "../problem/problem.ts";
+import { profiled } from "../profile.ts";
 import { runAdaptation } from "../study/adapt.ts";
 import { ADAPT_KEYS, type AdaptOptions as Adapt } from "../study/adapt-settings.ts";
 import { viewsOf } from "../study/adapted-view.ts";
@@ -21,6 +23,8 @@ type WithPaths<Options> = Omit<Options, "mesh"> & {
   mesh?: MeshSource | string;
   /** Writes the result into this folder, as `write` does. The folder is tried before the run. */
   out?: string;
+  /** Adds `profile` to the result: time and memory by phase, of the whole process during the call. */
+  profile?: boolean;
 };
 
 export type SolveOptions = WithPaths<RunOptions>;
@@ -34,8 +38,13 @@ async function withPaths<Options extends RunOptions, Result extends Writable>(
   extra: readonly string[],
   study: (options: Options) => Promise<Result>,
 ): Promise<Result> {
-  checkOptionKeys(given, [...extra, "out"]);
-  const { out, ...options } = given;
+  checkOptionKeys(given, [...extra, "out", "profile"]);
+  const { out, profile = false, ...options } = given;
+  if (typeof profile !== "boolean") fail(["profile"], `Expected true or false, but found ${describe(profile)}.`);
+  if (profile) {
+    const [result, costs] = await profiled(() => withPaths({ ...given, profile: false }, extra, study));
+    return Object.assign(result, { profile: costs });
+  }
   const mesh = typeof given.mesh === "string" ? meshFile(resolve(given.mesh)) : given.mesh;
   if (mesh !== undefined && typeof mesh?.build !== "function")
     fail(["mesh"], `Expected a mesh or a path, but found ${describe(mesh)}.`);

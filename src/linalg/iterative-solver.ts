@@ -1,3 +1,4 @@
+import { inPhase } from "../profile.ts";
 import { bicgstab } from "./bicgstab.ts";
 import { cg } from "./cg.ts";
 import { requireSoundEntries } from "./failures.ts";
@@ -136,21 +137,25 @@ export class IterativeSolver {
     // Claimed at once, so that a later change of method does not claim them a second time.
     system.space.scratch(Math.max(5, Math.min(restart, system.matrix.rows) + 1));
     let isWorthwhile = true;
-    const { converged, iterations } = await KRYLOV[name](system, this.prepared(preconditioner, definite), {
-      tolerance: tally.tolerance,
-      restart,
-      maxIterations,
-      onIteration: (residual) => {
-        tally.iterations++;
-        tally.products += productsPerIteration(name);
-        options.onIteration?.(tally.iterations, residual);
+    const { converged, iterations } = await KRYLOV[name](
+      system,
+      inPhase("factoring", () => this.prepared(preconditioner, definite)),
+      {
+        tolerance: tally.tolerance,
+        restart,
+        maxIterations,
+        onIteration: (residual) => {
+          tally.iterations++;
+          tally.products += productsPerIteration(name);
+          options.onIteration?.(tally.iterations, residual);
+        },
+        isWorthContinuing: async (done, remaining) => {
+          if (handsOver && Math.min(done, remaining) >= GMRES_HANDOVER) return false;
+          isWorthwhile = await this.isWorthContinuing(name, done, remaining, maxIterations);
+          return isWorthwhile;
+        },
       },
-      isWorthContinuing: async (done, remaining) => {
-        if (handsOver && Math.min(done, remaining) >= GMRES_HANDOVER) return false;
-        isWorthwhile = await this.isWorthContinuing(name, done, remaining, maxIterations);
-        return isWorthwhile;
-      },
-    });
+    );
     if (converged) return "converged";
     if (!(system.relativeResidual < 1 && system.roundOff < TRUSTED_ROUND_OFF)) system.reset();
     tally.leastResidual = Math.min(tally.leastResidual, system.relativeResidual);

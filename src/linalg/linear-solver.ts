@@ -1,5 +1,6 @@
 import { InputError } from "../errors.ts";
 import type { Workspace } from "../parallel/workspace.ts";
+import { inPhase } from "../profile.ts";
 import type { CsrMatrix } from "./csr.ts";
 import { type DirectOutcome, DirectSolver } from "./direct/direct-solver.ts";
 import type { FactorisationName } from "./direct/factors.ts";
@@ -108,7 +109,7 @@ export class LinearSolver {
       return { method: "none", iterations: 0, relativeResidual: 0 };
     }
     const tally: Tally = { tolerance, iterations: 0, products: 0, leastResidual: 1 };
-    const method = await this.tryInTurn(tally);
+    const method = await inPhase("iteration", () => this.tryInTurn(tally));
     if (method === "direct") this.strategy.noteFactored(tally.products);
     else this.strategy.noteIterated(tally.products);
     system.store(x);

@@ -1,5 +1,6 @@
 import type { CsrMatrix } from "../linalg/csr.ts";
 import type { Arguments } from "../parallel/launch.ts";
+import { inPhase } from "../profile.ts";
 import { type Expr, isZero } from "../symbolic/graph.ts";
 import type { CellLoop, Functions } from "./cell-loop.ts";
 import { writeJacobian, writeResidual } from "./form-kernels.ts";
@@ -41,12 +42,12 @@ export class Assembler {
     private readonly functions: Functions,
     private readonly degrees: QuadratureDegrees,
   ) {
-    this.pattern = new Pattern(slab, numbering);
+    this.pattern = inPhase("pattern", () => new Pattern(slab, numbering));
     this.matrix = this.pattern.matrix;
     this.parts = integrals.flatMap(({ region, integrand }) => {
       const integrands = slab.mesh.blocks.map(({ cell }) => integrand(cell));
       if (integrands.every(isZero)) return [];
-      return [{ ...this.scheduleOver(region), integrands }];
+      return [{ ...inPhase("pattern", () => this.scheduleOver(region)), integrands }];
     });
     ({ isLinear: this.isLinear, hasConstantJacobian: this.hasConstantJacobian } = linearityOf(
       this.parts.flatMap((part) => part.integrands),
@@ -86,7 +87,7 @@ export class Assembler {
     );
     return (target) => {
       for (const [k, sweep] of sweeps.entries())
-        sweep(schedules[k], { ...target, records: records[groups[k].sides[0].block].bytes });
+        inPhase("assembly", () => sweep(schedules[k], { ...target, records: records[groups[k].sides[0].block].bytes }));
     };
   }
 

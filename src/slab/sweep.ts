@@ -1,5 +1,6 @@
 import { KernelBuilder, LANES } from "../kernel/builder.ts";
 import { type Arguments, launcher } from "../parallel/launch.ts";
+import { inPhase } from "../profile.ts";
 import { CellLoop, type Functions } from "./cell-loop.ts";
 import type { Group } from "./regions.ts";
 import type { Slab } from "./slab.ts";
@@ -61,7 +62,11 @@ export function compileSweeps(
   };
   const compiled = new Map<string, (group: Group) => Sweep>();
   for (const group of groups.toSorted((a, b) => b.weights.length - a.weights.length)) {
-    if (!compiled.has(keyOf(group))) compiled.set(keyOf(group), compile(group));
+    if (!compiled.has(keyOf(group)))
+      compiled.set(
+        keyOf(group),
+        inPhase("compiling", () => compile(group)),
+      );
   }
   return groups.map((group) => (compiled.get(keyOf(group)) as (group: Group) => Sweep)(group));
 }

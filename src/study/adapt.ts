@@ -1,4 +1,5 @@
 // The adaptive loop: solve, estimate, mark, refine.
+
 import type { Estimator } from "../adapt/estimators.ts";
 import { toCoarsen, toRefine } from "../adapt/marking.ts";
 import { range } from "../element/cell.ts";
@@ -10,6 +11,7 @@ import { cellCount } from "../mesh/mesh.ts";
 import type { SlabSolution, SolvedPart, SolvedSlab } from "../methods/method.ts";
 import { tiedSpaceOf } from "../methods/variational/free-slabs.ts";
 import type { Problem } from "../problem/problem.ts";
+import { inPhase } from "../profile.ts";
 import { type AdaptOptions, checkSettings, estimatorFor, methodOf } from "./adapt-settings.ts";
 import { finite } from "./measures.ts";
 import type { Computed } from "./recorder.ts";
@@ -50,7 +52,7 @@ async function solveAndEstimate(
   const onSlab = (solved: SolvedSlab | SolvedPart): void => {
     if (!("refinable" in solved)) return;
     const started = performance.now();
-    const own = estimator.squaresOf(plan.model, solved);
+    const own = inPhase("estimating", () => estimator.squaresOf(plan.model, solved));
     estimating += (performance.now() - started) / 1000;
     squares[solved.index] ??= new Float64Array(own.length);
     for (let cell = 0; cell < own.length; cell++) squares[solved.index][cell] += solved.weight * own[cell];
@@ -116,8 +118,8 @@ async function refineUniformly(first: Cycle, estimator: Estimator, most: number)
   const cycles = [first];
   let meshes = first.slabs.map(({ refinable }) => refinable);
   for (let last = first; last.run.unknowns < most; ) {
-    meshes = meshes.map((own) => own.adapted(range(cellCount(own.mesh))));
-    const { total } = unknownsOn(meshes, last);
+    meshes = meshes.map((own) => inPhase("mesh", () => own.adapted(range(cellCount(own.mesh)))));
+    const { total } = inPhase("mesh", () => unknownsOn(meshes, last));
     if (total > 1.5 * most && last !== first) break;
     if (total < Math.min(2 * last.run.unknowns, most)) continue;
     const next = await orReason(solveAndEstimate(first.plan, estimator, meshes, last));
@@ -143,9 +145,9 @@ export async function runAdaptation(problem: Problem, options: AdaptOptions): Pr
         ? ""
         : `it has taken ${cycles.length} cycles. Allow more with --cycles`;
     const started = performance.now();
-    const meshes = nextMeshes(last, options);
+    const meshes = inPhase("mesh", () => nextMeshes(last, options));
     if (!meshes) return tol === undefined ? "" : "no indicator is above the threshold. Lower it";
-    const { total, inOneSystem } = unknownsOn(meshes, last);
+    const { total, inOneSystem } = inPhase("mesh", () => unknownsOn(meshes, last));
     if (maxUnknowns === undefined ? inOneSystem > DEFAULT_SYSTEM_SIZE : total > maxUnknowns)
       return `the next mesh would have ${total} unknowns. Raise --max-unknowns, or try a higher --degree`;
     return orReason(solveAndEstimate(plan, estimator, meshes, last, (performance.now() - started) / 1000));

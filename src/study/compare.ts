@@ -3,6 +3,7 @@ import type { Method } from "../methods/method.ts";
 import { METHODS, methodNamed, UnsuitedMethod } from "../methods/registry.ts";
 import { checkKeys, checkWhole, describe, fail } from "../problem/checks.ts";
 import type { DefinedMethod, Problem } from "../problem/problem.ts";
+import { inPhase } from "../profile.ts";
 import { checkLevels, finerOptions, runLevels } from "./converge.ts";
 import type { Computed } from "./recorder.ts";
 import { errorsAgainst } from "./reference.ts";
@@ -102,7 +103,8 @@ export async function runComparison(
     failures.length > 0 ? failures.map(({ method, error }) => ({ method, reason: error.message })) : undefined;
   if (plans[0].model.exact.size > 0) return { computed, skipped };
   const finest = await runReference(problem, series, levels);
-  for (const { run, fields } of computed) run.errors = await errorsAgainst(fields, finest.fields);
+  for (const { run, fields } of computed)
+    run.errors = await inPhase("measuring", () => errorsAgainst(fields, finest.fields));
   const { method, degree, cells, steps } = finest.run;
   const size = `${cells} cells${steps > 0 ? ` and ${steps} steps` : ""}`;
   return {

@@ -14,6 +14,7 @@ import type {
 import type { Workspace } from "../parallel/workspace.ts";
 import { isConstraint } from "../problem/pde.ts";
 import { shiftedFields } from "../problem/totals.ts";
+import { inPhase } from "../profile.ts";
 import { compileFunctional } from "../slab/functional.ts";
 import { ALL_CELLS, ofDegree } from "../slab/regions.ts";
 import type { Slab } from "../slab/slab.ts";
@@ -181,7 +182,7 @@ export class Recorder implements Observer {
 
   private untimed(work: () => void): void {
     const before = performance.now();
-    work();
+    inPhase("measuring", work);
     this.ownMilliseconds += performance.now() - before;
   }
 }

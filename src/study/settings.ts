@@ -1,4 +1,5 @@
 // From what the caller and the problem ask for, to one run that is known to be possible.
+
 import { InputError } from "../errors.ts";
 import {
   type AdaptedRun,
@@ -25,6 +26,7 @@ import { findPoint } from "../problem/goals.ts";
 import type { MeshSource } from "../problem/mesh-source.ts";
 import { bindModel, type Model } from "../problem/model.ts";
 import { defineProblem, type Problem, type RunSettings } from "../problem/problem.ts";
+import { inPhase } from "../profile.ts";
 
 const MOST_THREADS = 256;
 const MOST_STEPS = 1e9;
@@ -232,12 +234,14 @@ export function planRun(problem: Problem, requested: RunOptions): Plan {
 
   const set = { ...defaults.set, ...given.set };
   const cells = given.cells ?? (given.mesh ? undefined : defaults.cells);
-  const mesh = (given.mesh ?? problem.mesh).build({
-    cells,
-    refine: given.refine ?? defaults.refine ?? 0,
-    folder: given.folder,
-  });
-  const model = bindModel(problem, mesh, set);
+  const mesh = inPhase("mesh", () =>
+    (given.mesh ?? problem.mesh).build({
+      cells,
+      refine: given.refine ?? defaults.refine ?? 0,
+      folder: given.folder,
+    }),
+  );
+  const model = inPhase("compiling", () => bindModel(problem, mesh, set));
   const named = given.method ?? defaults.method;
   const wanted = { ...defaults, ...given };
   const accepts = (method: Method): boolean =>

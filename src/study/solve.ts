@@ -1,6 +1,7 @@
 import { cellCount } from "../mesh/mesh.ts";
 import { withHiddenWaves } from "../methods/explicit/hidden-waves.ts";
 import { withWorkspace } from "../parallel/workspace.ts";
+import { inPhase } from "../profile.ts";
 import { type Computed, cellsOf, Recorder } from "./recorder.ts";
 import type { Plan } from "./settings.ts";
 
@@ -13,18 +14,17 @@ export function execute(plan: Plan): Promise<Computed> {
     const observer = new Recorder(plan, workspace, (fraction) => options.onProgress?.(label, fraction));
     observer.progress(0);
     const slabs = options.slabs ?? 1;
-    return observer.finish(
-      await method.run({
-        model,
-        workspace,
-        observer,
-        degree,
-        timeDegree,
-        stepping,
-        slabs,
-        options: methodOptions,
-        adapted,
-      }),
-    );
+    const result = await method.run({
+      model,
+      workspace,
+      observer,
+      degree,
+      timeDegree,
+      stepping,
+      slabs,
+      options: methodOptions,
+      adapted,
+    });
+    return inPhase("measuring", () => observer.finish(result));
   });
 }

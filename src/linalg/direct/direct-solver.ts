@@ -1,3 +1,4 @@
+import { inPhase } from "../../profile.ts";
 import { nonzerosOf } from "../csr.ts";
 import type { ScaledSystem } from "../scaled-system.ts";
 import { Analysis } from "./analysis.ts";
@@ -85,7 +86,8 @@ export class DirectSolver {
 
   /** Analyses the pattern, but only for as long as the factors might cost less than `budget`. */
   async analyse(budget = Infinity): Promise<void> {
-    while (!this.analysis.isComplete && this.setupWork < budget) await this.analysis.advance(this.name);
+    while (!this.analysis.isComplete && this.setupWork < budget)
+      await inPhase("factoring", () => this.analysis.advance(this.name));
   }
 
   /** Solves the system from zero. If the factors are too large, it leaves the system as it was. */
@@ -95,7 +97,7 @@ export class DirectSolver {
 
   /** Factors the current values unless that is done, and returns the obstacle if there is one. */
   async factor(): Promise<"singular" | "too large" | undefined> {
-    if (this.state === "stale") await this.factorAnew();
+    if (this.state === "stale") await inPhase("factoring", () => this.factorAnew());
     return this.state === "singular" || this.state === "too large" ? this.state : undefined;
   }
 

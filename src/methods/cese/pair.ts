@@ -9,6 +9,7 @@ import {
   VECTOR_BYTES,
 } from "../../kernel/builder.ts";
 import { Row } from "../../kernel/table.ts";
+import { inPhase } from "../../profile.ts";
 import type { Expr } from "../../symbolic/graph.ts";
 import type { LocalState } from "../explicit/physics.ts";
 import type { Layout } from "./layout.ts";
@@ -110,7 +111,9 @@ export class Pair {
 }
 
 export function kernelOver({ layout }: Patch, body: (pair: Pair) => void): Kernel {
-  const kernel = new KernelBuilder();
-  kernel.loop(kernel.begin, kernel.end, LANES, (first) => body(new Pair(kernel, first, layout)));
-  return kernel.compile();
+  return inPhase("compiling", () => {
+    const kernel = new KernelBuilder();
+    kernel.loop(kernel.begin, kernel.end, LANES, (first) => body(new Pair(kernel, first, layout)));
+    return kernel.compile();
+  });
 }

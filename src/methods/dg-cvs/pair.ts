@@ -1,9 +1,11 @@
 // One turn of a kernel's loop: two nodes of one group.
+
 import { range } from "../../element/cell.ts";
 import { INDEX_BYTES, type Int, KernelBuilder, LANES, VECTOR_BYTES } from "../../kernel/builder.ts";
 import { Scratch, Vectors } from "../../kernel/vectors.ts";
 import { type Arguments, launcher } from "../../parallel/launch.ts";
 import type { Workspace } from "../../parallel/workspace.ts";
+import { inPhase } from "../../profile.ts";
 import { Modes } from "../../slab/taylor/modes.ts";
 import { Frame, Polynomial, type Vector } from "../../slab/taylor/polynomial.ts";
 import { Constants, type Patch, Region } from "../../slab/taylor/region.ts";
@@ -225,7 +227,7 @@ export function passOf(workspace: Workspace, scheme: Scheme, body: (pair: Pair) 
   };
   let pass: Pass | undefined;
   return (group, values) => {
-    pass ??= compile();
+    pass ??= inPhase("compiling", compile);
     pass(group, values);
   };
 }

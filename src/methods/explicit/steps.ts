@@ -1,10 +1,12 @@
 // Chooses and checks the steps of the explicit methods, each of which is two half steps.
+
 import { InputError, SolverError } from "../../errors.ts";
 import { formatNumber } from "../../mesh/geometry.ts";
 import { cellCount } from "../../mesh/mesh.ts";
 import { linearise } from "../../problem/linearisation.ts";
 import type { Model } from "../../problem/model.ts";
 import { isConstraint } from "../../problem/pde.ts";
+import { inPhase } from "../../profile.ts";
 import { binding } from "../../symbolic/algebra.ts";
 import { TIME } from "../../symbolic/calculus.ts";
 import { dependsOn, isZero } from "../../symbolic/graph.ts";
@@ -128,7 +130,7 @@ export async function march(
   for (; marcher.time < span[1]; steps++) {
     await workspace.breathe();
     const start = marcher.time;
-    for (const half of [0, 1]) marcher.halfStepTo(clock(2 * steps + half));
+    for (const half of [0, 1]) inPhase("stepping", () => marcher.halfStepTo(clock(2 * steps + half)));
     observer.step({ start, end: marcher.time, ...output });
   }
   return steps;

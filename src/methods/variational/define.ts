@@ -4,6 +4,7 @@ import { periodicRank } from "../../mesh/periodic.ts";
 import { continuousSpace } from "../../mesh/space.ts";
 import { triangulate } from "../../mesh/triangulate.ts";
 import { isTrial } from "../../problem/symbols.ts";
+import { inPhase } from "../../profile.ts";
 import type { QuadratureDegrees } from "../../slab/regions.ts";
 import { isAffine } from "../../symbolic/calculus.ts";
 import { type Method, type MethodContext, type MethodOption, type MethodResult, NEEDS_TIME } from "../method.ts";
@@ -100,7 +101,7 @@ function baseOf({ model, degree }: MethodContext, form: Form): Base {
   const needsCutting =
     form.simplices && model.time && model.mesh.blocks.some(({ cell }) => cell !== simplexCell(cell.dimension));
   const mesh = needsCutting ? triangulate(model.mesh, periodicRank(model.mesh)).mesh : model.mesh;
-  return { mesh, space: continuousSpace(mesh, degree) };
+  return { mesh, space: inPhase("mesh", () => continuousSpace(mesh, degree)) };
 }
 
 function reportSteps({ observer }: MethodContext, solver: SlabSolver, timeAt: (layer: number) => number): void {

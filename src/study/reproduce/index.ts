@@ -1,4 +1,5 @@
 import { checkName } from "../../problem/checks.ts";
+import { inPhase } from "../../profile.ts";
 import type { ReproducedCase } from "../results.ts";
 import type { CommonOptions, Experiment } from "./case.ts";
 
@@ -23,7 +24,7 @@ export async function reproduce(
   if (only !== undefined) checkName(only, PAPERS, [], "paper");
   const cases: ReproducedCase[] = [];
   for (const paper of only === undefined ? PAPERS : [only]) {
-    const { experiments } = await EXPERIMENTS[paper]();
+    const { experiments } = await inPhase("loading", EXPERIMENTS[paper]);
     for (const experiment of experiments.filter(({ isLong }) => !(quick && isLong))) {
       for (const figure of await experiment.run(common)) {
         cases.push({ paper, ...figure, ok: Math.abs(figure.computed - figure.reference) <= figure.tolerance });
