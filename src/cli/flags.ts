@@ -48,6 +48,14 @@ export function withReportFlags(command: Command): Command {
   );
 }
 
+export function withEstimatorFlags(command: Command): Command {
+  return command
+    .option("--goal <name>", "estimate the error of this goal")
+    .option("--estimator <name>", "one of those in `stfem list` (default: the method's own; with a goal, pu-dwr)")
+    .option("--partition <hats|cells>", "how pu-dwr shares its estimate out (default: hats)")
+    .option("--adjoint-memory <mb>", "for stored states; the others are computed again (default: 256)", number);
+}
+
 export function withRunFlags(command: Command): Command {
   return withReportFlags(
     command

@@ -7,7 +7,7 @@ import { adapt, compare, converge, solve } from "../library/studies.ts";
 import { suggestion } from "../suggest.ts";
 import { PACKAGE_FILE } from "./bundled.ts";
 import { type Flags, runPapers, runStudy } from "./compute.ts";
-import { number, withOutputFlags, withReportFlags, withRunFlags } from "./flags.ts";
+import { number, withEstimatorFlags, withOutputFlags, withReportFlags, withRunFlags } from "./flags.ts";
 import { createStarter, describeMesh, listAll, type Printout } from "./inspect.ts";
 import { Progress } from "./progress.ts";
 
@@ -41,7 +41,13 @@ function defineCommands(): Command {
       .action(async (problem: string, flags: Flags) => print(await runStudy(run, problem, flags, progress)));
   const method = ["--method <name>", "one of those in `stfem list` (default: chosen to suit the equation)"] as const;
 
-  withRunFlags(study("solve", "run a problem once", solve).option(...method));
+  withRunFlags(
+    withEstimatorFlags(
+      study("solve", "run a problem once", solve)
+        .option(...method)
+        .option("--estimate", "also estimate the error: of --goal, or else of every goal"),
+    ),
+  );
   withRunFlags(
     study("converge", "halve the cells and the step again and again, and report the observed orders", converge)
       .option("--levels <n>", "number of runs (default: 3)", number)
@@ -54,18 +60,19 @@ function defineCommands(): Command {
       .option("--levels <n>", "runs per method, each twice as fine (default: 1)", number),
   );
   withRunFlags(
-    study("adapt", "solve, estimate the error and refine the mesh, until the estimate is small enough", adapt)
+    withEstimatorFlags(
+      study("adapt", "solve, estimate the error and refine, until the estimate is small enough", adapt),
+    )
       .option("--tol <e>", "the estimate to get below", number)
       .option("--cycles <n>", "the most meshes to solve on", number)
       .option("--max-unknowns <n>", "refine no further than this (default: 300000 in one linear system)", number)
-      .option("--estimator <name>", "avs-fe or residual (default: the method's own)")
       .option("--marking <name>", "dorfler, fixed-fraction or threshold (default: dorfler)")
-      .option("--fraction <share>", "of the squared estimate (0.5), or of the cells (0.2), to mark", number)
+      .option("--fraction <share>", "of all indicators (0.5), or of the cells (0.2), to mark", number)
       .option("--threshold <e>", "mark the cells whose indicator is above this", number)
-      .option("--coarsening <share>", "merge cells that hold less of the squared estimate than this", number)
+      .option("--coarsening <share>", "merge cells that hold less of all indicators than this", number)
       .option("--uniform", "also refine uniformly, for comparison (default: with --out)")
       .option("--no-uniform", "do not")
-      .option("--method <name>", "gls, galerkin, avs-fe or avs-fe-alpha (default: gls)"),
+      .option("--method <name>", "one that has an estimator (default: gls; with a goal, as for solve)"),
   );
   withReportFlags(
     program

@@ -11,10 +11,11 @@ import { ADAPT_KEYS, type AdaptOptions as Adapt } from "../study/adapt-settings.
 import { viewsOf } from "../study/adapted-view.ts";
 import { type CompareOptions as Compare, runComparison } from "../study/compare.ts";
 import { type ConvergeOptions as Converge, runConvergence } from "../study/converge.ts";
+import { ESTIMATOR_KEYS, type EstimateOptions } from "../study/estimate-settings.ts";
+import { runOnce } from "../study/estimation.ts";
 import type { Computed } from "../study/recorder.ts";
 import type { Adaptation, Comparison, Convergence } from "../study/results.ts";
-import { checkOptionKeys, planRun, type RunOptions, withoutUndefined } from "../study/settings.ts";
-import { execute } from "../study/solve.ts";
+import { checkOptionKeys, type RunOptions, withoutUndefined } from "../study/settings.ts";
 import { headingOf } from "./heading.ts";
 import { checkFolder, type Solution, solutionOf, type Writable, writable } from "./solution.ts";
 
@@ -27,7 +28,7 @@ type WithPaths<Options> = Omit<Options, "mesh"> & {
   profile?: boolean;
 };
 
-export type SolveOptions = WithPaths<RunOptions>;
+export type SolveOptions = WithPaths<EstimateOptions>;
 export type ConvergeOptions = WithPaths<Converge>;
 export type AdaptOptions = WithPaths<Adapt>;
 export type CompareOptions = WithPaths<Compare>;
@@ -64,8 +65,8 @@ function solutionsOf(problem: Problem, computed: readonly Computed[]): Solution[
 export function solve(problem: Problem, given: SolveOptions = {}): Promise<Solution> {
   return withPaths(
     given,
-    [],
-    async (options: RunOptions) => solutionsOf(problem, [await execute(planRun(problem, options))])[0],
+    ["estimate", ...ESTIMATOR_KEYS],
+    async (options: EstimateOptions) => solutionsOf(problem, [await runOnce(problem, options)])[0],
   );
 }
 
@@ -104,7 +105,7 @@ export function compare(problem: Problem, given: CompareOptions = {}): Promise<C
 /** Solves, estimates and refines until the estimate is below `tol`. If it never is, `converged` is false. */
 export function adapt(problem: Problem, given: AdaptOptions = {}): Promise<Adaptation<Solution> & Writable> {
   return withPaths(given, ADAPT_KEYS, async (options: Adapt) => {
-    const { cycles, uniform, ...verdict } = await runAdaptation(problem, {
+    const { cycles, uniform, steering, ...verdict } = await runAdaptation(problem, {
       ...options,
       uniform: options.uniform ?? given.out !== undefined,
     });
@@ -121,6 +122,7 @@ export function adapt(problem: Problem, given: AdaptOptions = {}): Promise<Adapt
       views: [last.fields],
       slabs: viewsOf(last),
       tolerance: options.tol,
+      meaning: steering.goal ? undefined : steering.estimator.withoutGoal,
     }));
   });
 }

@@ -75,7 +75,10 @@ export interface SlabSolution {
 
 /** A run inside the adaptive loop. The first has no meshes yet, and makes them. */
 export interface AdaptedRun {
+  /** One per slab. A method that marches has one spatial mesh for all steps, or one for each. */
   readonly meshes?: readonly Refinable[];
+  /** For a method that marches: the start, and the end of each step. */
+  readonly times?: readonly number[];
   /** The solutions on the meshes before. */
   readonly earlier?: readonly SlabSolution[];
 }
@@ -124,7 +127,7 @@ export interface Method {
   readonly timeDegrees?: readonly number[];
   /** An explicit method chooses its steps as it goes, from a CFL number; a whole-slab one solves many at once. */
   readonly marching: "explicit" | "implicit" | "whole-slab";
-  /** Whether it can run inside the adaptive loop, and whether it minimises a residual that indicates its error. */
+  /** Whether the adaptive loop can refine it without a goal, and whether it minimises a residual that indicates its error. */
   readonly adapts?: boolean;
   readonly minimises?: boolean;
   /** What an explicit method keeps to when it is given no step. */

@@ -26,6 +26,8 @@ export interface Model {
   readonly initial: readonly Expr[];
   readonly conditions: readonly Condition[];
   readonly exact: BoundData;
+  /** By field, as far as `exact` gives them. */
+  readonly exactFields: readonly (Expr | undefined)[];
   readonly goals: readonly BoundGoal[];
   /** Fields and defined names, in the order of output: first those that data give. */
   readonly names: readonly string[];
@@ -79,6 +81,7 @@ export function bindModel(problem: Problem, unjoined: Mesh, set: Readonly<Record
     initial: initialFields(problem, pde, reader, exact),
     conditions: parts.map((part) => bindCondition(part, { pde, reader, scope, exact })),
     exact,
+    exactFields: reader.fieldsFrom(exact),
     goals: Object.entries(problem.goals ?? {}).map(([name, goal]) => bindGoal(name, goal, { mesh, scope, time })),
     names: [...new Set([...reader.primaryNames, ...pde.quantities.keys()])],
   };

@@ -1,31 +1,29 @@
 // The options of the adaptive loop, and their checks.
-import { ESTIMATORS, type Estimator } from "../adapt/estimators.ts";
+import { ESTIMATORS } from "../adapt/estimators.ts";
 import { MARKINGS, type Marking } from "../adapt/marking.ts";
 import { InputError } from "../errors.ts";
-import type { Method } from "../methods/method.ts";
-import { METHODS, methodNamed } from "../methods/registry.ts";
+import { methodNamed } from "../methods/registry.ts";
 import { checkName, checkPositive, checkWhole, describe, fail } from "../problem/checks.ts";
 import type { Problem } from "../problem/problem.ts";
-import type { RunOptions } from "./settings.ts";
+import { checkEstimateOptions, ESTIMATOR_KEYS, type EstimatorOptions } from "./estimate-settings.ts";
+import { type Plan, planRun } from "./settings.ts";
 
 const DEFAULT_METHOD = "gls";
 
-export interface AdaptOptions extends RunOptions {
+export interface AdaptOptions extends EstimatorOptions {
   /** The estimate to get below. */
   tol?: number;
   /** The most meshes to solve on. Without `tol`, exactly this many. */
   cycles?: number;
   /** No mesh is refined beyond this. */
   maxUnknowns?: number;
-  /** "avs-fe" or "residual". By default, the method's own. */
-  estimator?: string;
   /** "dorfler" by default, or "threshold" if that is given. */
   marking?: Marking;
-  /** The marked cells' share of the squared estimate (0.5), or for "fixed-fraction" of all cells (0.2). */
+  /** The marked cells' share of all indicators (0.5), or for "fixed-fraction" of all cells (0.2). */
   fraction?: number;
   /** The indicator above which a cell is marked. By default, the equal share of `tol`. */
   threshold?: number;
-  /** Merges cells that together hold less than this share of the squared estimate. Trees only; 0 by default. */
+  /** Merges cells that together hold less than this share of all indicators. Trees only; 0 by default. */
   coarsening?: number;
   /** Also refines uniformly, up to as many unknowns, for comparison. By default only if files are written. */
   uniform?: boolean;
@@ -35,7 +33,7 @@ export const ADAPT_KEYS: readonly (keyof AdaptOptions)[] = [
   "tol",
   "cycles",
   "maxUnknowns",
-  "estimator",
+  ...ESTIMATOR_KEYS,
   "marking",
   "fraction",
   "threshold",
@@ -43,16 +41,9 @@ export const ADAPT_KEYS: readonly (keyof AdaptOptions)[] = [
   "uniform",
 ];
 
-export function checkSettings({
-  tol,
-  cycles,
-  maxUnknowns,
-  marking,
-  fraction,
-  threshold,
-  coarsening = 0,
-  uniform = false,
-}: AdaptOptions): void {
+export function checkSettings(options: AdaptOptions): void {
+  const { tol, cycles, maxUnknowns, marking, fraction, threshold, coarsening = 0, uniform = false } = options;
+  checkEstimateOptions(options);
   if ((tol ?? cycles ?? threshold) === undefined)
     throw new InputError("Say when to stop: give a tolerance (--tol 1e-3) or a number of cycles (--cycles 10).");
   for (const [name, value] of Object.entries({ tol, fraction, threshold }))
@@ -74,30 +65,20 @@ export function checkSettings({
   if (byThreshold && (threshold ?? tol) === undefined) fail(["marking"], "Give a threshold or a tolerance to mark by.");
 }
 
-export function estimatorFor(method: Method, name?: string): Estimator {
-  if (!method.adapts) {
-    const others = METHODS.filter(({ adapts }) => adapts).map((other) => other.name);
-    throw new InputError(`The method ${method.name} cannot refine its mesh locally. These can: ${others.join(", ")}.`);
+/**
+ * A problem's own method serves if it can do what is asked. So does, for a goal, the one that `solve` would choose.
+ */
+export function planAdaptation(problem: Problem, options: AdaptOptions): Plan {
+  const { method, goal, estimator } = options;
+  if (method !== undefined) return planRun(problem, options);
+  if (goal === undefined) {
+    const preferred = problem?.defaults?.method;
+    const serves = preferred !== undefined && methodNamed(preferred).adapts;
+    return planRun(problem, { ...options, method: serves ? preferred : DEFAULT_METHOD });
   }
-  if (name !== undefined)
-    checkName(
-      name,
-      ESTIMATORS.map((own) => own.name),
-      ["estimator"],
-      "estimator",
-    );
-  const suited = ESTIMATORS.filter((own) => own.suits(method));
-  return (
-    suited.find((own) => own.name === (name ?? own.name)) ??
-    fail(
-      ["estimator"],
-      `The estimator ${name} does not suit ${method.name}. These do: ${suited.map((own) => own.name).join(", ")}.`,
-    )
+  const plan = planRun(problem, options);
+  const serves = ESTIMATORS.some(
+    (own) => (estimator ? own.name === estimator : own.withGoal !== "indicator") && own.suits(plan.method, plan.model),
   );
-}
-
-/** A problem's own method serves if it can adapt. */
-export function methodOf(problem: Problem, { method }: RunOptions): RunOptions["method"] {
-  const preferred = problem?.defaults?.method;
-  return method ?? (preferred !== undefined && methodNamed(preferred).adapts ? preferred : DEFAULT_METHOD);
+  return serves ? plan : planRun(problem, { ...options, method: DEFAULT_METHOD });
 }

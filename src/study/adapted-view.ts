@@ -6,7 +6,7 @@ import { isDerivative } from "../problem/symbols.ts";
 import type { FieldFunction } from "../slab/slab.ts";
 import { COORDINATES } from "../symbolic/calculus.ts";
 import { dependsOn, type Expr } from "../symbolic/graph.ts";
-import type { Cycle } from "./adapt.ts";
+import type { Cycle } from "./estimation.ts";
 import type { AdaptedView } from "./results.ts";
 import { sampler } from "./sampling.ts";
 
@@ -25,7 +25,7 @@ function fieldReader(pde: Pde, quantities: Expr[], { space, values, fieldCount }
   };
 }
 
-export function viewsOf({ plan, run, slabs, squares }: Cycle): AdaptedView[] {
+export function viewsOf({ plan, run, slabs, estimate }: Cycle): AdaptedView[] {
   const { pde, names } = plan.model;
   const quantities = names.map((name) => pde.quantities.get(name) as Expr);
   const needsGeometry = dependsOn(quantities, (variable) => isDerivative(variable) || COORDINATES.includes(variable));
@@ -38,6 +38,8 @@ export function viewsOf({ plan, run, slabs, squares }: Cycle): AdaptedView[] {
       return readerAt({ cell, reference })((index) => values[index], time);
     };
     const at = needsGeometry ? withGeometry : fieldReader(pde, quantities, solution);
-    return { space, hasTime, indicators: squares[slab].map(Math.sqrt), at };
+    const adjoint = estimate.adjoints?.[slab];
+    const adjointAt = adjoint && fieldReader(pde, [...pde.fields], adjoint);
+    return { space, hasTime, indicators: estimate.indicators[slab], at, adjointAt };
   });
 }

@@ -46,8 +46,22 @@ export interface Run {
   counts?: Record<string, number>;
   goals: Record<string, number>;
   probes: Probe[];
-  /** From `adapt`. */
+  /** From `adapt`, and from `solve` on request. For a goal it is exact minus computed, if the estimator has a sign. */
   estimate?: number;
+  /** The estimator that gave it, and the goal that it is of. */
+  estimator?: string;
+  goal?: string;
+  /** Such as `primal` and `adjoint`, or `space` and `time`. */
+  estimateParts?: Record<string, number>;
+  /** The goal plus its signed estimate. */
+  corrected?: number;
+  /** Exact minus computed goal, and the estimate over that, where `exact` gives them. */
+  goalError?: number;
+  effectivity?: number;
+  /** From `solve`: the estimate of each goal. */
+  estimates?: Record<string, number>;
+  /** The value of an indicator that marks cells but estimates no error. */
+  indicator?: number;
 }
 
 /** Observed orders between one level and the next; `null` where the errors are round-off. */
@@ -116,8 +130,10 @@ export interface AdaptedView {
   readonly space: Space;
   /** Whether the last coordinate is time. Otherwise this is a spatial mesh, with the solution at the end. */
   readonly hasTime: boolean;
-  /** By cell. */
+  /** By cell. Those of a goal may have signs. */
   readonly indicators: Float64Array;
+  /** By field of the equation, as `at` gives the solution. On a spatial mesh it is the mean over time. */
+  adjointAt?(cell: number, reference: readonly number[]): Float64Array;
   /** The values at reference coordinates in a cell, in the order of the run's names. The next call overwrites them. */
   at(cell: number, reference: readonly number[]): Float64Array;
 }
@@ -136,6 +152,14 @@ export type Outcome = {
   | { kind: "converge"; result: Convergence; views: FieldView[]; halved: "space" | "time" | "both" }
   | { kind: "compare"; result: Comparison; views: FieldView[] }
   /** `views` holds the last run alone, and `slabs` its meshes in the order of time. */
-  | { kind: "adapt"; result: Adaptation; views: [FieldView]; slabs: AdaptedView[]; tolerance?: number }
+  | {
+      kind: "adapt";
+      result: Adaptation;
+      views: [FieldView];
+      slabs: AdaptedView[];
+      tolerance?: number;
+      /** A sentence on what is estimated, if that is no goal. */
+      meaning?: string;
+    }
   | { kind: "reproduce"; result: { cases: ReproducedCase[] } }
 );

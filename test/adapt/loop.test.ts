@@ -147,7 +147,7 @@ test("cells are marked by their share of the estimate, by their number, or by a 
   expect(listed(toRefine(squares, "dorfler", 0.45))).toEqual([[1], []]);
   expect(listed(toRefine(squares, "dorfler", 0.5))).toEqual([[1], [0, 1]]);
   expect(listed(toRefine(squares, "fixed-fraction", 0.6))).toEqual([[1], [0, 1, 2]]);
-  expect(listed(toRefine(squares, "threshold", 2))).toEqual([[1], []]);
+  expect(listed(toRefine(squares, "threshold", 4))).toEqual([[1], []]);
   expect(listed(toCoarsen(squares, 0.1))).toEqual([[0, 2], []]);
 });
 

@@ -5,9 +5,6 @@ import { describeEnd, describeMethod, eventTable, GOAL_DIGITS, probeTable, range
 import { type AdaptOutcome, errorOf, type Norm, namesIn, normsIn, refinementsOf } from "../series.ts";
 import type { Summary, Table } from "../table-model.ts";
 
-const ESTIMATE_NOTE =
-  "The estimate follows an energy-type error up to an unknown constant. It is not a bound on the L2 error.";
-
 function runsTable(title: string, key: string, runs: Run[], norm: Norm): Table {
   const [names, goals] = [namesIn(runs, "errors"), namesIn(runs, "goals")];
   const rows = runs.map((run, index) => [
@@ -50,7 +47,7 @@ export function summariseAdaptation(outcome: AdaptOutcome): Summary {
   return {
     lead: `Method ${describeMethod(last)}; refined ${refined}${slabs}; ${describeEnd(last)}.`,
     tables,
-    notes: [...(namesIn(runs, "errors").length > 0 ? [errorNote] : []), ESTIMATE_NOTE],
+    notes: [...(namesIn(runs, "errors").length > 0 ? [errorNote] : []), ...(outcome.meaning ? [outcome.meaning] : [])],
     verdict: verdictOf(outcome),
   };
 }

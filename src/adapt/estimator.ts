@@ -1,0 +1,83 @@
+// What the adaptive loop steers by. An estimator weighs a run's residual, and shares the result out among its cells.
+import type { AdaptedRun, Method, MethodContext, MethodResult, SolvedPart, SolvedSlab } from "../methods/method.ts";
+import type { WorkspaceOptions } from "../parallel/workspace.ts";
+import type { BoundGoal } from "../problem/goals.ts";
+import type { Model } from "../problem/model.ts";
+import type { FieldFunction } from "../slab/slab.ts";
+
+export const PARTITIONS = ["hats", "cells"] as const;
+export type PartitionName = (typeof PARTITIONS)[number];
+
+/** A run that is about to start, and what to estimate of it. */
+export interface Task extends Omit<MethodContext, "workspace" | "observer"> {
+  readonly method: Method;
+  readonly goal?: BoundGoal;
+  readonly partition?: PartitionName;
+  /** Bytes for stored states. The others are computed again. */
+  readonly memory: number;
+  /** For solves of the estimator's own. */
+  readonly resources: WorkspaceOptions;
+  progress(fraction: number): void;
+}
+
+export interface FinishedRun extends Pick<MethodResult, "slabs" | "counts"> {
+  /** The start, and the end of each step. Empty for a steady problem. */
+  readonly times: readonly number[];
+  readonly goals: Readonly<Record<string, number>>;
+}
+
+export interface Estimate {
+  /** Exact minus computed, where the estimator has a sign. */
+  readonly value: number;
+  /** What must be below the tolerance, where that is more than the value's modulus. */
+  readonly size?: number;
+  readonly parts?: Readonly<Record<string, number>>;
+  /** By mesh and cell. They may have signs. */
+  readonly indicators: readonly Float64Array[];
+  /** By step, from a method that marches. The parts `space` and `time` then decide what is refined. */
+  readonly stepIndicators?: Float64Array;
+  /** On each mesh, for the report. Of a spatial mesh, the mean over time. */
+  readonly adjoints?: readonly FieldFunction[];
+  /** The unknowns of its largest linear system, where that is larger than the run's. */
+  readonly systemSize?: number;
+  readonly counts?: Readonly<Record<string, number>>;
+}
+
+/** Follows one run. */
+export interface Follower {
+  /** Sees each slab while it is still in the run's memory. */
+  onSlab?(solved: SolvedSlab | SolvedPart): void;
+  finish(run: FinishedRun): Estimate | Promise<Estimate>;
+}
+
+/** A cycle of the loop that is done. */
+export interface Assessed {
+  readonly task: Task;
+  readonly finished: FinishedRun;
+  readonly estimate: Estimate;
+}
+
+/** What the next cycle runs on. `options` replace some of the method's. */
+export interface Refinement extends AdaptedRun {
+  readonly options?: MethodContext["options"];
+}
+
+export interface Estimator {
+  readonly name: string;
+  /**
+   * What its value says of a goal's error: that error with its sign, a size that it should stay below, or nothing.
+   * A mere indicator marks cells, and leaves it to another estimator to say whether a tolerance is met.
+   */
+  readonly withGoal: "signed" | "bound" | "indicator";
+  /** A sentence on what it estimates without a goal. Absent if it needs one. */
+  readonly withoutGoal?: string;
+  /** The indicators' moduli to this power are what marking sums. */
+  readonly power: 1 | 2;
+  /** True if it also follows a run that is not on refinable meshes. */
+  readonly followsPlainRuns?: boolean;
+  suits(method: Method, model: Model): boolean;
+  /** Throws `InputError`, before the run, if it cannot treat the task. */
+  follow(task: Task): Follower;
+  /** A rule of its own in place of marking. A string says why it cannot go on, as the rest of a sentence. */
+  next?(cycles: readonly Assessed[], tolerance?: number): Refinement | string;
+}

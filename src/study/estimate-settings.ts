@@ -1,0 +1,96 @@
+// Which error is estimated, and by which estimator.
+import { type Estimator, PARTITIONS, type PartitionName } from "../adapt/estimator.ts";
+import { ESTIMATORS } from "../adapt/estimators.ts";
+import { InputError } from "../errors.ts";
+import { METHODS } from "../methods/registry.ts";
+import { checkName, checkPositive, describe, fail } from "../problem/checks.ts";
+import type { BoundGoal } from "../problem/goals.ts";
+import type { Plan, RunOptions } from "./settings.ts";
+
+export interface EstimatorOptions extends RunOptions {
+  /** The name of the goal whose error is estimated. */
+  goal?: string;
+  /** By default the method's own, and with a goal "pu-dwr" for the variational methods. */
+  estimator?: string;
+  /** How "pu-dwr" shares its estimate out: by "hats" (the default) or by "cells". */
+  partition?: PartitionName;
+  /** Megabytes for the states that an adjoint reads, 256 by default. The others are computed again. */
+  adjointMemory?: number;
+}
+
+export interface EstimateOptions extends EstimatorOptions {
+  /** Also estimates the error: of `goal`, or else of every goal. */
+  estimate?: boolean;
+}
+
+export const ESTIMATOR_KEYS: readonly (keyof EstimatorOptions)[] = ["goal", "estimator", "partition", "adjointMemory"];
+
+export interface Steering {
+  readonly estimator: Estimator;
+  readonly goal?: BoundGoal;
+  /** Says whether the tolerance is met, if the estimator is a mere indicator. */
+  readonly judge?: Estimator;
+}
+
+export function checkEstimateOptions({ estimate = false, estimator, partition, adjointMemory }: EstimateOptions): void {
+  if (typeof estimate !== "boolean") fail(["estimate"], `Expected true or false, but found ${describe(estimate)}.`);
+  if (estimator !== undefined) checkName(estimator, namesOf(ESTIMATORS), ["estimator"], "estimator");
+  if (partition !== undefined) checkName(partition, PARTITIONS, ["partition"], "value");
+  if (adjointMemory !== undefined) checkPositive(adjointMemory, ["adjointMemory"]);
+}
+
+function namesOf(items: readonly { readonly name: string }[]): string[] {
+  return items.map(({ name }) => name);
+}
+
+function goalNamed({ model: { goals } }: Plan, name?: string): BoundGoal | undefined {
+  if (name === undefined) return undefined;
+  if (goals.length === 0)
+    fail(["goal"], `The problem has no goals. Give it one, as in goals: { mass: integral("u") }.`);
+  checkName(name, namesOf(goals), ["goal"], "goal");
+  return goals.find((goal) => goal.name === name);
+}
+
+function goalHint({ model: { goals } }: Plan): string {
+  return goals.length > 0
+    ? `name one with --goal: ${namesOf(goals).join(", ")}`
+    : 'give the problem one, as in goals: { mass: integral("u") }, and name it with --goal';
+}
+
+/** `use` is what is wanted of the estimator: cells to refine, a number to trust, or both. */
+export function steeringFor(plan: Plan, options: EstimatorOptions, use: "marks" | "estimate" | "both"): Steering {
+  const { method, model } = plan;
+  const goal = goalNamed(plan, options.goal);
+  const estimates = (own: Estimator): boolean => (goal ? own.withGoal !== "indicator" : own.withoutGoal !== undefined);
+  const suitedTo = (other = method): Estimator[] => ESTIMATORS.filter((own) => own.suits(other, model));
+  const suited = suitedTo();
+  const preferred = suited.find(estimates);
+  const named = ESTIMATORS.find(({ name }) => name === options.estimator);
+  if (named && suited.length > 0 && !suited.includes(named)) {
+    const subject = `${method.name} on ${model.time ? "this time-dependent" : "this steady"} problem`;
+    fail(
+      ["estimator"],
+      `The estimator ${named.name} does not suit ${subject}. These do: ${namesOf(suited).join(", ")}.`,
+    );
+  }
+  if (named && suited.includes(named) && !goal && !estimates(named))
+    fail(["estimator"], `The estimator ${named.name} needs a goal; ${goalHint(plan)}.`);
+  if (preferred) {
+    const estimator = named ?? preferred;
+    if (estimates(estimator) || use === "marks") return { estimator, goal };
+    if (use === "both") return { estimator, goal, judge: preferred };
+    const able = namesOf(suited.filter(estimates)).join(", ");
+    fail(["estimator"], `${estimator.name} only indicates where to refine. These estimate a goal's error: ${able}.`);
+  }
+  if (named && suited.includes(named) && use === "marks") return { estimator: named, goal };
+  const able = METHODS.filter((other) => !other.refusal(model) && suitedTo(other).some(estimates));
+  const lack = goal
+    ? "cannot estimate the error of a goal"
+    : use === "estimate"
+      ? "cannot estimate its error"
+      : "cannot refine its mesh locally";
+  const withGoal = !goal && suited.some((own) => own.withGoal !== "indicator");
+  throw new InputError(
+    `The method ${method.name} ${lack}${withGoal ? ` without a goal; ${goalHint(plan)}` : ""}. These can: ${namesOf(able).join(", ")}.`,
+  );
+}

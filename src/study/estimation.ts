@@ -1,0 +1,143 @@
+// One run together with its estimate.
+import type { Assessed, Estimate, Estimator, FinishedRun, Refinement, Task } from "../adapt/estimator.ts";
+import type { SlabSolution, SolvedPart, SolvedSlab } from "../methods/method.ts";
+import { withWorkspace } from "../parallel/workspace.ts";
+import type { BoundGoal } from "../problem/goals.ts";
+import type { Problem } from "../problem/problem.ts";
+import { checkEstimateOptions, type EstimateOptions, type Steering, steeringFor } from "./estimate-settings.ts";
+import { type ExactGoal, exactGoal } from "./exact-goal.ts";
+import { finite } from "./measures.ts";
+import type { Computed } from "./recorder.ts";
+import type { Run } from "./results.ts";
+import { type Plan, planRun, type StepInfo } from "./settings.ts";
+import { execute } from "./solve.ts";
+
+const DEFAULT_MEGABYTES = 256;
+/** An effectivity is given only if the true error is this many times the doubt about the exact goal. */
+const LEAST_SIGNAL = 20;
+
+/** A run, its meshes, and the indicator of each of their cells. */
+export interface Cycle extends Computed, Assessed {
+  readonly slabs: readonly SlabSolution[];
+  /** What has to be below the tolerance. A mere indicator has none. */
+  readonly size?: number;
+  /** The parts of the run's seconds that went into making its meshes and into the estimate. */
+  readonly seconds: { readonly refining: number; readonly estimating: number };
+}
+
+interface Question {
+  readonly estimator: Estimator;
+  readonly goal?: BoundGoal;
+}
+
+function taskOf(plan: Plan, goal?: BoundGoal): Task {
+  const { model, method, degree, timeDegree, stepping, methodOptions, adapted } = plan;
+  const options: EstimateOptions = plan.options;
+  const { threads, signal, partition, slabs = 1, adjointMemory = DEFAULT_MEGABYTES } = options;
+  return {
+    ...{ model, method, degree, timeDegree, stepping, slabs, adapted, goal, partition },
+    options: methodOptions,
+    memory: adjointMemory * 2 ** 20,
+    resources: { threads, signal },
+    progress: (fraction) => options.onProgress?.(`${method.name}, estimating`, fraction),
+  };
+}
+
+async function answer(
+  plan: Plan,
+  questions: readonly Question[],
+): Promise<{ computed: Computed; finished: FinishedRun; estimates: Estimate[]; seconds: number }> {
+  const followers = questions.map(({ estimator, goal }) => estimator.follow(taskOf(plan, goal)));
+  const times = plan.model.time ? [plan.model.time[0]] : [];
+  let duringRun = 0;
+  const onSlab = (solved: SolvedSlab | SolvedPart): void => {
+    plan.options.onSlab?.(solved, plan);
+    const started = performance.now();
+    for (const follower of followers) follower.onSlab?.(solved);
+    duringRun += (performance.now() - started) / 1000;
+  };
+  const onStep = (info: StepInfo): void => {
+    times.push(info.time);
+    plan.options.onStep?.(info);
+  };
+  const computed = await execute({ ...plan, options: { ...plan.options, onSlab, onStep } });
+  const { run, slabs } = computed;
+  const finished = { slabs, times, goals: run.goals, counts: run.counts };
+  const started = performance.now();
+  const estimates: Estimate[] = [];
+  for (const follower of followers) estimates.push(await follower.finish(finished));
+  const afterRun = (performance.now() - started) / 1000;
+  run.seconds += afterRun;
+  for (const { value } of estimates)
+    finite(value, "The estimate", run.time, "Check the formulas of the equation, its data and its goals.");
+  return { computed: { ...computed, plan }, finished, estimates, seconds: duringRun + afterRun };
+}
+
+const exactGoals = new WeakMap<BoundGoal, Promise<ExactGoal | undefined>>();
+
+/** Writes an estimate into its run. */
+async function record(run: Run, plan: Plan, { estimator, goal }: Question, estimate: Estimate): Promise<void> {
+  const { value, parts, counts } = estimate;
+  if (counts) run.counts = { ...run.counts, ...counts };
+  if (goal) run.goal = goal.name;
+  if (goal && estimator.withGoal === "indicator") {
+    run.indicator = value;
+    return;
+  }
+  run.estimator = estimator.name;
+  run.estimate = value;
+  if (parts) run.estimateParts = { ...parts };
+  if (!goal) return;
+  const isSigned = estimator.withGoal === "signed";
+  if (isSigned) run.corrected = run.goals[goal.name] + value;
+  if (!exactGoals.has(goal))
+    exactGoals.set(
+      goal,
+      withWorkspace(plan.options, (workspace) => exactGoal(workspace, plan.model, goal)),
+    );
+  const exact = await exactGoals.get(goal);
+  const error = exact ? exact.value - run.goals[goal.name] : 0;
+  if (!exact || Math.abs(error) <= LEAST_SIGNAL * exact.uncertainty) return;
+  run.goalError = error;
+  run.effectivity = value / (isSigned ? error : Math.abs(error));
+}
+
+/** `refining` is the time that the refinement took to make. */
+export async function runCycle(
+  first: Plan,
+  { estimator, judge, goal }: Steering,
+  { options, ...adapted }: Refinement = {},
+  refining?: number,
+): Promise<Cycle> {
+  const methodOptions = { ...first.methodOptions, ...options };
+  const plan = { ...first, adapted, methodOptions, seconds: refining ?? first.seconds };
+  const questions = [estimator, ...(judge ? [judge] : [])].map((own) => ({ estimator: own, goal }));
+  const { computed, finished, estimates, seconds } = await answer(plan, questions);
+  for (const [k, question] of questions.entries()) await record(computed.run, plan, question, estimates[k]);
+  const verdict = estimates[estimates.length - 1];
+  return {
+    ...computed,
+    slabs: computed.slabs ?? [],
+    task: taskOf(plan, goal),
+    finished,
+    estimate: estimates[0],
+    size: computed.run.estimate === undefined ? undefined : (verdict.size ?? Math.abs(verdict.value)),
+    seconds: { refining: refining ?? 0, estimating: seconds },
+  };
+}
+
+/** A single run, with estimates if they are asked for: of the named goal, or else of every goal. */
+export async function runOnce(problem: Problem, options: EstimateOptions): Promise<Computed> {
+  checkEstimateOptions(options);
+  const planned = planRun(problem, options);
+  if (!(options.estimate ?? (options.goal ?? options.estimator) !== undefined)) return execute(planned);
+  const { goals } = planned.model;
+  const names = options.goal === undefined && goals.length > 0 ? goals.map(({ name }) => name) : [options.goal];
+  const questions = names.map((goal) => steeringFor(planned, { ...options, goal }, "estimate"));
+  const plan = questions[0].estimator.followsPlainRuns ? planned : { ...planned, adapted: {} };
+  const { computed, estimates } = await answer(plan, questions);
+  await record(computed.run, plan, questions[0], estimates[0]);
+  if (questions[0].goal)
+    computed.run.estimates = Object.fromEntries(names.map((name, k) => [name, estimates[k].value]));
+  return computed;
+}
