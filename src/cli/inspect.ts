@@ -2,6 +2,7 @@
 
 import { mkdirSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
+import { ESTIMATORS } from "../adapt/estimators.ts";
 import { EQUATIONS } from "../equations/catalogue.ts";
 import { InputError } from "../errors.ts";
 import { readMeshFile } from "../io/mesh-file.ts";
@@ -62,6 +63,7 @@ export function describeMesh(path: string): Printout {
 
 export function listAll(): Printout {
   const problems = bundledProblems();
+  const estimators = ESTIMATORS.map(({ name }) => name);
   const text = (): string => {
     const options = new Map(METHODS.flatMap((method) => Object.entries(method.options)));
     const usersOf = (name: string): string =>
@@ -88,11 +90,18 @@ export function listAll(): Printout {
         ["problem", ""],
         problems.map((name) => [name, titleOf(name)]),
       ),
+      `estimators: ${estimators.join(", ")}`,
       `papers: ${PAPERS.join(", ")}`,
     ].join("\n\n");
   };
   return {
-    json: { methods: METHODS.map(({ name }) => name), equations: Object.keys(EQUATIONS), problems, papers: PAPERS },
+    json: {
+      methods: METHODS.map(({ name }) => name),
+      equations: Object.keys(EQUATIONS),
+      problems,
+      papers: PAPERS,
+      estimators,
+    },
     text,
   };
 }

@@ -2,6 +2,7 @@
 import { InputError, SolverError } from "../errors.ts";
 import { formatNumber } from "../mesh/geometry.ts";
 import type { Problem } from "../problem/problem.ts";
+import { inPhase } from "../profile.ts";
 import { type AdaptOptions, checkSettings, planAdaptation } from "./adapt-settings.ts";
 import { type Steering, steeringFor } from "./estimate-settings.ts";
 import { type Cycle, runCycle } from "./estimation.ts";
@@ -78,10 +79,13 @@ export async function runAdaptation(problem: Problem, options: AdaptOptions): Pr
         ? ""
         : `it has taken ${cycles.length} cycles. Allow more with --cycles`;
     const started = performance.now();
-    const refinement = estimator.next ? estimator.next(cycles, tol) : markedRefinement(last, estimator, options);
+    const refinement = inPhase(
+      "mesh",
+      () => estimator.next?.(cycles, tol) ?? markedRefinement(last, estimator, options),
+    );
     if (typeof refinement === "string") return refinement;
     if (!refinement) return tol === undefined ? "" : "no indicator is above the threshold. Lower it";
-    const sizes = unknownsOf(refinement, last);
+    const sizes = inPhase("mesh", () => unknownsOf(refinement, last));
     if (isTooLarge(sizes, last, maxUnknowns))
       return `the next mesh would have ${sizes.total} unknowns. Raise --max-unknowns, or try a higher --degree`;
     const seconds = (performance.now() - started) / 1000;

@@ -4,6 +4,7 @@ import type { SlabSolution, SolvedPart, SolvedSlab } from "../methods/method.ts"
 import { withWorkspace } from "../parallel/workspace.ts";
 import type { BoundGoal } from "../problem/goals.ts";
 import type { Problem } from "../problem/problem.ts";
+import { inPhase } from "../profile.ts";
 import { checkEstimateOptions, type EstimateOptions, type Steering, steeringFor } from "./estimate-settings.ts";
 import { type ExactGoal, exactGoal } from "./exact-goal.ts";
 import { finite } from "./measures.ts";
@@ -53,7 +54,7 @@ async function answer(
   const onSlab = (solved: SolvedSlab | SolvedPart): void => {
     plan.options.onSlab?.(solved, plan);
     const started = performance.now();
-    for (const follower of followers) follower.onSlab?.(solved);
+    for (const follower of followers) inPhase("estimating", () => follower.onSlab?.(solved));
     duringRun += (performance.now() - started) / 1000;
   };
   const onStep = (info: StepInfo): void => {
@@ -65,7 +66,7 @@ async function answer(
   const finished = { slabs, times, goals: run.goals, counts: run.counts };
   const started = performance.now();
   const estimates: Estimate[] = [];
-  for (const follower of followers) estimates.push(await follower.finish(finished));
+  for (const follower of followers) estimates.push(await inPhase("estimating", () => follower.finish(finished)));
   const afterRun = (performance.now() - started) / 1000;
   run.seconds += afterRun;
   for (const { value } of estimates)
@@ -93,7 +94,7 @@ async function record(run: Run, plan: Plan, { estimator, goal }: Question, estim
   if (!exactGoals.has(goal))
     exactGoals.set(
       goal,
-      withWorkspace(plan.options, (workspace) => exactGoal(workspace, plan.model, goal)),
+      withWorkspace(plan.options, (workspace) => inPhase("measuring", () => exactGoal(workspace, plan.model, goal))),
     );
   const exact = await exactGoals.get(goal);
   const error = exact ? exact.value - run.goals[goal.name] : 0;

@@ -5,6 +5,7 @@ import { range } from "../element/cell.ts";
 import type { Refinable } from "../mesh/adaptive/refinable.ts";
 import { cellCount } from "../mesh/mesh.ts";
 import { tiedSpaceOf } from "../methods/variational/free-slabs.ts";
+import { inPhase } from "../profile.ts";
 import type { AdaptOptions } from "./adapt-settings.ts";
 import type { Cycle } from "./estimation.ts";
 
@@ -50,7 +51,7 @@ export function* uniformRefinements({ slabs, estimate, finished }: Cycle): Gener
   let meshes = slabs.map(({ refinable }) => refinable);
   let times = estimate.stepIndicators && finished.times;
   for (let cells = cellCount(meshes[0].mesh); ; ) {
-    meshes = meshes.map((own) => own.adapted(range(cellCount(own.mesh))));
+    meshes = meshes.map((own) => inPhase("mesh", () => own.adapted(range(cellCount(own.mesh)))));
     const [{ mesh }] = meshes;
     if (times && cellCount(mesh) >= cells * 2 ** mesh.dimension) {
       times = halved(times, range(times.length - 1));
