@@ -56,7 +56,7 @@ export class Assembler {
 
   /** Overwrites `residual`, which is on the heap and ordered like the matrix's rows. */
   assembleResidual(residual: Float64Array): void {
-    this.addResidual ??= this.compile(writeResidual);
+    this.addResidual ??= this.compile("residual", writeResidual);
     residual.fill(0);
     this.addResidual({ residual });
   }
@@ -65,7 +65,7 @@ export class Assembler {
   assembleJacobian(): void {
     const { rowStart, values } = this.matrix;
     if (this.addJacobian) values.fill(0);
-    this.addJacobian ??= this.compile(writeJacobian);
+    this.addJacobian ??= this.compile("jacobian", writeJacobian);
     this.addJacobian({ rowStart, values });
   }
 
@@ -80,10 +80,18 @@ export class Assembler {
     return { groups, schedules };
   }
 
-  compileOver({ groups, schedules }: Scheduled, write: (loop: CellLoop, records: Records) => void): Assemble {
+  compileOver(
+    { groups, schedules }: Scheduled,
+    write: (loop: CellLoop, records: Records) => void,
+    keyFor?: (block: number) => readonly unknown[],
+  ): Assemble {
     const { records } = this.pattern;
-    const sweeps = compileSweeps(this.slab, groups, this.functions, (loop) =>
-      write(loop, records[loop.shape.sides[0].block]),
+    const sweeps = compileSweeps(
+      this.slab,
+      groups,
+      this.functions,
+      (loop) => write(loop, records[loop.shape.sides[0].block]),
+      keyFor,
     );
     return (target) => {
       for (const [k, sweep] of sweeps.entries())
@@ -91,10 +99,18 @@ export class Assembler {
     };
   }
 
-  private compile(write: typeof writeResidual): Assemble {
+  private compile(name: string, write: typeof writeResidual): Assemble {
+    const { trial, test, fieldCount } = this.numbering;
+    const layoutOf = (block: number): unknown[] => [
+      fieldCount,
+      this.pattern.records[block].skipped,
+      [trial, test].map((space) => space.blocks[block].element.nodes),
+    ];
     const calls = this.parts.map((part) =>
-      this.compileOver(part, (loop, records) =>
-        write(loop, part.integrands[loop.shape.sides[0].block], this.numbering, records),
+      this.compileOver(
+        part,
+        (loop, records) => write(loop, part.integrands[loop.shape.sides[0].block], this.numbering, records),
+        (block) => [name, part.integrands[block].id, layoutOf(block)],
       ),
     );
     return (target) => {

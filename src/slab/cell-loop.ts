@@ -3,7 +3,6 @@ import { range } from "../element/cell.ts";
 import type { Element } from "../element/lagrange.ts";
 import { INDEX_BYTES, type Int, type KernelBuilder, REAL_BYTES, VECTOR_BYTES } from "../kernel/builder.ts";
 import { Scratch } from "../kernel/vectors.ts";
-import type { CellBlock } from "../mesh/mesh.ts";
 import { fieldOf, type Role } from "../problem/symbols.ts";
 import { add, dot, mul, norm, substitution, ZERO } from "../symbolic/algebra.ts";
 import { type Expr, type Variable, variable, variablesOf } from "../symbolic/graph.ts";
@@ -18,6 +17,15 @@ const REFERENCE_NORMAL = range(4).map((axis) => variable(`point:normal${axis}`))
 
 /** The functions that an integrand reads. "across" reads `trial`. */
 export type Functions = Partial<Record<"trial" | "inflow", FieldFunction>>;
+
+/** Finds an array on any slab, so that a kernel can serve others than the one it was written for. */
+export type ArraySource = (slab: Slab, functions: Functions) => Float64Array | Int32Array;
+
+function functionFor(role: Role, functions: Functions): FieldFunction {
+  const source = functions[role === "inflow" ? role : "trial"];
+  if (!source || role === "test") throw new Error(`This integral has no ${role} function.`);
+  return source;
+}
 
 /** Numbers that depend on the quadrature point alone. A table holds them all for one point, then for the next. */
 export class TableLayout {
@@ -55,7 +63,7 @@ interface Sampled {
 export class CellLoop {
   readonly table = new TableLayout();
   /** What the kernel reads, other than the group's own arrays, by argument name. */
-  readonly arrays: Record<string, Float64Array | Int32Array> = {};
+  readonly arrays: Record<string, ArraySource> = {};
   readonly scratch: Scratch;
   /** For each side, the cell of each lane. */
   readonly cells: readonly (readonly Int[])[];
@@ -79,7 +87,7 @@ export class CellLoop {
     this.cells = shape.sides.map((_, side) =>
       items.map((item) => kernel.loadInt(kernel.intArgument(`cells${side}`).at(item, INDEX_BYTES))),
     );
-    this.maps = shape.sides.map(({ block }, side) => this.gatherGeometry(slab.mesh.blocks[block], side));
+    this.maps = shape.sides.map(({ block }, side) => this.gatherGeometry(block, side));
     this.map = this.maps[0];
     const normal = shape.face && this.map.scaledNormal(REFERENCE_NORMAL);
     this.measure = mul(WEIGHT, normal ? norm(normal) : this.map.volumeFactor);
@@ -136,17 +144,18 @@ export class CellLoop {
     });
   }
 
-  private array(name: string, array: Float64Array | Int32Array): Int {
-    this.arrays[name] = array;
+  private array(name: string, source: ArraySource): Int {
+    this.arrays[name] = source;
     return this.kernel.intArgument(name);
   }
 
-  private gatherGeometry(block: CellBlock, side: number): CellMap {
+  private gatherGeometry(index: number, side: number): CellMap {
     const { kernel, slab } = this;
+    const block = slab.mesh.blocks[index];
     const { cell } = block;
     const [vertices, points] = [
-      this.array(`vertices${side}`, slab.onHeap(block.vertices)),
-      this.array("points", slab.points),
+      this.array(`vertices${side}`, (on) => on.onHeap(on.mesh.blocks[index].vertices)),
+      this.array("points", (on) => on.points),
     ];
     const lists = this.cells[side].map((lane) => vertices.at(lane, cell.vertices.length * INDEX_BYTES));
     const corners = cell.vertices.map((_, vertex) => {
@@ -173,8 +182,7 @@ export class CellLoop {
   private sample(leaf: Variable): Expr {
     const { role, index: field } = fieldOf(leaf) as { role: Role; index: number };
     const side = Number(role === "across");
-    const source = this.functions[role === "inflow" ? role : "trial"];
-    if (!source || role === "test") throw new Error(`This integral has no ${role} function.`);
+    const source = functionFor(role, this.functions);
     const { element } = source.space.blocks[this.shape.sides[side].block];
     const sampled = this.sampled.get(role) ?? { role, side, source, element, wanted: new Map() };
     this.sampled.set(role, sampled);
@@ -199,8 +207,11 @@ export class CellLoop {
     const needs = [...wanted].filter(([leaf]) => used.has(leaf));
     if (needs.length === 0) return () => [];
     const fields = [...new Set(needs.map(([, { field }]) => field))];
-    const nodes = this.array(`${role}Nodes`, this.slab.onHeap(source.space.blocks[this.shape.sides[side].block].nodes));
-    const values = this.array(`${role}Values`, source.values);
+    const { block } = this.shape.sides[side];
+    const nodes = this.array(`${role}Nodes`, (on, given) =>
+      on.onHeap(functionFor(role, given).space.blocks[block].nodes),
+    );
+    const values = this.array(`${role}Values`, (_on, given) => functionFor(role, given).values);
     const lists = this.cells[side].map((lane) => nodes.at(lane, element.size * INDEX_BYTES));
     const local = this.reserveVectors(element.size * fields.length);
     const slotsOf = (node: Int): Int => local.at(node, fields.length * VECTOR_BYTES);

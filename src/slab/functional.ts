@@ -2,7 +2,7 @@ import { REAL_BYTES } from "../kernel/builder.ts";
 import { compensatedSum } from "../linalg/summation.ts";
 import { add, max, mul } from "../symbolic/algebra.ts";
 import { type Expr, isZero } from "../symbolic/graph.ts";
-import type { Functions } from "./cell-loop.ts";
+import type { CellLoop, Functions } from "./cell-loop.ts";
 import { type Group, groupsOf, type QuadratureDegrees, type Region } from "./regions.ts";
 import type { Slab } from "./slab.ts";
 import { chunkSize, compileSweeps } from "./sweep.ts";
@@ -21,7 +21,7 @@ function compileItems(
 ): (group: number) => Float64Array {
   const { heap } = slab.workspace;
   const width = reductions.length;
-  const sweeps = compileSweeps(slab, groups, functions, (loop) => {
+  const write = (loop: CellLoop): void => {
     const { kernel, toReference } = loop;
     const terms = reductions.map((term) =>
       "integral" in term ? mul(loop.measure, toReference(term.integral)) : toReference(term.maximum),
@@ -33,7 +33,11 @@ function compileItems(
     });
     const rows = loop.items.map((item) => kernel.intArgument("perItem").at(item, width * REAL_BYTES));
     for (const [k, total] of totals.entries()) kernel.scatter(rows, k * REAL_BYTES, total.get());
-  });
+  };
+  const key = reductions.map((term) =>
+    "integral" in term ? ["integral", term.integral.id] : ["maximum", term.maximum.id],
+  );
+  const sweeps = compileSweeps(slab, groups, functions, write, () => key);
   const schedules = groups.map((group) => ({
     cells: group.sides.map((side) => heap.copyInt32(side.cells)),
     chunk: chunkSize(group, OPERATIONS_PER_POINT),

@@ -36,8 +36,22 @@ function trialDerivatives(coefficients: readonly Expr[]): { trials: Variable[]; 
   return { trials, derivatives: jacobian(coefficients, trials) };
 }
 
-export function linearityOf(integrands: readonly Expr[]): { isLinear: boolean; hasConstantJacobian: boolean } {
-  const coefficients = integrands.flatMap((integrand) => testCoefficients(integrand).coefficients);
+type Linearity = Record<"isLinear" | "hasConstantJacobian", boolean>;
+
+/** A form on many small meshes asks again and again. */
+const linearities = new WeakMap<Expr, Linearity>();
+
+export function linearityOf(integrands: readonly Expr[]): Linearity {
+  const each = integrands.map((integrand) => linearities.get(integrand) ?? findLinearity(integrand));
+  for (const [k, integrand] of integrands.entries()) linearities.set(integrand, each[k]);
+  return {
+    isLinear: each.every((own) => own.isLinear),
+    hasConstantJacobian: each.every((own) => own.hasConstantJacobian),
+  };
+}
+
+function findLinearity(integrand: Expr): Linearity {
+  const { coefficients } = testCoefficients(integrand);
   const isLinear = isAffine(coefficients, isTrial);
   const changes = (leaf: Variable): boolean =>
     fieldOf(leaf) !== undefined || leaf === TIME || leaf === CELL_CENTRE[TIME_AXIS];

@@ -1,4 +1,5 @@
 import { KernelBuilder, LANES } from "../kernel/builder.ts";
+import { writtenOnce } from "../kernel/reuse.ts";
 import { type Arguments, launcher } from "../parallel/launch.ts";
 import { inPhase } from "../profile.ts";
 import { CellLoop, type Functions } from "./cell-loop.ts";
@@ -25,30 +26,51 @@ export function chunkSize(group: Group, operationsPerPoint: number): number {
 /** Runs a kernel over one group, with the arguments that its body asked for. */
 export type Sweep = (schedule: Schedule, values: Arguments) => void;
 
-/** Compiles one kernel for all groups of the same blocks, and returns a sweep per group. `write` is its body. */
+/** All that a cell loop writes into its code of the slab, the group and the functions. */
+function traitsOf(slab: Slab, { sides, weights, face }: Group, functions: Functions): unknown[] {
+  const ofSides = sides.map(({ block }) => [
+    block,
+    slab.mesh.blocks[block].cell.factors,
+    slab.vanishingTerms(slab.mesh.blocks[block]),
+    [functions.trial, functions.inflow].map((own) => own && [own.fieldCount, own.space.blocks[block].element.nodes]),
+  ]);
+  return [slab.axes, weights.length, Boolean(face), ofSides];
+}
+
+/**
+ * Compiles one kernel for all groups of the same blocks, and returns a sweep per group. `write` is its body. If `keyFor`
+ * tells that body apart from all others on a block, the kernel is kept for other slabs of the same kind.
+ */
 export function compileSweeps(
   slab: Slab,
   groups: readonly Group[],
   functions: Functions,
   write: (loop: CellLoop) => void,
+  keyFor?: (block: number) => readonly unknown[],
 ): Sweep[] {
   const { workspace } = slab;
   const keyOf = (group: Group): string => group.sides.map((side) => side.block).join();
-  const compile = (shape: Group): ((group: Group) => Sweep) => {
+  const writeFor = (shape: Group) => {
     const kernel = new KernelBuilder();
-    const loop = kernel.loop(kernel.begin, kernel.end, LANES, (first) => {
+    const { arrays, table, scratch } = kernel.loop(kernel.begin, kernel.end, LANES, (first) => {
       const cells = new CellLoop(kernel, kernel.lanesFrom(first), slab, shape, functions);
       write(cells);
       return cells;
     });
-    const launch = launcher(workspace, kernel.compile());
+    return { kernel: kernel.compile(), arrays, table, scratch };
+  };
+  const compile = (shape: Group): ((group: Group) => Sweep) => {
+    const key = keyFor && [keyFor(shape.sides[0].block), traitsOf(slab, shape, functions)];
+    const loop = key ? writtenOnce(workspace.heap, key, () => writeFor(shape)) : writeFor(shape);
+    const launch = launcher(workspace, loop.kernel);
+    const arrays = Object.fromEntries(Object.entries(loop.arrays).map(([name, find]) => [name, find(slab, functions)]));
     const scratch = loop.scratch.allocate(workspace.heap, workspace.threadLimit);
     return (group) => {
       const pointCount = group.weights.length;
       const table = workspace.heap.float64(pointCount * loop.table.width);
       loop.table.fill(table, group);
       const fixed = {
-        ...loop.arrays,
+        ...arrays,
         ...scratch,
         table,
         pointCount,
