@@ -1,12 +1,14 @@
 export { acoustics } from "./equations/acoustics.ts";
 export { advectionDiffusion } from "./equations/advection-diffusion.ts";
 export { burgers } from "./equations/burgers.ts";
+export { detonation } from "./equations/detonation.ts";
 export { euler } from "./equations/euler.ts";
 export { idealMhd } from "./equations/ideal-mhd.ts";
 export { pLaplace } from "./equations/p-laplace.ts";
 export { eulerRiemann } from "./equations/riemann/euler.ts";
 export { shallowWaterRiemann } from "./equations/riemann/shallow-water.ts";
 export { shallowWater } from "./equations/shallow-water.ts";
+export { zndWave } from "./equations/znd-wave.ts";
 export { InputError, SolverError } from "./errors.ts";
 export { meshFile } from "./io/mesh-file.ts";
 export type { Solution } from "./library/solution.ts";
