@@ -1,8 +1,14 @@
 import { cartesianProduct, type Face, type ReferenceCell, range, referenceCell } from "./cell.ts";
 import { type SimplexBasis, simplexBasis } from "./simplex-basis.ts";
 
+function keyOf(bases: readonly SimplexBasis[]): string {
+  return bases.map((basis) => basis.key).join();
+}
+
 /** The product of one Lagrange basis per factor of the cell: P_k on a simplex, Q_k on a cube, and all between. */
 export class Element {
+  /** Tells it from every other element. */
+  readonly key: string;
   readonly cell: ReferenceCell;
   readonly degrees: readonly number[];
   readonly nodes: readonly (readonly number[])[];
@@ -11,6 +17,7 @@ export class Element {
   private readonly numbers: Map<string, number>;
 
   constructor(readonly bases: readonly SimplexBasis[]) {
+    this.key = keyOf(bases);
     this.cell = referenceCell(bases.map((basis) => basis.nodes[0].length));
     this.degrees = bases.map((basis) => basis.degree);
     this.nodes = cartesianProduct(bases.map((basis) => basis.nodes)).map((parts) => parts.flat());
@@ -65,7 +72,8 @@ export class Element {
     return values;
   }
 
-  private splitAxes(axes: readonly number[]): number[][] {
+  /** For each factor, those of the axes that are its own, counted from its first. */
+  splitAxes(axes: readonly number[]): number[][] {
     let end = 0;
     return this.cell.factors.map((size) => {
       const first = end;
@@ -77,10 +85,14 @@ export class Element {
 
 const elements = new Map<string, Element>();
 
+/** Equal bases give the same object. */
+export function productElement(bases: readonly SimplexBasis[]): Element {
+  const element = elements.get(keyOf(bases)) ?? new Element(bases);
+  elements.set(element.key, element);
+  return element;
+}
+
 /** The element of one degree in every factor. At degree 1 its nodes are the cell's vertices, in their order. */
 export function lagrangeElement(cell: ReferenceCell, degree: number): Element {
-  const key = `${cell.name} ${degree}`;
-  const element = elements.get(key) ?? new Element(cell.factors.map((size) => simplexBasis(size, degree)));
-  elements.set(key, element);
-  return element;
+  return productElement(cell.factors.map((size) => simplexBasis(size, degree)));
 }

@@ -34,8 +34,7 @@ function collapsedRule(dimension: number, degree: number): WeightedPoint[] {
   );
 }
 
-/** A rule with positive weights that is exact for the given degree in each factor of the cell. */
-export function quadrature(cell: ReferenceCell, degrees: readonly number[]): Quadrature {
+function productRule(cell: ReferenceCell, degrees: readonly number[]): Quadrature {
   const rules = cell.factors.map((size, factor) =>
     size > 1 && degrees[factor] === 2 ? vertexRule(size) : collapsedRule(size, degrees[factor]),
   );
@@ -46,16 +45,55 @@ export function quadrature(cell: ReferenceCell, degrees: readonly number[]): Qua
   };
 }
 
+type FaceQuadrature = Quadrature & { facePoints: Quadrature["points"] };
+const cellRules = new Map<string, Quadrature>();
+const faceRules = new Map<string, FaceQuadrature>();
+
+/** A rule with positive weights that is exact for the given degree in each factor of the cell. It is made once. */
+export function quadrature(cell: ReferenceCell, degrees: readonly number[]): Quadrature {
+  const key = `${cell.factors} ${degrees}`;
+  const rule = cellRules.get(key) ?? productRule(cell, degrees);
+  cellRules.set(key, rule);
+  return rule;
+}
+
 /** A rule on one face, with `points` in the cell's coordinates. `degrees` are those of the cell's factors. */
-export function faceQuadrature(
-  cell: ReferenceCell,
-  face: Face,
-  degrees: readonly number[],
-): Quadrature & { facePoints: Quadrature["points"] } {
-  const rule = quadrature(face.cell, cell.factors[face.factor] === 1 ? degrees.toSpliced(face.factor, 1) : degrees);
-  return {
-    points: rule.points.map((point) => embedPoint(cell, face.cell, face.vertices, point)),
-    weights: rule.weights,
-    facePoints: rule.points,
+export function faceQuadrature(cell: ReferenceCell, face: Face, degrees: readonly number[]): FaceQuadrature {
+  const key = `${cell.factors} ${face.vertices} ${degrees}`;
+  const own = quadrature(face.cell, cell.factors[face.factor] === 1 ? degrees.toSpliced(face.factor, 1) : degrees);
+  const rule = faceRules.get(key) ?? {
+    points: own.points.map((point) => embedPoint(cell, face.cell, face.vertices, point)),
+    weights: own.weights,
+    facePoints: own.points,
   };
+  faceRules.set(key, rule);
+  return rule;
+}
+
+/** Points that are this close differ only by the round-off of being carried into a face. */
+const SAME_COORDINATE = 1e-14;
+type Points = Quadrature["points"];
+const knownFactors = new WeakMap<Points, Points[] | undefined>();
+
+function splitPoints(cell: ReferenceCell, points: Points): Points[] | undefined {
+  const agree = (a: readonly number[], b: readonly number[], from = 0): boolean =>
+    a.every((coordinate, axis) => axis < from || Math.abs(coordinate - b[axis]) < SAME_COORDINATE);
+  let [stride, end] = [1, 0];
+  const factors = cell.factors.map((size) => {
+    end += size;
+    const own: number[][] = [];
+    for (let at = 0; at < points.length && agree(points[at], points[0], end); at += stride)
+      own.push(points[at].slice(end - size, end));
+    stride *= own.length;
+    return own;
+  });
+  const isProduct =
+    stride === points.length && cartesianProduct(factors).every((own, k) => agree(own.flat(), points[k]));
+  return isProduct ? factors : undefined;
+}
+
+/** The points in each factor of the cell, if the given ones are their product. */
+export function factorPoints(cell: ReferenceCell, points: Points): Points[] | undefined {
+  if (!knownFactors.has(points)) knownFactors.set(points, splitPoints(cell, points));
+  return knownFactors.get(points);
 }

@@ -7,6 +7,8 @@ export type NodeFamily = "lobatto" | "radau";
 
 /** Lagrange polynomials on one simplex. */
 export interface SimplexBasis {
+  /** Tells it from every other basis. */
+  readonly key: string;
   readonly degree: number;
   /** For each node, whole barycentric coordinates that sum to the degree. They say on which face it lies. */
   readonly lattice: readonly (readonly number[])[];
@@ -48,7 +50,7 @@ function monomial(weights: readonly number[], powers: readonly number[], axes: r
   return lowered(axes[0] + 1) - lowered(0);
 }
 
-function buildBasis(dimension: number, degree: number, family: NodeFamily): SimplexBasis {
+function buildBasis(dimension: number, degree: number, family: NodeFamily, key: string): SimplexBasis {
   const lattice = latticeOf(dimension, degree);
   const lobatto = range(degree + 1).map(lobattoPoints);
   const nodes =
@@ -68,14 +70,14 @@ function buildBasis(dimension: number, degree: number, family: NodeFamily): Simp
     });
     return values;
   };
-  return { degree, lattice, nodes, evaluate };
+  return { key, degree, lattice, nodes, evaluate };
 }
 
 const bases = new Map<string, SimplexBasis>();
 
 export function simplexBasis(dimension: number, degree: number, family: NodeFamily = "lobatto"): SimplexBasis {
   const key = `${dimension} ${degree} ${family}`;
-  const basis = bases.get(key) ?? buildBasis(dimension, degree, family);
+  const basis = bases.get(key) ?? buildBasis(dimension, degree, family, key);
   bases.set(key, basis);
   return basis;
 }

@@ -1,5 +1,6 @@
-const KEPT_MODULES = 64;
-const recent = new Map<string, WebAssembly.Module>();
+import { Recent } from "./recent.ts";
+
+const recent = new Recent<WebAssembly.Module>(64);
 
 /** Compiles a module, or returns a recent one with the same bytes, which the engine has already optimised. */
 export function compileModule(bytes: Uint8Array<ArrayBuffer>): WebAssembly.Module {
@@ -7,11 +8,7 @@ export function compileModule(bytes: Uint8Array<ArrayBuffer>): WebAssembly.Modul
   for (let at = 0; at < bytes.length; at += 8192) {
     key += String.fromCharCode.apply(null, bytes.subarray(at, at + 8192) as unknown as number[]);
   }
-  const module = recent.get(key) ?? new WebAssembly.Module(bytes);
-  recent.delete(key);
-  recent.set(key, module);
-  if (recent.size > KEPT_MODULES) recent.delete(recent.keys().next().value as string);
-  return module;
+  return recent.get(key, () => new WebAssembly.Module(bytes));
 }
 
 /** The module of a `kernels.generated.ts`, compiled on first use. */

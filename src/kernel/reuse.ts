@@ -1,18 +1,12 @@
-// Writing a kernel takes far longer than running it on a small mesh, so runs on many meshes write each one once.
-import type { Heap } from "./heap.ts";
+// Writing a kernel takes far longer than running it on a small mesh, so a process writes each one once.
+import { Recent } from "./recent.ts";
 
-const KEPT_KERNELS = 96;
-/** By heap, which passes from run to run: what a kernel's writer still refers to must not keep a memory alive. */
-const written = new WeakMap<Heap, Map<string, unknown>>();
+const written = new Recent<unknown>(128);
 
-/** `key` must tell apart all that `write` could make. An expression stands in it by its id. */
-export function writtenOnce<Written>(heap: Heap, key: readonly unknown[], write: () => Written): Written {
-  const recent = written.get(heap) ?? new Map<string, unknown>();
-  written.set(heap, recent);
-  const text = JSON.stringify(key);
-  const result = (recent.get(text) as Written | undefined) ?? write();
-  recent.delete(text);
-  recent.set(text, result);
-  if (recent.size > KEPT_KERNELS) recent.delete(recent.keys().next().value as string);
-  return result;
+/**
+ * `key` must tell apart all that `write` could make. An expression stands in it by its id. The result outlives the run,
+ * so it must not refer to the run's memory, even from a closure.
+ */
+export function writtenOnce<Written>(key: readonly unknown[], write: () => Written): Written {
+  return written.get(JSON.stringify(key), write) as Written;
 }

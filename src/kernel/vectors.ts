@@ -41,7 +41,7 @@ export class Vectors {
 }
 
 export class Scratch {
-  private byteCount = 0;
+  byteCount = 0;
 
   constructor(private readonly kernel: KernelBuilder) {}
 
@@ -54,7 +54,11 @@ export class Scratch {
 
   /** The arguments that the finished kernel needs for what it has reserved. */
   allocate(heap: Heap, threads: number): { scratch: Uint8Array; scratchBytes: number } {
-    const scratchBytes = this.byteCount + PADDING_BYTES;
-    return { scratch: heap.bytes(scratchBytes * threads), scratchBytes };
+    return allocateScratch(heap, threads, this.byteCount);
   }
+}
+
+export function allocateScratch(heap: Heap, threads: number, byteCount: number): ReturnType<Scratch["allocate"]> {
+  const scratchBytes = byteCount + PADDING_BYTES;
+  return { scratch: heap.bytes(scratchBytes * threads), scratchBytes };
 }

@@ -36,7 +36,7 @@ export function compilePointwise(
   const key = ["pointwise", ...[outputs, inputs].map((exprs) => exprs.map(({ id }) => id))];
   const launch = launcher(
     workspace,
-    writtenOnce(workspace.heap, key, () => writePointwise(outputs, inputs)),
+    writtenOnce(key, () => writePointwise(outputs, inputs)),
   );
   return (count, from, to) => launch(0, count, POINTS_PER_CHUNK, { inputs: from, outputs: to });
 }

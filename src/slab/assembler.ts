@@ -104,7 +104,7 @@ export class Assembler {
     const layoutOf = (block: number): unknown[] => [
       fieldCount,
       this.pattern.records[block].skipped,
-      [trial, test].map((space) => space.blocks[block].element.nodes),
+      [trial, test].map((space) => space.blocks[block].element.key),
     ];
     const calls = this.parts.map((part) =>
       this.compileOver(

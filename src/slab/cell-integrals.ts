@@ -7,9 +7,7 @@ import { add, dot, mul, ZERO } from "../symbolic/algebra.ts";
 import { type Expr, isZero } from "../symbolic/graph.ts";
 import type { CellLoop } from "./cell-loop.ts";
 import { jacobianWeights, type PullBack, residualWeights } from "./integrand.ts";
-
-/** Sums that fit in the processor's vector registers beside their operands. */
-export const TILE_SUMS = 10;
+import { entryOf, type Tensor, TILE_SUMS } from "./sum-factorisation.ts";
 
 function pullBackOf(loop: CellLoop, element: Element): PullBack {
   return (axes) => loop.map.pullBack(element, axes);
@@ -19,8 +17,14 @@ function weightedIn(loop: CellLoop): (coefficient: Expr) => Expr {
   return (coefficient) => mul(loop.measure, loop.toReference(coefficient));
 }
 
-/** Stores the expressions at every point. The result reads them back, for one point. */
-function storeAtPoints(loop: CellLoop, exprs: readonly Expr[]): (point: Int) => (expr: Expr) => Expr {
+interface Stored {
+  /** Reads the expressions back, for one point. */
+  readerAt(point: Int): (expr: Expr) => Expr;
+  /** Of an expression that is not zero. */
+  tensorOf(expr: Expr): Tensor;
+}
+
+function storeAtPoints(loop: CellLoop, exprs: readonly Expr[]): Stored {
   const { kernel } = loop;
   const distinct = [...new Set(exprs)].filter((expr) => !isZero(expr));
   const stored = loop.reserveVectors(loop.shape.weights.length * distinct.length);
@@ -29,9 +33,12 @@ function storeAtPoints(loop: CellLoop, exprs: readonly Expr[]): (point: Int) => 
     const row = rowAt(point);
     for (const [k, value] of values.entries()) kernel.store(row.at(k, VECTOR_BYTES), value);
   });
-  return (point) => {
-    const row = rowAt(point);
-    return (expr) => (isZero(expr) ? ZERO : kernel.load(row.at(distinct.indexOf(expr), VECTOR_BYTES)));
+  return {
+    readerAt(point) {
+      const row = rowAt(point);
+      return (expr) => (isZero(expr) ? ZERO : kernel.load(row.at(distinct.indexOf(expr), VECTOR_BYTES)));
+    },
+    tensorOf: (expr) => ({ address: stored.at(distinct.indexOf(expr), VECTOR_BYTES), stride: distinct.length }),
   };
 }
 
@@ -98,11 +105,23 @@ export function forEachResidualTile(
   take: (tile: Tile) => void,
 ): void {
   const { slots, weights } = residualWeights(integrand, pullBackOf(loop, test), weightedIn(loop));
-  const readerAt = storeAtPoints(loop, weights);
+  const { readerAt, tensorOf } = storeAtPoints(loop, weights);
+  const fields = range(fieldCount);
+  const factorisation = loop.factorisation(test);
+  if (factorisation) {
+    const totals = fields.map((field) => {
+      const own = range(slots.length).filter((s) => slots[s].field === field && !isZero(weights[s]));
+      const terms = own.map((s) => ({ values: tensorOf(weights[s]), test: test.splitAxes(slots[s].axes) }));
+      return terms.length > 0 ? factorisation.integrate(test, terms) : undefined;
+    });
+    loop.kernel.loop(0, test.size, 1, (firstNode) =>
+      take({ firstNode, sums: [totals.map((total) => (total ? loop.kernel.load(entryOf(total, firstNode)) : ZERO))] }),
+    );
+    return;
+  }
   const derivatives = [...new Map(slots.map(({ axes }) => [axes.join(), axes])).values()];
   const weightOf = (axes: readonly number[], field: number): Expr =>
     weights[slots.findIndex((slot) => slot.field === field && slot.axes.join() === axes.join())] ?? ZERO;
-  const fields = range(fieldCount);
   const weightsAt = (point: Int): Expr[][] => {
     const read = readerAt(point);
     return derivatives.map((axes) => fields.map((field) => read(weightOf(axes, field))));
@@ -131,8 +150,8 @@ export function forEachJacobianTile(
   const pullBacks = { test: pullBackOf(loop, test), trial: pullBackOf(loop, trial) };
   const { rows, columns, couplings } = jacobianWeights(integrand, pullBacks, weightedIn(loop));
   if (rows.length === 0 || columnCount === 0) return;
-  const readerAt = storeAtPoints(loop, couplings.flat());
-  const trialOffsets = columns.map(({ axes }) => loop.basisOffset(trial, axes) + skipped * REAL_BYTES);
+  const { readerAt, tensorOf } = storeAtPoints(loop, couplings.flat());
+  const factorisation = loop.factorisation(trial.size > test.size ? trial : test);
 
   for (const rowField of fieldsOf(rows)) {
     const own = range(rows.length).filter((s) => rows[s].field === rowField && !couplings[s].every(isZero));
@@ -140,6 +159,24 @@ export function forEachJacobianTile(
       own.some((s) => columns.some((slot, c) => slot.field === field && !isZero(couplings[s][c]))),
     );
     if (fields.length === 0) continue;
+    if (factorisation) {
+      for (const field of fields) {
+        const terms = own.flatMap((s) =>
+          range(columns.length)
+            .filter((c) => columns[c].field === field && !isZero(couplings[s][c]))
+            .map((c) => ({
+              values: tensorOf(couplings[s][c]),
+              test: test.splitAxes(rows[s].axes),
+              trial: trial.splitAxes(columns[c].axes),
+            })),
+        );
+        factorisation.forEachBlock(test, trial, skipped, terms, (firstNode, firstColumn, sums) =>
+          take({ firstNode, sums, rowField, firstColumn, fields: [field] }),
+        );
+      }
+      continue;
+    }
+    const trialOffsets = columns.map(({ axes }) => loop.basisOffset(trial, axes) + skipped * REAL_BYTES);
     const nodes = panelNodes(test, columnCount, fields.length);
     const width = nodes * fields.length;
     const panel = loop.reserveVectors(loop.shape.weights.length * own.length * width);

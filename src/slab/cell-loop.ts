@@ -1,61 +1,42 @@
 // The part that all of the assembler's kernels share: gather two cells, and evaluate expressions at their points.
 import { range } from "../element/cell.ts";
 import type { Element } from "../element/lagrange.ts";
+import { factorPoints } from "../element/quadrature.ts";
 import { INDEX_BYTES, type Int, type KernelBuilder, REAL_BYTES, VECTOR_BYTES } from "../kernel/builder.ts";
 import { Scratch } from "../kernel/vectors.ts";
+import type { CellBlock } from "../mesh/mesh.ts";
 import { fieldOf, type Role } from "../problem/symbols.ts";
 import { add, dot, mul, norm, substitution, ZERO } from "../symbolic/algebra.ts";
 import { type Expr, type Variable, variable, variablesOf } from "../symbolic/graph.ts";
 import { CellMap } from "./cell-map.ts";
 import type { Group } from "./regions.ts";
 import { type FieldFunction, mixedDifferences, type Slab } from "./slab.ts";
+import { entryOf, SumFactorisation } from "./sum-factorisation.ts";
+import { TableLayout } from "./tables.ts";
 
 /** A loop over this many nodes, or fewer, is written out. */
 const UNROLLED_NODES = 8;
+/** Smaller elements gain nothing from sum factorisation. */
+const LEAST_FACTORISED_NODES = 9;
 const WEIGHT = variable("point:weight");
 const REFERENCE_NORMAL = range(4).map((axis) => variable(`point:normal${axis}`));
 
 /** The functions that an integrand reads. "across" reads `trial`. */
 export type Functions = Partial<Record<"trial" | "inflow", FieldFunction>>;
 
-/** Finds an array on any slab, so that a kernel can serve others than the one it was written for. */
-export type ArraySource = (slab: Slab, functions: Functions) => Float64Array | Int32Array;
-
-function functionFor(role: Role, functions: Functions): FieldFunction {
-  const source = functions[role === "inflow" ? role : "trial"];
-  if (!source || role === "test") throw new Error(`This integral has no ${role} function.`);
-  return source;
-}
-
-/** Numbers that depend on the quadrature point alone. A table holds them all for one point, then for the next. */
-export class TableLayout {
-  width = 0;
-  private readonly columns = new Map<
-    string,
-    { offset: number; at: (group: Group, point: number) => readonly number[] }
-  >();
-
-  /** The byte offset of a run of `length` numbers within a point's row. */
-  offsetOf(key: string, length: number, at: (group: Group, point: number) => readonly number[]): number {
-    if (!this.columns.has(key)) {
-      this.columns.set(key, { offset: this.width, at });
-      this.width += length;
-    }
-    return (this.columns.get(key)?.offset as number) * REAL_BYTES;
-  }
-
-  fill(table: Float64Array, group: Group): void {
-    for (const point of group.weights.keys()) {
-      for (const { offset, at } of this.columns.values()) table.set(at(group, point), point * this.width + offset);
-    }
-  }
+/** Where a run keeps an array that a kernel reads. `side` counts the sides of the group. */
+export interface Input {
+  readonly what: "points" | "vertices" | "nodes" | "values";
+  readonly side: number;
+  readonly of?: keyof Functions;
 }
 
 /** One function on the two cells, and which of its derivatives along reference axes are wanted. */
 interface Sampled {
   readonly role: Role;
   readonly side: number;
-  readonly source: FieldFunction;
+  readonly of: keyof Functions;
+  readonly fieldCount: number;
   readonly element: Element;
   readonly wanted: Map<Variable, { field: number; axes: readonly number[] }>;
 }
@@ -63,7 +44,7 @@ interface Sampled {
 export class CellLoop {
   readonly table = new TableLayout();
   /** What the kernel reads, other than the group's own arrays, by argument name. */
-  readonly arrays: Record<string, ArraySource> = {};
+  readonly inputs = new Map<string, Input>();
   readonly scratch: Scratch;
   /** For each side, the cell of each lane. */
   readonly cells: readonly (readonly Int[])[];
@@ -87,7 +68,7 @@ export class CellLoop {
     this.cells = shape.sides.map((_, side) =>
       items.map((item) => kernel.loadInt(kernel.intArgument(`cells${side}`).at(item, INDEX_BYTES))),
     );
-    this.maps = shape.sides.map(({ block }, side) => this.gatherGeometry(block, side));
+    this.maps = shape.sides.map(({ block }, side) => this.gatherGeometry(slab.mesh.blocks[block], side));
     this.map = this.maps[0];
     const normal = shape.face && this.map.scaledNormal(REFERENCE_NORMAL);
     this.measure = mul(WEIGHT, normal ? norm(normal) : this.map.volumeFactor);
@@ -104,10 +85,14 @@ export class CellLoop {
 
   /** Where a derivative of each of an element's shape functions stands in a point's row of the table. */
   basisOffset(element: Element, axes: readonly number[], side = 0): number {
-    const key = `${side} ${element.nodes.join(";")} ${axes}`;
-    return this.table.offsetOf(key, element.size, (group, point) =>
-      element.evaluate(group.sides[side].points[point], axes),
-    );
+    return this.table.shapes(element, axes, side);
+  }
+
+  /** For an element on the cells themselves, if summing one factor after the other is possible and pays. */
+  factorisation(element: Element): SumFactorisation | undefined {
+    if (element.size < LEAST_FACTORISED_NODES || element.bases.length === 1) return undefined;
+    const counts = factorPoints(element.cell, this.shape.sides[0].points)?.map((points) => points.length);
+    return counts && new SumFactorisation(this.kernel, this.scratch, this.table, counts);
   }
 
   forEachRow(body: (point: Int, row: Int) => void): void {
@@ -122,20 +107,15 @@ export class CellLoop {
     const { kernel, table } = this;
     const used = new Set(variablesOf(exprs));
     const samplers = [...this.sampled.values()].map((sampled) => this.gatherValues(sampled, used));
-    const columns = new Map<Variable, number>([
-      [WEIGHT, table.offsetOf("weight", 1, (group, point) => [group.weights[point]])],
-    ]);
-    const addColumns = (key: string, leaves: readonly Variable[], at: Parameters<TableLayout["offsetOf"]>[2]): void => {
-      const offset = table.offsetOf(key, leaves.length, at);
+    const columns = new Map<Variable, number>([[WEIGHT, table.weight()]]);
+    const addColumns = (leaves: readonly Variable[], offset: number): void => {
       for (const [axis, leaf] of leaves.entries()) columns.set(leaf, offset + axis * REAL_BYTES);
     };
-    for (const [side, { reference }] of this.maps.entries()) {
-      addColumns(`point ${side}`, reference, (group, point) => group.sides[side].points[point]);
-    }
-    if (this.shape.face) addColumns("normal", REFERENCE_NORMAL, (group) => group.face?.normal ?? []);
+    for (const [side, { reference }] of this.maps.entries()) addColumns(reference, table.point(side, reference.length));
+    if (this.shape.face) addColumns(REFERENCE_NORMAL, table.normal(REFERENCE_NORMAL.length));
 
     this.forEachRow((point, row) => {
-      const samples = new Map(samplers.flatMap((sampler) => sampler(row)));
+      const samples = new Map(samplers.flatMap((sampler) => sampler(row, point)));
       const atPoint = substitution((leaf) => {
         const offset = columns.get(leaf);
         return offset === undefined ? samples.get(leaf) : kernel.broadcast(row.plus(offset));
@@ -144,18 +124,17 @@ export class CellLoop {
     });
   }
 
-  private array(name: string, source: ArraySource): Int {
-    this.arrays[name] = source;
+  private array(name: string, input: Input): Int {
+    this.inputs.set(name, input);
     return this.kernel.intArgument(name);
   }
 
-  private gatherGeometry(index: number, side: number): CellMap {
+  private gatherGeometry(block: CellBlock, side: number): CellMap {
     const { kernel, slab } = this;
-    const block = slab.mesh.blocks[index];
     const { cell } = block;
     const [vertices, points] = [
-      this.array(`vertices${side}`, (on) => on.onHeap(on.mesh.blocks[index].vertices)),
-      this.array("points", (on) => on.points),
+      this.array(`vertices${side}`, { what: "vertices", side }),
+      this.array("points", { what: "points", side }),
     ];
     const lists = this.cells[side].map((lane) => vertices.at(lane, cell.vertices.length * INDEX_BYTES));
     const corners = cell.vertices.map((_, vertex) => {
@@ -182,9 +161,18 @@ export class CellLoop {
   private sample(leaf: Variable): Expr {
     const { role, index: field } = fieldOf(leaf) as { role: Role; index: number };
     const side = Number(role === "across");
-    const source = functionFor(role, this.functions);
+    const of = role === "inflow" ? role : "trial";
+    const source = this.functions[of];
+    if (!source || role === "test") throw new Error(`This integral has no ${role} function.`);
     const { element } = source.space.blocks[this.shape.sides[side].block];
-    const sampled = this.sampled.get(role) ?? { role, side, source, element, wanted: new Map() };
+    const sampled = this.sampled.get(role) ?? {
+      role,
+      side,
+      of,
+      fieldCount: source.fieldCount,
+      element,
+      wanted: new Map(),
+    };
     this.sampled.set(role, sampled);
     const terms = this.maps[side].pullBack(element, leaf.axes ?? []);
     const derivatives = terms.map(({ axes }) => {
@@ -200,29 +188,36 @@ export class CellLoop {
 
   /** Copies a function's nodal values side by side, and returns what sums them at one point. */
   private gatherValues(
-    { role, side, source, element, wanted }: Sampled,
+    { role, side, of, fieldCount, element, wanted }: Sampled,
     used: Set<Variable>,
-  ): (row: Int) => [Variable, Expr][] {
+  ): (row: Int, point: Int) => [Variable, Expr][] {
     const { kernel } = this;
     const needs = [...wanted].filter(([leaf]) => used.has(leaf));
     if (needs.length === 0) return () => [];
     const fields = [...new Set(needs.map(([, { field }]) => field))];
-    const { block } = this.shape.sides[side];
-    const nodes = this.array(`${role}Nodes`, (on, given) =>
-      on.onHeap(functionFor(role, given).space.blocks[block].nodes),
-    );
-    const values = this.array(`${role}Values`, (_on, given) => functionFor(role, given).values);
+    const nodes = this.array(`${role}Nodes`, { what: "nodes", side, of });
+    const values = this.array(`${role}Values`, { what: "values", side, of });
     const lists = this.cells[side].map((lane) => nodes.at(lane, element.size * INDEX_BYTES));
     const local = this.reserveVectors(element.size * fields.length);
     const slotsOf = (node: Int): Int => local.at(node, fields.length * VECTOR_BYTES);
     kernel.repeat(element.size, 1, UNROLLED_NODES, (node) => {
       const addresses = lists.map((list) =>
-        values.at(kernel.loadInt(list.at(node, INDEX_BYTES)), source.fieldCount * REAL_BYTES),
+        values.at(kernel.loadInt(list.at(node, INDEX_BYTES)), fieldCount * REAL_BYTES),
       );
       const slots = slotsOf(node);
       for (const [slot, field] of fields.entries())
         kernel.store(slots.at(slot, VECTOR_BYTES), kernel.gather(addresses, field * REAL_BYTES));
     });
+    const factorisation = side === 0 ? this.factorisation(element) : undefined;
+    if (factorisation) {
+      const atPoints = fields.flatMap((field, slot) => {
+        const own = needs.filter(([, need]) => need.field === field);
+        const nodal = { address: local.at(slot, VECTOR_BYTES), stride: fields.length };
+        const derivatives = own.map(([, { axes }]) => element.splitAxes(axes));
+        return factorisation.interpolate(element, nodal, derivatives).map((tensor, k) => ({ leaf: own[k][0], tensor }));
+      });
+      return (_row, point) => atPoints.map(({ leaf, tensor }) => [leaf, kernel.load(entryOf(tensor, point))]);
+    }
     const offsets = needs.map(([, { axes }]) => this.basisOffset(element, axes, side));
     return (row) => {
       const sums = needs.map(() => kernel.accumulator(0));

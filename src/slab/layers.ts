@@ -1,6 +1,6 @@
 // Slabs made of equal layers over one spatial mesh. Their nodes are the spatial nodes, level after level in time.
 import { range, referenceCell } from "../element/cell.ts";
-import { Element } from "../element/lagrange.ts";
+import { productElement } from "../element/lagrange.ts";
 import type { SimplexBasis } from "../element/simplex-basis.ts";
 import { deriveMesh } from "../mesh/derive.ts";
 import { blockOf, cellOfFacet, faceOfFacet, facetOf, type Mesh, makeBlocks, pointCount } from "../mesh/mesh.ts";
@@ -83,7 +83,7 @@ export function extrudeOver(base: Mesh, times: readonly number[]): Mesh {
 /** A spatial space times polynomials in time, continuous from one layer to the next. */
 export function extrudeSpace(spatial: Space, extruded: Mesh, layers: number, time: SimplexBasis): Space {
   const blocks = spatial.blocks.map(({ element, nodes }) => ({
-    element: new Element([...element.bases, time]),
+    element: productElement([...element.bases, time]),
     nodes: stacked(nodes, element.size, spatial.nodeCount, layers, time.degree + 1, time.degree),
   }));
   return { mesh: extruded, nodeCount: spatial.nodeCount * (layers * time.degree + 1), blocks };

@@ -80,14 +80,12 @@ export function groupsOf(mesh: Cells, region: Region, degrees: QuadratureDegrees
     region.kind === "interior" ? (region.placements ?? matchFacets(mesh, facets, region.across)) : undefined;
   const kindCount = placements?.corners.length ?? mesh.blocks.length * FACE_STRIDE;
   const { order, starts } = countingSort(placements?.kinds ?? kindsByFace(mesh, facets), kindCount);
-  const rules = new Map<Face, ReturnType<typeof faceQuadrature>>();
   return range(kindCount).flatMap((kind) => {
     const chosen = order.subarray(starts[kind], starts[kind + 1]);
     if (chosen.length === 0) return [];
     const own = sideOf(mesh, facets, chosen);
     const [face, { cell }] = [faceOf(mesh, facets[chosen[0]]), mesh.blocks[own.block]];
-    const rule = rules.get(face) ?? faceQuadrature(cell, face, degrees(cell));
-    rules.set(face, rule);
+    const rule = faceQuadrature(cell, face, degrees(cell));
     const sides = [{ ...own, points: rule.points }];
     if (placements) {
       const corners = placements.corners[kind];

@@ -1,10 +1,14 @@
-import { KernelBuilder, LANES } from "../kernel/builder.ts";
+import { factorPoints } from "../element/quadrature.ts";
+import { type Kernel, KernelBuilder, LANES } from "../kernel/builder.ts";
+import type { HeapArray } from "../kernel/heap.ts";
 import { writtenOnce } from "../kernel/reuse.ts";
+import { allocateScratch } from "../kernel/vectors.ts";
 import { type Arguments, launcher } from "../parallel/launch.ts";
 import { inPhase } from "../profile.ts";
-import { CellLoop, type Functions } from "./cell-loop.ts";
+import { CellLoop, type Functions, type Input } from "./cell-loop.ts";
 import type { Group } from "./regions.ts";
-import type { Slab } from "./slab.ts";
+import type { FieldFunction, Slab } from "./slab.ts";
+import type { TableLayout } from "./tables.ts";
 
 /** Enough arithmetic to outweigh handing a chunk to a thread. */
 const OPERATIONS_PER_CHUNK = 200_000;
@@ -26,15 +30,44 @@ export function chunkSize(group: Group, operationsPerPoint: number): number {
 /** Runs a kernel over one group, with the arguments that its body asked for. */
 export type Sweep = (schedule: Schedule, values: Arguments) => void;
 
-/** All that a cell loop writes into its code of the slab, the group and the functions. */
-function traitsOf(slab: Slab, { sides, weights, face }: Group, functions: Functions): unknown[] {
-  const ofSides = sides.map(({ block }) => [
-    block,
+/** A kernel and what it needs, without anything of the run that it was written for. */
+interface Program {
+  readonly kernel: Kernel;
+  readonly table: TableLayout;
+  readonly inputs: ReadonlyMap<string, Input>;
+  readonly scratchBytes: number;
+}
+
+function writeProgram(slab: Slab, shape: Group, functions: Functions, write: (loop: CellLoop) => void): Program {
+  const kernel = new KernelBuilder();
+  const { table, inputs, scratch } = kernel.loop(kernel.begin, kernel.end, LANES, (first) => {
+    const cells = new CellLoop(kernel, kernel.lanesFrom(first), slab, shape, functions);
+    write(cells);
+    return cells;
+  });
+  return { kernel: kernel.compile(), table, inputs, scratchBytes: scratch.byteCount };
+}
+
+function countsOf({ mesh }: Slab, { sides: [{ block, points }] }: Group): string {
+  return `${factorPoints(mesh.blocks[block].cell, points)?.map((own) => own.length)}`;
+}
+
+/** All that a `CellLoop` takes from its slab, its group and its functions while it writes code. */
+function traitsOf(slab: Slab, shape: Group, { trial, inflow }: Functions): unknown[] {
+  const sides = shape.sides.map(({ block }) => [
     slab.mesh.blocks[block].cell.factors,
     slab.vanishingTerms(slab.mesh.blocks[block]),
-    [functions.trial, functions.inflow].map((own) => own && [own.fieldCount, own.space.blocks[block].element.nodes]),
+    [trial, inflow].map((source) => source && [source.fieldCount, source.space.blocks[block].element.key]),
   ]);
-  return [slab.axes, weights.length, Boolean(face), ofSides];
+  return [slab.axes, sides, shape.weights.length, countsOf(slab, shape), shape.face !== undefined];
+}
+
+function arrayOf(slab: Slab, { sides }: Group, functions: Functions, { what, side, of = "trial" }: Input): HeapArray {
+  const { block } = sides[side];
+  if (what === "points") return slab.points;
+  if (what === "vertices") return slab.onHeap(slab.mesh.blocks[block].vertices);
+  const { values, space } = functions[of] as FieldFunction;
+  return what === "values" ? values : slab.onHeap(space.blocks[block].nodes);
 }
 
 /**
@@ -49,46 +82,35 @@ export function compileSweeps(
   keyFor?: (block: number) => readonly unknown[],
 ): Sweep[] {
   const { workspace } = slab;
-  const keyOf = (group: Group): string => group.sides.map((side) => side.block).join();
-  const writeFor = (shape: Group) => {
-    const kernel = new KernelBuilder();
-    const { arrays, table, scratch } = kernel.loop(kernel.begin, kernel.end, LANES, (first) => {
-      const cells = new CellLoop(kernel, kernel.lanesFrom(first), slab, shape, functions);
-      write(cells);
-      return cells;
-    });
-    return { kernel: kernel.compile(), arrays, table, scratch };
-  };
-  const compile = (shape: Group): ((group: Group) => Sweep) => {
-    const key = keyFor && [keyFor(shape.sides[0].block), traitsOf(slab, shape, functions)];
-    const loop = key ? writtenOnce(workspace.heap, key, () => writeFor(shape)) : writeFor(shape);
-    const launch = launcher(workspace, loop.kernel);
-    const arrays = Object.fromEntries(Object.entries(loop.arrays).map(([name, find]) => [name, find(slab, functions)]));
-    const scratch = loop.scratch.allocate(workspace.heap, workspace.threadLimit);
+  const { heap } = workspace;
+  const compile = (shape: Group): ((group: Group) => Sweep | undefined) => {
+    const writeAnew = (): Program => writeProgram(slab, shape, functions, write);
+    const { kernel, table, inputs, scratchBytes } = keyFor
+      ? writtenOnce([keyFor(shape.sides[0].block), traitsOf(slab, shape, functions)], writeAnew)
+      : writeAnew();
+    const launch = launcher(workspace, kernel);
+    const arrays = Object.fromEntries(
+      [...inputs].map(([name, input]) => [name, arrayOf(slab, shape, functions, input)]),
+    );
+    const scratch = allocateScratch(heap, workspace.threadLimit, scratchBytes);
     return (group) => {
+      if (group.sides.some(({ block }, side) => block !== shape.sides[side].block)) return undefined;
+      if (table.hasFactors && countsOf(slab, group) !== countsOf(slab, shape)) return undefined;
+      const { byPoint, byFactor } = table.tablesFor(group);
       const pointCount = group.weights.length;
-      const table = workspace.heap.float64(pointCount * loop.table.width);
-      loop.table.fill(table, group);
-      const fixed = {
-        ...arrays,
-        ...scratch,
-        table,
-        pointCount,
-        rowBytes: table.byteLength / pointCount,
-      };
+      const tables = { table: heap.copyFloat64(byPoint), factors: heap.copyFloat64(byFactor) };
+      const fixed = { ...arrays, ...scratch, ...tables, pointCount, rowBytes: byPoint.byteLength / pointCount };
       return ({ cells, chunk, bounds }, values) => {
         const all = { ...fixed, ...values, cells0: cells[0], cells1: cells[1], instant: slab.instant };
         for (let k = 1; k < bounds.length; k++) launch(bounds[k - 1], bounds[k], chunk, all);
       };
     };
   };
-  const compiled = new Map<string, (group: Group) => Sweep>();
-  for (const group of groups.toSorted((a, b) => b.weights.length - a.weights.length)) {
-    if (!compiled.has(keyOf(group)))
-      compiled.set(
-        keyOf(group),
-        inPhase("compiling", () => compile(group)),
-      );
+  const sweeps = new Map<Group, Sweep | undefined>();
+  for (const shape of groups.toSorted((a, b) => b.weights.length - a.weights.length)) {
+    if (sweeps.get(shape)) continue;
+    const sweepOver = inPhase("compiling", () => compile(shape));
+    for (const group of groups) sweeps.set(group, sweeps.get(group) ?? sweepOver(group));
   }
-  return groups.map((group) => (compiled.get(keyOf(group)) as (group: Group) => Sweep)(group));
+  return groups.map((group) => sweeps.get(group) as Sweep);
 }
