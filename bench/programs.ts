@@ -3,7 +3,13 @@ import { spawnSync } from "node:child_process";
 import { basename, extname, join } from "node:path";
 
 // One thread, OpenBLAS free to pick its best kernels, and a fixed hash seed so that FEniCSx finds its compiled forms.
-const { OPENBLAS_CORETYPE: _core, OPENBLAS_L2_SIZE: _cache, ...inherited } = process.env;
+// Node would read extra certificates at every start, though nothing here uses the network.
+const {
+  OPENBLAS_CORETYPE: _core,
+  OPENBLAS_L2_SIZE: _cache,
+  NODE_EXTRA_CA_CERTS: _certificates,
+  ...inherited
+} = process.env;
 const env = {
   ...{ FF_LOADPATH: "/usr/lib/freefem++", ...inherited },
   ...{ OMP_NUM_THREADS: "1", OPENBLAS_NUM_THREADS: "1", PYTHONHASHSEED: "0", PYTHONDONTWRITEBYTECODE: "1" },

@@ -1,8 +1,10 @@
 // The commands that solve.
+
 import { InputError } from "../errors.ts";
 import { checkFolder, outcomeOf, type Writable, writeFiles } from "../library/solution.ts";
 import { adapt } from "../library/studies.ts";
 import type { Problem } from "../problem/problem.ts";
+import { inPhase } from "../profile.ts";
 import { formatOutcome } from "../report/tables.ts";
 import { reproduce } from "../study/reproduce/index.ts";
 import type { Outcome } from "../study/results.ts";
@@ -13,6 +15,7 @@ import type { Progress } from "./progress.ts";
 export interface Flags {
   json?: boolean;
   debug?: boolean;
+  profile?: boolean;
   out?: string;
   threads?: number;
   quick?: boolean;
@@ -47,12 +50,12 @@ async function withFiles(out: string | undefined, progress: Progress, work: () =
 export async function runStudy(
   study: (problem: Problem, options: object) => Promise<Writable>,
   name: string,
-  { json: _json, debug: _debug, out, ...options }: Flags,
+  { json: _json, debug: _debug, profile: _profile, out, ...options }: Flags,
   progress: Progress,
 ): Promise<Printout> {
   const file = new ProblemFile(name);
   try {
-    const problem = await file.load();
+    const problem = await inPhase("loading", () => file.load());
     return await withFiles(out, progress, async () => {
       const keep = out === undefined ? "ends" : "auto";
       const outcome = outcomeOf(

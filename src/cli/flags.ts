@@ -44,7 +44,8 @@ export function withReportFlags(command: Command): Command {
   return withOutputFlags(
     command
       .option("--threads <n>", "threads to use (default: all cores, once a run proves long enough)", number)
-      .option("--out <dir>", "write report.html and data files into this folder"),
+      .option("--out <dir>", "write report.html and data files into this folder")
+      .option("--profile", "also give the time and memory that each phase took"),
   );
 }
 

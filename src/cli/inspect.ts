@@ -20,7 +20,7 @@ import { STARTER } from "./starter.ts";
 export interface Printout {
   /** Why the status is not 0, for standard error. */
   readonly warning?: string;
-  readonly json: unknown;
+  readonly json: object;
   text(): string;
   /** Writes files, and says which. */
   afterwards?(): Promise<string>;

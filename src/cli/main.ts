@@ -4,6 +4,8 @@ import { Command, CommanderError } from "commander";
 import { InputError, SolverError } from "../errors.ts";
 import { readText } from "../io/text.ts";
 import { adapt, compare, converge, solve } from "../library/studies.ts";
+import { inPhase, profiled } from "../profile.ts";
+import { formatProfile } from "../report/profile-table.ts";
 import { suggestion } from "../suggest.ts";
 import { PACKAGE_FILE } from "./bundled.ts";
 import { type Flags, runPapers, runStudy } from "./compute.ts";
@@ -17,10 +19,15 @@ const [wantsJson, wantsStack] = [words.includes("--json"), words.includes("--deb
 const progress = new Progress(process.stderr);
 
 /** A table is shown before the files are written. JSON is one value, so it waits to see whether that fails. */
-async function print({ json, text, afterwards, status = 0, warning }: Printout): Promise<void> {
-  if (!wantsJson) process.stdout.write(`${text()}\n`);
-  const note = await afterwards?.();
-  if (wantsJson) process.stdout.write(`${JSON.stringify(json, undefined, 2)}\n`);
+async function print(command: () => Printout | Promise<Printout>, wantsProfile = false): Promise<void> {
+  const work = async (): Promise<Printout & { note?: string }> => {
+    const printout = await command();
+    if (!wantsJson) inPhase("output", () => process.stdout.write(`${printout.text()}\n`));
+    return { ...printout, note: await printout.afterwards?.() };
+  };
+  const [{ json, note, status = 0, warning }, profile] = wantsProfile ? await profiled(work, true) : [await work()];
+  if (wantsJson) process.stdout.write(`${JSON.stringify({ ...json, profile }, undefined, 2)}\n`);
+  else if (profile) process.stdout.write(`\n${formatProfile(profile)}\n`);
   if (note) process.stderr.write(`${wantsJson ? "" : "\n"}${note}\n`);
   // A table on the terminal has said it already.
   if (warning && (wantsJson || !process.stdout.isTTY)) process.stderr.write(`stfem: ${warning}\n`);
@@ -38,7 +45,7 @@ function defineCommands(): Command {
     program
       .command(name)
       .description(description)
-      .action(async (problem: string, flags: Flags) => print(await runStudy(run, problem, flags, progress)));
+      .action((problem: string, flags: Flags) => print(() => runStudy(run, problem, flags, progress), flags.profile));
   const method = ["--method <name>", "one of those in `stfem list` (default: chosen to suit the equation)"] as const;
 
   withRunFlags(
@@ -80,15 +87,15 @@ function defineCommands(): Command {
       .description("set the reference figures for a paper beside ours")
       .argument("[paper]", "one of those in `stfem list` (default: all)")
       .option("--quick", "leave out cases that take more than a minute"),
-  ).action(async (paper: string | undefined, flags: Flags) => print(await runPapers(paper, flags, progress)));
+  ).action((paper: string | undefined, flags: Flags) => print(() => runPapers(paper, flags, progress), flags.profile));
   withOutputFlags(program.command("mesh").description("say what a Gmsh file holds").argument("<file>")).action(
-    (file: string) => print(describeMesh(file)),
+    (file: string) => print(() => describeMesh(file)),
   );
   withOutputFlags(program.command("list").description("list the methods, equations, problems and papers")).action(() =>
-    print(listAll()),
+    print(listAll),
   );
   withOutputFlags(program.command("new").description("write a commented starter problem").argument("<file>")).action(
-    (file: string) => print(createStarter(file)),
+    (file: string) => print(() => createStarter(file)),
   );
   return program;
 }

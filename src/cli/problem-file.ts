@@ -1,14 +1,16 @@
 import { existsSync, statSync } from "node:fs";
-import { isBuiltin, SourceMap } from "node:module";
+import { createRequire, isBuiltin, SourceMap } from "node:module";
 import { dirname, extname, join, relative, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 import type { BuildFailure, Plugin } from "esbuild";
 import { InputError } from "../errors.ts";
+import * as library from "../index.ts";
 import { readText } from "../io/text.ts";
 import { defineProblem, type Problem } from "../problem/problem.ts";
 import { SETTING_KEYS } from "../study/settings.ts";
 import { nearestName, suggestion } from "../suggest.ts";
 import { bundledProblems, ENTRY_URLS, LIBRARY_URL, PROBLEMS_FOLDER } from "./bundled.ts";
+import { asPlainModule, moduleUrl } from "./plain-module.ts";
 
 /** What stack traces call the compiled problem. */
 const MODULE_NAME = "stfem-problem";
@@ -59,10 +61,11 @@ export class ProblemFile {
   }
 
   async load(): Promise<Problem> {
-    const { code, map } = await this.compile();
+    const plain = await asPlainModule(this.source);
+    const { code, map } = plain === undefined ? await this.compile() : { code: plain, map: undefined };
     let exported: { default?: Problem };
     try {
-      exported = await import(`data:text/javascript,${encodeURIComponent(`${code}\n//# sourceURL=${MODULE_NAME}`)}`);
+      exported = await import(moduleUrl(`${code}\n//# sourceURL=${MODULE_NAME}`));
     } catch (error) {
       throw await this.explain(error, map);
     }
@@ -95,7 +98,8 @@ export class ProblemFile {
   }
 
   private async compile(): Promise<{ code: string; map: SourceMap }> {
-    const { build } = await import("esbuild");
+    // Importing it would have Node scan its text for exports, which takes longer than compiling the problem.
+    const { build } = createRequire(import.meta.url)("esbuild") as typeof import("esbuild");
     const path = resolve(this.path);
     try {
       const { outputFiles } = await build({
@@ -137,11 +141,20 @@ export class ProblemFile {
     return path === resolve(this.path) ? this.path : relative(".", path);
   }
 
-  private async explain(error: unknown, map: SourceMap): Promise<Error> {
+  /** Where the problem's code stands in a stack trace. Without a map, its lines are the file's own. */
+  private placeIn(stack: string, map?: SourceMap): string {
+    const frame = new RegExp(`${MODULE_NAME}:(\\d+):(\\d+)`).exec(stack);
+    if (!frame) return this.path;
+    if (!map) return `${this.path}:${frame[1]}`;
+    const entry = map.findEntry(Number(frame[1]) - 1, Number(frame[2]) - 1);
+    return "originalLine" in entry ? `${this.shownPath(entry.originalSource)}:${entry.originalLine + 1}` : this.path;
+  }
+
+  private async explain(error: unknown, map?: SourceMap): Promise<Error> {
     if (error instanceof InputError && error.landmarks.length > 0) return error;
     const { message = String(error), stack = "" } = error as Partial<Error>;
     const [entryName, url] = [...ENTRY_URLS].find(([, other]) => message.includes(other)) ?? ["stfem", LIBRARY_URL];
-    const exports = Object.keys(await import(url));
+    const exports = Object.keys(url === LIBRARY_URL ? library : await import(url));
     const unknown = message.includes(url) ? /export named '(.*)'/.exec(message)?.[1] : undefined;
     if (unknown) {
       const line = this.source.slice(0, this.source.search(wholeWord(unknown))).split("\n").length;
@@ -149,12 +162,7 @@ export class ProblemFile {
         `${this.path}:${line}: ${entryName} has no export "${unknown}". ${suggestion(unknown, exports, "exports")}`,
       );
     }
-    const frame = new RegExp(`${MODULE_NAME}:(\\d+):(\\d+)`).exec(stack);
-    const entry = frame && map.findEntry(Number(frame[1]) - 1, Number(frame[2]) - 1);
-    const place =
-      entry && "originalLine" in entry
-        ? `${this.shownPath(entry.originalSource)}:${entry.originalLine + 1}`
-        : this.path;
+    const place = this.placeIn(stack, map);
     const missing = /^(\S+) is not defined/.exec(message)?.[1];
     if (missing === undefined) return new InputError(`${place}: ${message}`);
     const hint = exports.includes(missing)

@@ -5,8 +5,7 @@ import { meshFile } from "../io/mesh-file.ts";
 import { describe, fail } from "../problem/checks.ts";
 import type { MeshSource } from "../problem/mesh-source.ts";
 import type { Problem } from "../problem/problem.ts";
-import { profiled } from "../profile.ts";
-import { runAdaptation } from "../study/adapt.ts";
+import { inPhase, profiled } from "../profile.ts";
 import { ADAPT_KEYS, type AdaptOptions as Adapt } from "../study/adapt-settings.ts";
 import { viewsOf } from "../study/adapted-view.ts";
 import { type CompareOptions as Compare, runComparison } from "../study/compare.ts";
@@ -105,6 +104,7 @@ export function compare(problem: Problem, given: CompareOptions = {}): Promise<C
 /** Solves, estimates and refines until the estimate is below `tol`. If it never is, `converged` is false. */
 export function adapt(problem: Problem, given: AdaptOptions = {}): Promise<Adaptation<Solution> & Writable> {
   return withPaths(given, ADAPT_KEYS, async (options: Adapt) => {
+    const { runAdaptation } = await inPhase("loading", () => import("../study/adapt.ts"));
     const { cycles, uniform, steering, ...verdict } = await runAdaptation(problem, {
       ...options,
       uniform: options.uniform ?? given.out !== undefined,

@@ -3,6 +3,7 @@ import { cellCount } from "../mesh/mesh.ts";
 import { checkName, checkWhole } from "../problem/checks.ts";
 import { checkCellCount } from "../problem/mesh-source.ts";
 import type { Problem } from "../problem/problem.ts";
+import { inPhase } from "../profile.ts";
 import { ratesOf } from "./rates.ts";
 import type { Computed } from "./recorder.ts";
 import { errorsAgainst } from "./reference.ts";
@@ -69,7 +70,7 @@ export async function runConvergence(
   const all = await runLevels(problem, first, levels + extra, halved);
   const computed = all.slice(0, levels);
   for (const [level, { run, fields }] of extra ? computed.entries() : [])
-    run.errors = await errorsAgainst(fields, all[level + 1].fields);
+    run.errors = await inPhase("measuring", () => errorsAgainst(fields, all[level + 1].fields));
   const reference = extra ? "the next finer run" : undefined;
   return { computed, halved, reference, rates: ratesOf(computed.map(({ run }) => run)) };
 }

@@ -1,20 +1,10 @@
-import type {
-  ConditionalNode,
-  ConstantNode,
-  FunctionNode,
-  MathNode,
-  OperatorNode,
-  ParenthesisNode,
-  RelationalNode,
-  SymbolNode,
-} from "mathjs";
-import { create, parseDependencies } from "mathjs/number";
 import { InputError } from "../errors.ts";
 import { suggestion } from "../suggest.ts";
 import { all, apply, div, largest, mul, select, smallest, sub } from "./algebra.ts";
 import { total } from "./calculus.ts";
 import { constant, type Expr } from "./graph.ts";
 import type { Operator } from "./operators.ts";
+import { type Call, type Operation, parseSyntax, type Syntax, spell } from "./syntax.ts";
 
 /** What names mean in an expression. */
 export interface Scope<Value = Expr> {
@@ -84,8 +74,6 @@ export const RESERVED_WORDS: readonly string[] = [
   ..."pi and or xor not to in true false null undefined NaN Infinity".split(" "),
 ];
 
-let parseTree: ((text: string) => MathNode) | undefined;
-
 class Converter<Value> {
   constructor(
     private readonly text: string,
@@ -105,7 +93,7 @@ class Converter<Value> {
     return [...this.text.matchAll(/[\p{L}_$][\p{L}\p{N}_$]*/gu)].find((word) => word[0] === name)?.index ?? -1;
   }
 
-  private entrywise(name: string, build: Builder, nodes: readonly MathNode[] = []): Value {
+  private entrywise(name: string, build: Builder, nodes: readonly Syntax[] = []): Value {
     const operands = nodes.map((node) => this.convert(node));
     return this.scope.entrywise(name, build, operands, (problem) => this.fail(problem, this.columnOf(name)));
   }
@@ -114,32 +102,29 @@ class Converter<Value> {
     return this.entrywise(String(value), () => constant(value));
   }
 
-  convert(node: MathNode): Value {
-    switch (node.type) {
-      case "ParenthesisNode":
-        return this.convert((node as ParenthesisNode).content);
-      case "ConstantNode": {
-        const { value } = node as ConstantNode;
+  convert(node: Syntax): Value {
+    switch (node.kind) {
+      case "parenthesis":
+        return this.convert(node.content);
+      case "constant": {
+        const { value } = node;
         if (typeof value !== "number" || !Number.isFinite(value)) this.fail("A finite number or a formula is needed.");
         return this.number(value);
       }
-      case "SymbolNode":
-        return this.symbol((node as SymbolNode).name);
-      case "OperatorNode":
-        return this.operation(node as OperatorNode);
-      case "FunctionNode":
-        return this.call(node as FunctionNode);
-      case "ConditionalNode": {
-        const { condition, trueExpr, falseExpr } = node as ConditionalNode;
-        return this.entrywise("?", select, [condition, trueExpr, falseExpr]);
-      }
-      case "RelationalNode": {
-        const { conditionals, params } = node as RelationalNode;
+      case "symbol":
+        return this.symbol(node.name);
+      case "operation":
+        return this.operation(node);
+      case "call":
+        return this.call(node);
+      case "conditional":
+        return this.entrywise("?", select, node.args);
+      case "chain": {
         const chain: Builder = (...terms) =>
-          all(conditionals.map((name, at) => (OPERATORS.get(name) as Builder)(terms[at], terms[at + 1])));
-        return this.entrywise("<", chain, params);
+          all(node.comparisons.map((name, at) => (OPERATORS.get(name) as Builder)(terms[at], terms[at + 1])));
+        return this.entrywise("<", chain, node.args);
       }
-      case "AssignmentNode":
+      case "assignment":
         return this.fail('"=" is not allowed. Compare with "==", and name values in parameters or define.');
       default:
         return this.fail("Only numbers, names, operators and function calls are allowed in an expression.");
@@ -157,18 +142,18 @@ class Converter<Value> {
     return this.fail(`Unknown symbol "${name}". ${hint}`, this.columnOf(name));
   }
 
-  private operation(node: OperatorNode): Value {
+  private operation(node: Operation): Value {
     if (node.implicit) {
-      const [left, right] = node.args.map(String);
+      const [left, right] = node.args.map(spell);
       this.fail(`Implicit multiplication is ambiguous. Write "*", as in ${left}*${right}.`);
     }
-    const build = "isPercentage" in node && node.isPercentage ? undefined : OPERATORS.get(node.fn);
+    const build = node.isPercentage ? undefined : OPERATORS.get(node.fn);
     if (!build) this.fail(`The operator "${node.op}" is not supported here. Use + - * / ^, comparisons, and, or, not.`);
     return this.entrywise(node.op, build, node.args);
   }
 
-  private call(node: FunctionNode): Value {
-    const name = String(node.fn.name ?? node.fn);
+  private call(node: Call): Value {
+    const name = spell(node.fn);
     const [common, added] = [FUNCTIONS.get(name), this.scope.functions.get(name)];
     const known = added ?? common;
     if (!known) {
@@ -205,11 +190,10 @@ export function parseExpression(text: string, scope: Scope, place: readonly stri
 
 export function parseDialect<Value>(text: string, scope: Dialect<Value>, place: readonly string[]): Value {
   const converter: Converter<Value> = new Converter(text, scope, place);
-  parseTree ??= create({ parseDependencies }).parse;
-  let tree: MathNode;
+  let tree: Syntax;
   try {
     // Both replacements keep every column where it was.
-    tree = parseTree(text.replaceAll("**", "^ ").replace(/\s/g, " "));
+    tree = parseSyntax(text.replaceAll("**", "^ ").replace(/\s/g, " "));
   } catch (error) {
     const { message, char } = error as { message: string; char?: number };
     const hint = /&&|\|\|/.test(text) ? ' Write "and" and "or" for && and ||.' : "";

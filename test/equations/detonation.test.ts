@@ -9,15 +9,14 @@ function frontOf(solution, across = []) {
   return x;
 }
 
-test.each([
-  { method: "cese" },
-  { method: "dg-time", steps: 30 },
-  { method: "cese", cells: 1000, set: { tau: 0.02 } },
-])("the detonation runs at the Chapman-Jouguet speed with %o", async (options) => {
-  const solution = await solve(znd, { ...options, keep: "ends" });
-  expect(Math.abs(frontOf(solution) - 0.6)).toBeLessThan(0.004);
-  expect(Object.keys(solution.errors)).toEqual(["rho", "u", "p", "Z"]);
-});
+test.each([{ method: "cese" }, { method: "dg-time", steps: 30 }, { method: "cese", cells: 1000, set: { tau: 0.02 } }])(
+  "the detonation runs at the Chapman-Jouguet speed with %o",
+  async (options) => {
+    const solution = await solve(znd, { ...options, keep: "ends" });
+    expect(Math.abs(frontOf(solution) - 0.6)).toBeLessThan(0.004);
+    expect(Object.keys(solution.errors)).toEqual(["rho", "u", "p", "Z"]);
+  },
+);
 
 test("a plane detonation in 2D keeps its speed", async () => {
   const mesh = rectangle({ y: [0, 0.02], cells: [200, 4] });

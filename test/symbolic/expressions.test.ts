@@ -29,6 +29,8 @@ describe("parsing", () => {
   test.each([
     ["2 x", /Implicit multiplication.*2\*x/],
     ["x(1 - x)", /Implicit multiplication/],
+    ["sin(2*x)(-y + 1)", /as in sin\(2 \* x\)\*\(-y \+ 1\)/],
+    ["f(x) = 1", /Only numbers/],
     ["1 + sinn(x)", /Did you mean "sin".*\n {4}1 \+ sinn\(x\)\n {8}\^/],
     ["2*xx", /Unknown symbol "xx". Did you mean "x"/],
     ["(x + 1", /Syntax error: Parenthesis \) expected/],

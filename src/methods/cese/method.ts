@@ -1,12 +1,7 @@
-import { Physics } from "../explicit/physics.ts";
+import type { Model } from "../../problem/model.ts";
+import { isZero } from "../../symbolic/graph.ts";
 import { explicitRefusal, type Stability } from "../explicit/steps.ts";
-import type { Method, MethodContext, MethodOption, MethodResult } from "../method.ts";
-import { fourthOrderKernels, fourthOrderRefusal } from "./cubic/kernels.ts";
-import { buildMoments } from "./cubic/moments.ts";
-import { buildElements } from "./geometry.ts";
-import { CeseMarcher } from "./half-steps.ts";
-import { secondOrderKernels } from "./kernels.ts";
-import { Patches } from "./patches.ts";
+import type { Method, MethodOption } from "../method.ts";
 
 const STABILITY: Stability = { name: "cese", limit: 1, safe: 0.8 };
 
@@ -16,18 +11,16 @@ export const ALPHA: MethodOption = {
   bounds: [0, 20],
 };
 
-function run(context: MethodContext): Promise<MethodResult> {
-  const { model, workspace, degree, options } = context;
-  const physics = new Physics(model.pde);
-  const patches = new Patches(workspace, model, degree);
-  buildElements(model.mesh, patches);
-  const weighting = { alpha: options.alpha as number, cflInsensitive: options.cflInsensitive as boolean };
-  if (degree > 1) buildMoments(patches);
-  const kernels =
-    degree === 1
-      ? secondOrderKernels(physics, weighting)
-      : fourthOrderKernels(physics, weighting, options.limiter as boolean);
-  return new CeseMarcher(context, physics, patches, kernels).run(STABILITY);
+function fourthOrderRefusal({ mesh, conditions }: Model): string | undefined {
+  const other = mesh.blocks.find(({ cell }) => !["interval", "triangle"].includes(cell.name));
+  if (other) {
+    const remedy = mesh.dimension === 2 ? 'use triangles, as with shape: "triangle", or degree 1' : "use degree 1";
+    return `has degree 3 on intervals and triangles only, and the mesh has a ${other.cell.name}; ${remedy}`;
+  }
+  const fed = conditions.find(
+    (condition) => condition.kind === "flux" && condition.influx.some((influx) => !isZero(influx)),
+  );
+  return fed && `takes no Neumann or Robin data at degree 3, and the boundary "${fed.boundary}" has some; use degree 1`;
 }
 
 /** The space-time conservation element and solution element method. Chang (1995). */
@@ -50,5 +43,5 @@ export const cese: Method = {
     },
   },
   refusal: (model, degree) => explicitRefusal(model) ?? (degree === 3 ? fourthOrderRefusal(model) : undefined),
-  run,
+  run: async (context) => (await import("./run.ts")).run(context, STABILITY),
 };

@@ -1,7 +1,6 @@
 import { ALPHA } from "../cese/method.ts";
 import { explicitRefusal } from "../explicit/steps.ts";
 import type { Method } from "../method.ts";
-import { LstcMarcher } from "./marcher.ts";
 
 /** Where the fourth-order term of the modified equation, 8 nu^4 + 4 nu^2 - 1, stops damping. */
 const STABLE_CFL = Math.sqrt(Math.sqrt(3) - 1) / 2;
@@ -21,8 +20,10 @@ export function lstcUpTo(limit: number): Method {
       (model.mesh.dimension > 1
         ? `is a scheme for one dimension, and the mesh has ${model.mesh.dimension}`
         : undefined),
-    run: (context) =>
-      new LstcMarcher(context, context.options.alpha as number).run({ name: "lstc", limit, safe: SAFE_CFL }),
+    async run(context) {
+      const { LstcMarcher } = await import("./marcher.ts");
+      return new LstcMarcher(context, context.options.alpha as number).run({ name: "lstc", limit, safe: SAFE_CFL });
+    },
   };
 }
 

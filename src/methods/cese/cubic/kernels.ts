@@ -1,5 +1,3 @@
-import type { Model } from "../../../problem/model.ts";
-import { isZero } from "../../../symbolic/graph.ts";
 import type { Physics } from "../../explicit/physics.ts";
 import type { Weighting } from "../gradient-rule.ts";
 import type { CeseKernels } from "../half-steps.ts";
@@ -18,16 +16,4 @@ export function fourthOrderKernels(physics: Physics, weighting: Weighting, hasLi
     nodes: (patch) => nodeKernel(physics, patch),
     contents: contentKernel,
   };
-}
-
-export function fourthOrderRefusal({ mesh, conditions }: Model): string | undefined {
-  const other = mesh.blocks.find(({ cell }) => !["interval", "triangle"].includes(cell.name));
-  if (other) {
-    const remedy = mesh.dimension === 2 ? 'use triangles, as with shape: "triangle", or degree 1' : "use degree 1";
-    return `has degree 3 on intervals and triangles only, and the mesh has a ${other.cell.name}; ${remedy}`;
-  }
-  const fed = conditions.find(
-    (condition) => condition.kind === "flux" && condition.influx.some((influx) => !isZero(influx)),
-  );
-  return fed && `takes no Neumann or Robin data at degree 3, and the boundary "${fed.boundary}" has some; use degree 1`;
 }
