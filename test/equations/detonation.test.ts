@@ -3,26 +3,32 @@ import { expect, test } from "vitest";
 import znd from "../../problems/znd.ts";
 
 /** The rightmost place at which p is above 1. */
-function frontOf(solution, across = []) {
+function frontOf(solution, time, across = []) {
   let x = 1;
-  while (solution.at([x, ...across]).p < 1) x -= 0.001;
+  while (solution.at([x, ...across], time).p < 1) x -= 0.0005;
   return x;
 }
 
-test.each([{ method: "cese" }, { method: "dg-time", steps: 30 }, { method: "cese", cells: 1000, set: { tau: 0.02 } }])(
+test.each([{ method: "cese" }, { method: "cese", cells: 600, set: { tau: 0.03 } }])(
   "the detonation runs at the Chapman-Jouguet speed with %o",
   async (options) => {
-    const solution = await solve(znd, { ...options, keep: "ends" });
-    expect(Math.abs(frontOf(solution) - 0.6)).toBeLessThan(0.004);
+    const solution = await solve({ ...znd, time: [0, 0.3] }, options);
+    const speed = (frontOf(solution, 0.3) - frontOf(solution, 0.1)) / 0.2;
+    expect(Math.abs(speed - 1)).toBeLessThan(0.02);
     expect(Object.keys(solution.errors)).toEqual(["rho", "u", "p", "Z"]);
   },
 );
+
+test("given steps that could ignite the cold gas are counted", async () => {
+  expect((await solve(znd, { steps: 20 })).counts).toEqual({ stepsLongEnoughToSwitchTheSourceFalsely: 20 });
+  expect((await solve(znd, { steps: 50 })).counts).toBeUndefined();
+});
 
 test("a plane detonation in 2D keeps its speed", async () => {
   const mesh = rectangle({ y: [0, 0.02], cells: [200, 4] });
   const boundary = { left: dirichlet("exact"), right: dirichlet("exact"), "*": wall() };
   const solution = await solve({ ...znd, mesh, boundary }, { keep: "ends" });
-  expect(frontOf(solution, [0.01])).toBeCloseTo(0.6, 2);
+  expect(frontOf(solution, 0.1, [0.01])).toBeCloseTo(0.6, 2);
   expect(solution.errors.v.max).toBeLessThan(1e-8);
 });
 

@@ -55,11 +55,13 @@ export abstract class Marcher implements Marching {
     };
     const initialTotals = this.totals();
     observer.begin(mesh, brokenSpace(mesh, degree), endValues);
-    const steps = await march(this.context, this, stability, { endValues });
+    const counts = {};
+    const steps = await march(this.context, this, stability, { endValues }, counts);
     // A polynomial per cell and field, at the start and after each of a step's two stages.
     const termCount = lagrangeElement(simplexCell(mesh.dimension), degree).size;
     const unknowns = cellCount(mesh) * pde.fields.length * termCount * (2 * steps + 1);
-    return { steps, unknowns, endValues, totals: this.totals().map((total, field) => [initialTotals[field], total]) };
+    const totals = this.totals().map((total, field) => [initialTotals[field], total] as const);
+    return { steps, unknowns, endValues, totals, counts: Object.keys(counts).length > 0 ? counts : undefined };
   }
 
   private totals(): number[] {

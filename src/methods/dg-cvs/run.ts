@@ -21,7 +21,13 @@ export async function run(context: MethodContext): Promise<MethodResult> {
   const { endValues, polynomial, counts, cells, vertices } = marcher;
   const initialTotals = marcher.totals();
   observer.begin(model.mesh, marcher.output.space, endValues);
-  const steps = await march(context, marcher, limits, { endValues, polynomial: degree > 1 ? polynomial : undefined });
+  const steps = await march(
+    context,
+    marcher,
+    limits,
+    { endValues, polynomial: degree > 1 ? polynomial : undefined },
+    counts,
+  );
   const countOf = (groups: readonly Group[]): number => groups.reduce((sum, { members }) => sum + members.length, 0);
   const unknowns = scheme.size * (countOf(cells) * (steps + 1) + countOf(vertices) * steps);
   const totals = marcher.totals().map((total, field) => [initialTotals[field], total] as const);

@@ -6,15 +6,21 @@ import { cellCount } from "../../mesh/mesh.ts";
 import { linearise } from "../../problem/linearisation.ts";
 import type { Model } from "../../problem/model.ts";
 import { isConstraint } from "../../problem/pde.ts";
+import { isTrial } from "../../problem/symbols.ts";
 import { inPhase } from "../../profile.ts";
 import { binding } from "../../symbolic/algebra.ts";
 import { TIME } from "../../symbolic/calculus.ts";
-import { dependsOn, isZero } from "../../symbolic/graph.ts";
+import { dependsOn, isOperation, isZero, nodesOf } from "../../symbolic/graph.ts";
 import { type MethodContext, NEEDS_TIME, type Step } from "../method.ts";
 
 /** A half step times the source's rate: where the explicit midpoint rule turns unstable, and where it is accurate. */
 const REACTION_LIMIT = 2;
 const REACTION_AT_SAFE_STEP = 0.2;
+/**
+ * The same for a source that the state switches on. What it adds in a longer half step can switch it on in the next
+ * cell too, and so start a false front that runs at the speed of the mesh.
+ */
+const SWITCHED_REACTION_AT_SAFE_STEP = 0.01;
 /** Where waves do not set the step, there is at least one for this many cells across the mesh. */
 const CELLS_PER_STEP = 4;
 /** The safety margin covers waves that speed up by this factor during a half step. */
@@ -82,6 +88,17 @@ function isDrivenInTime({ pde, conditions }: Model): boolean {
   return dependsOn(bounds, (leaf) => leaf === TIME);
 }
 
+/** Whether the source compares the state with a threshold. A mere guard against dividing by zero does not count. */
+function hasSwitchedSource({ pde }: Model): boolean {
+  const positive = [...pde.positive.values()];
+  return nodesOf(pde.source).some(
+    (node) =>
+      (isOperation(node, "less") || isOperation(node, "lessOrEqual")) &&
+      dependsOn([node], isTrial) &&
+      !node.operands.every((operand) => isZero(operand) || positive.includes(operand)),
+  );
+}
+
 /** Each half step is as long as the present state allows, evened out over the time that is left. */
 function automaticSteps(marcher: Marching, { name, limit, safe }: Stability, model: Model, cfl: number): Clock {
   if (cfl > limit) {
@@ -94,8 +111,9 @@ function automaticSteps(marcher: Marching, { name, limit, safe }: Stability, mod
   const restingRate = (2 * safe * Math.max(across / CELLS_PER_STEP, 4)) / (end - start);
   const isDriven = isDrivenInTime(model);
   const isPaced = isDriven || !model.pde.source.every(isZero);
+  const reactionShare = hasSwitchedSource(model) ? SWITCHED_REACTION_AT_SAFE_STEP : REACTION_AT_SAFE_STEP;
   const rateOf = ({ signal, reaction, wanted = signal }: Rates): number =>
-    Math.max(wanted, (reaction * safe) / REACTION_AT_SAFE_STEP, signal === 0 || isPaced ? restingRate : 0);
+    Math.max(wanted, (reaction * safe) / reactionShare, signal === 0 || isPaced ? restingRate : 0);
   const endAt = (rate: number, taken: number): number => {
     const least = Math.max(1, Math.ceil((((end - marcher.time) * rate) / cfl) * (1 - 1e-10)));
     const left = least + ((least + taken) % 2);
@@ -114,23 +132,27 @@ function automaticSteps(marcher: Marching, { name, limit, safe }: Stability, mod
   };
 }
 
-/** Takes the marcher to the end of the run, and returns the number of steps. */
+/** Takes the marcher to the end of the run, and returns the number of steps. It adds to `counts` what to tell of them. */
 export async function march(
   { model, workspace, observer, stepping }: MethodContext,
   marcher: Marching,
   stability: Stability,
   output: Pick<Step, "endValues" | "polynomial">,
+  counts: Record<string, number> = {},
 ): Promise<number> {
   const span = model.time as Span;
   const clock =
     stepping.steps === undefined
       ? automaticSteps(marcher, stability, model, stepping.cfl ?? stability.safe)
       : equalSteps(marcher, stability, span, stepping.steps);
+  const isWatched = stepping.steps !== undefined && hasSwitchedSource(model);
   let steps = 0;
   for (; marcher.time < span[1]; steps++) {
     await workspace.breathe();
     const start = marcher.time;
     for (const half of [0, 1]) inPhase("stepping", () => marcher.halfStepTo(clock(2 * steps + half)));
+    if (isWatched && (marcher.time - start) * marcher.rates.reaction > 2 * SWITCHED_REACTION_AT_SAFE_STEP * (1 + 1e-9))
+      counts.stepsLongEnoughToSwitchTheSourceFalsely = (counts.stepsLongEnoughToSwitchTheSourceFalsely ?? 0) + 1;
     observer.step({ start, end: marcher.time, ...output });
   }
   return steps;
