@@ -39,6 +39,8 @@ export interface Step {
   endValues(): Float64Array;
   /** Without it, the solution is linear between the ends of steps. */
   polynomial?(): StepPolynomial;
+  /** From a method that holds one state through the step: that state, and the phases whose mean gives a goal. */
+  held?(start: number, end: number): { values: Float64Array; phases: readonly number[] };
 }
 
 /** A slab just after its solve, while its arrays still hold the result. */

@@ -9,12 +9,24 @@ import { cese } from "./cese/method.ts";
 import { crankNicolson } from "./crank-nicolson.ts";
 import { dgCvs } from "./dg-cvs/method.ts";
 import { dgTime } from "./dg-time.ts";
+import { finiteVolume } from "./finite-volume/method.ts";
 import { galerkin } from "./galerkin.ts";
 import { gls } from "./gls.ts";
 import { lstc } from "./lstc/method.ts";
 import type { Method } from "./method.ts";
 
-export const METHODS: readonly Method[] = [cese, dgCvs, lstc, gls, galerkin, crankNicolson, dgTime, avsFe, avsFeAlpha];
+export const METHODS: readonly Method[] = [
+  cese,
+  dgCvs,
+  lstc,
+  gls,
+  galerkin,
+  crankNicolson,
+  dgTime,
+  avsFe,
+  avsFeAlpha,
+  finiteVolume,
+];
 
 /** What `defineMethod` has made. These run only when they are asked for. */
 const added = new Map<DefinedMethod, Method>();

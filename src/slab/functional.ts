@@ -77,6 +77,26 @@ export function compileFunctional(
   };
 }
 
+/** Compiles integrals over each cell, or over its facets in the region. The result adds them to `into`, cell by cell. */
+export function compileByCell(
+  slab: Slab,
+  region: Region,
+  integrands: readonly Expr[],
+  functions: Functions,
+  degrees: QuadratureDegrees,
+): (into: Float64Array) => void {
+  const groups = groupsOf(slab.mesh, region, degrees);
+  const reductions = integrands.map((integral) => ({ integral }));
+  const [itemsOf, width] = [compileItems(slab, groups, reductions, functions), integrands.length];
+  return (into) => {
+    groups.forEach(({ sides: [{ block, cells }] }, group) => {
+      const [items, { first }] = [itemsOf(group), slab.mesh.blocks[block]];
+      for (let k = 0; k < cells.length; k++)
+        for (let term = 0; term < width; term++) into[(first + cells[k]) * width + term] += items[k * width + term];
+    });
+  };
+}
+
 /**
  * Adds the integral over each cell or boundary facet to its cell's entry, and half of that over an interior facet to
  * each of its two cells. `weightOf` multiplies it, given those cells; a lone cell is given twice. The heap keeps only

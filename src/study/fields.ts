@@ -1,7 +1,7 @@
 import { interpret } from "../kernel/interpreter.ts";
 import { type Location, locate } from "../mesh/locate.ts";
 import type { Cells, Mesh } from "../mesh/mesh.ts";
-import { conformingSpace, latticeMesh, nodePositions, type Space } from "../mesh/space.ts";
+import { brokenSpace, conformingSpace, latticeMesh, nodePositions, type Space } from "../mesh/space.ts";
 import type { SlabSolution } from "../methods/method.ts";
 import { findPoint } from "../problem/goals.ts";
 import type { Model } from "../problem/model.ts";
@@ -23,7 +23,7 @@ export class Fields implements FieldView {
   /** Where the history only samples the solution. */
   private readonly readSlabs?: ReturnType<typeof slabReader>;
   private readonly exact: (inputs: readonly number[]) => Float64Array;
-  /** The space with periodic nodes apart again, and where its nodes are. */
+  /** The space with periodic nodes apart again and cell means at the corners, and where its nodes are. */
   private drawn?: { space: Space; positions: Float64Array };
   private drawnCells?: Cells;
 
@@ -86,13 +86,14 @@ export class Fields implements FieldView {
     const isDone = new Uint8Array(drawn.nodeCount);
     drawn.blocks.forEach(({ element, nodes }, block) => {
       const own = this.space.blocks[block].nodes;
+      const drawnPerOwn = nodes.length / own.length;
       for (let at = 0; at < nodes.length; at++) {
         const node = nodes[at];
         if (isDone[node]) continue;
         isDone[node] = 1;
         for (let axis = 0; axis < pde.dimension; axis++) inputs[axis] = positions[node * pde.dimension + axis];
         for (let field = 0; field < pde.fields.length; field++)
-          inputs[COORDINATES.length + field] = values[own[at] * pde.fields.length + field];
+          inputs[COORDINATES.length + field] = values[own[Math.floor(at / drawnPerOwn)] * pde.fields.length + field];
         const cell = this.mesh.blocks[block].first + Math.floor(at / element.size);
         const results =
           atNode?.(inputs) ??
@@ -112,7 +113,9 @@ export class Fields implements FieldView {
   private drawnNodes(): { space: Space; positions: Float64Array } {
     if (!this.drawn) {
       const isJoined = !this.space.isBroken && Boolean(this.mesh.periodicPairs?.length);
-      const space = isJoined ? conformingSpace(this.mesh, this.space.blocks[0].element.degrees[0]) : this.space;
+      const [degree] = this.space.blocks[0].element.degrees;
+      const apart = isJoined ? conformingSpace(this.mesh, degree) : this.space;
+      const space = degree === 0 ? brokenSpace(this.mesh, 1) : apart;
       this.drawn = { space, positions: nodePositions(space) };
     }
     return this.drawn;

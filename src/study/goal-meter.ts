@@ -40,16 +40,14 @@ export class GoalMeter {
 
   add(step: Step): void {
     if (!this.meters.some(({ goal }) => goal.span && goal.span.end > step.start)) return;
-    const polynomial: StepPolynomial = step.polynomial?.() ?? linearBetween(this.previous, step.endValues());
-    this.previous = polynomial.levels[polynomial.levels.length - 1];
-    const { points, weights } = gaussJacobi(polynomial.basis.degree + 1);
+    const { points, weights, valuesAt } = this.ruleFor(step);
     for (const meter of this.meters) {
       const { span } = meter.goal;
       const [from, to] = [Math.max(step.start, span?.start ?? Infinity), Math.min(step.end, span?.end ?? -Infinity)];
       if (from >= to) continue;
       points.forEach((point, k) => {
         const time = from + point * (to - from);
-        const values = valuesDuring(polynomial, (time - step.start) / (step.end - step.start));
+        const values = valuesAt((time - step.start) / (step.end - step.start));
         meter.total += weights[k] * (to - from) * this.checked(meter, values, time);
       });
     }
@@ -59,6 +57,16 @@ export class GoalMeter {
     const valueFor = (meter: Meter): number =>
       meter.goal.span ? meter.total * meter.goal.span.factor : this.checked(meter, (index) => endValues[index], time);
     return Object.fromEntries(this.meters.map((meter) => [meter.goal.name, valueFor(meter)]));
+  }
+
+  private ruleFor(step: Step): { points: readonly number[]; weights: number[]; valuesAt(phase: number): NodalValues } {
+    if (step.held) {
+      const { values, phases } = step.held(step.start, step.end);
+      return { points: phases, weights: phases.map(() => 1 / phases.length), valuesAt: () => (index) => values[index] };
+    }
+    const polynomial: StepPolynomial = step.polynomial?.() ?? linearBetween(this.previous, step.endValues());
+    this.previous = polynomial.levels[polynomial.levels.length - 1];
+    return { ...gaussJacobi(polynomial.basis.degree + 1), valuesAt: (phase) => valuesDuring(polynomial, phase) };
   }
 
   private checked(meter: Meter, values: NodalValues, time: number): number {

@@ -39,7 +39,7 @@ export function errorsOf(gauge: Gauge, { model, history }: Fields, reference: Bo
 /** Over the nodes; for a discontinuous linear solution over the cells' means, since its corners are extrapolated. */
 export function rangesOf(fields: Fields): Run["range"] {
   const { space, history } = fields;
-  const byMeans = space.isBroken && space.blocks[0].element.degrees[0] === 1;
+  const byMeans = space.isBroken && space.blocks[0].element.degrees[0] <= 1;
   const entries = Object.entries(fields.gridValues(history.frames.length - 1)).map(([name, values]) => {
     let [least, most] = [Infinity, -Infinity];
     const groups = byMeans ? cellCount(space.mesh) : values.length;

@@ -42,12 +42,13 @@ export function cellsOf(meshes?: readonly Refinable[]): number | undefined {
 }
 
 /** The history and the goals may both want a step's values, and neither changes them. */
-function copiedOnce({ start, end, endValues, polynomial }: Step): Step {
+function copiedOnce({ start, end, endValues, polynomial, held }: Step): Step {
   let values: Float64Array | undefined;
   let levels: StepPolynomial | undefined;
   return {
     start,
     end,
+    held,
     endValues: () => (values ??= endValues()),
     polynomial: polynomial && (() => (levels ??= polynomial())),
   };

@@ -137,7 +137,7 @@ export async function march(
   { model, workspace, observer, stepping }: MethodContext,
   marcher: Marching,
   stability: Stability,
-  output: Pick<Step, "endValues" | "polynomial">,
+  output: Pick<Step, "endValues" | "polynomial" | "held">,
   counts: Record<string, number> = {},
 ): Promise<number> {
   const span = model.time as Span;

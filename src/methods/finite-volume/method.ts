@@ -1,0 +1,93 @@
+import { InputError } from "../../errors.ts";
+import { uniformlyRefinable } from "../../mesh/adaptive/uniform.ts";
+import { brokenSpace } from "../../mesh/space.ts";
+import type { Model } from "../../problem/model.ts";
+import { inPhase } from "../../profile.ts";
+import { march } from "../explicit/steps.ts";
+import type { AdaptedRun, Method, MethodContext, MethodResult, Step } from "../method.ts";
+import { atCorners } from "./corners.ts";
+import { isTimed } from "./flows.ts";
+import { phasesOf } from "./instants.ts";
+import { refusal } from "./refusal.ts";
+import { SCHEMES, type Scheme, STABILITY, Stepper } from "./stepper.ts";
+import { Volumes } from "./volumes.ts";
+
+const MOST_STEPS = 1e8;
+
+/** The model on the mesh of a cycle of the adaptive loop. */
+export function onMeshOf(model: Model, adapted?: AdaptedRun): Model {
+  return { ...model, mesh: adapted?.meshes?.[0].mesh ?? model.mesh };
+}
+
+/** Steps that no stability limits are equal. A CFL number counts the initial waves, or one that crosses the mesh. */
+function equalSteps(
+  { stepping }: MethodContext,
+  { model, grid, initialWaveRate }: Volumes,
+): { at(k: number): number; length: number } {
+  const [start, end] = model.time as readonly [number, number];
+  const crossed = Math.max(initialWaveRate * (end - start), STABILITY.safe * grid.cellCount ** (1 / grid.dimension));
+  const steps = stepping.steps ?? Math.ceil((crossed / (stepping.cfl ?? STABILITY.safe)) * (1 - 1e-9));
+  if (steps > MOST_STEPS)
+    throw new InputError(`That makes ${steps.toPrecision(3)} steps. Give fewer, with --steps or --dt.`);
+  return { length: steps + 1, at: (k) => (k === steps ? end : start + ((end - start) * k) / steps) };
+}
+
+async function run(context: MethodContext): Promise<MethodResult> {
+  const { workspace, observer, adapted } = context;
+  const model = onMeshOf(context.model, adapted);
+  const scheme = context.options.scheme as Scheme;
+  const volumes = new Volumes(workspace, model);
+  const stepper = new Stepper(volumes);
+  const endValues = (): Float64Array => volumes.state.slice();
+  const hasTimedGoal = isTimed(model.goals.map(({ expr }) => expr));
+  const held: Step["held"] = (start, end) => ({
+    values: stepper.held,
+    phases: hasTimedGoal ? phasesOf(volumes.instants(start, end)) : [0.5],
+  });
+  const initialTotals = volumes.totals(stepper.time);
+  observer.begin(model.mesh, brokenSpace(model.mesh, 0), endValues);
+
+  let steps = 0;
+  const counts: Record<string, number> = {};
+  if (scheme === "explicit" && !adapted?.times) {
+    steps = await march({ ...context, model }, stepper, STABILITY, { endValues, held }, counts);
+  } else {
+    counts.implicitSteps = 0;
+    const times = adapted?.times ?? equalSteps(context, volumes);
+    for (; steps + 1 < times.length; steps++) {
+      await workspace.breathe();
+      const [start, end] = [stepper.time, times.at(steps + 1) as number];
+      counts.implicitSteps += Number(await inPhase("stepping", () => stepper.stepTo(end, scheme)));
+      observer.step({ start, end, endValues, held });
+    }
+  }
+  const unknowns = volumes.state.length * (steps + 1);
+  const refinable = adapted && (adapted.meshes?.[0] ?? uniformlyRefinable(model.mesh));
+  return {
+    steps,
+    unknowns,
+    endValues,
+    totals: volumes.totals(stepper.time).map((total, field) => [initialTotals[field], total]),
+    counts: Object.keys(counts).length > 0 ? counts : undefined,
+    slabs: refinable && [{ refinable, solution: atCorners(model.mesh, volumes.state), unknowns }],
+  };
+}
+
+/** Cell means and Euler steps: the DG(0, 0) of Steiner and Noelle. */
+export const finiteVolume: Method = {
+  name: "finite-volume",
+  summary:
+    "first-order finite volumes, explicit or implicit in each step; monotone, with steps that a goal can control",
+  degrees: [0],
+  marching: "explicit",
+  safeCfl: () => STABILITY.safe,
+  options: {
+    scheme: {
+      description: "forward or backward Euler; mixed is explicit in each step that is short enough",
+      fallback: "explicit",
+      choices: SCHEMES,
+    },
+  },
+  refusal,
+  run,
+};
