@@ -1,5 +1,6 @@
+import { puDwr } from "./dual/pu-dwr.ts";
 import { minimised, residual } from "./energy.ts";
 import type { Estimator } from "./estimator.ts";
 
 /** The default is the first that suits the method, and estimates what is asked for. */
-export const ESTIMATORS: readonly Estimator[] = [minimised, residual];
+export const ESTIMATORS: readonly Estimator[] = [minimised, residual, puDwr];

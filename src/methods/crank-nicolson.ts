@@ -47,6 +47,11 @@ export const crankNicolson: Method = variationalMethod({
       lateral: (condition) => held(form.lateral(condition)),
     };
   },
+  // Constraints can be held at a step's end only while they are linear in time.
+  richerInTime: (terms, { options }) =>
+    terms.pde.fields.some((_, field) => isConstraint(terms.pde, field))
+      ? marchingForm(terms, { trialDegree: 2, testDegree: 2, continuous: false }, options.stabilisation as boolean)
+      : undefined,
   // Rannacher (1984).
   start: (terms, { options }) =>
     options.dampedStart

@@ -7,6 +7,8 @@ import type { Workspace } from "../parallel/workspace.ts";
 import type { Model } from "../problem/model.ts";
 import type { FieldFunction, Slab } from "../slab/slab.ts";
 import type { Expr } from "../symbolic/graph.ts";
+import type { Chain } from "./variational/chain.ts";
+import type { Richness } from "./variational/posing.ts";
 
 export type OptionValue = number | boolean | string;
 
@@ -108,6 +110,13 @@ export interface MethodContext {
   readonly adapted?: AdaptedRun;
 }
 
+/** A finished run, whose equations are wanted again. */
+export interface ChainRequest extends Pick<MethodContext, "model" | "degree" | "timeDegree" | "slabs" | "options"> {
+  readonly times: readonly number[];
+  /** If it ran on meshes that can be refined. */
+  readonly meshes?: readonly Refinable[];
+}
+
 export interface MethodResult {
   readonly steps: number;
   readonly unknowns: number;
@@ -138,6 +147,8 @@ export interface Method {
   /** Why the method cannot treat the problem, as the rest of a sentence that begins with its name. */
   refusal(model: Model, degree?: number): string | undefined;
   run(context: MethodContext): Promise<MethodResult>;
+  /** From a method that is a form. Its adjoint follows from that. */
+  chainOf?(request: ChainRequest, richness: Richness): Chain;
 }
 
 export function degreesFrom(lowest: number, highest: number): number[] {

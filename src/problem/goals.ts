@@ -49,6 +49,9 @@ export interface BoundGoal {
   readonly span?: { readonly start: number; readonly end: number; readonly factor: number };
 }
 
+/** Where a slab has no layers, a point's history is integrated over this many pieces, with Gauss points in each. */
+export const HISTORY_RULE = { pieces: 512, points: 3 } as const;
+
 /** Finds a user's point, or says why it is none of the mesh's. */
 export function findPoint(mesh: Cells, point: unknown, place: Place): Location {
   if (!isNumberList(point) || point.length !== mesh.dimension) {

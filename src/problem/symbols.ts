@@ -4,9 +4,10 @@ import { type Expr, type Variable, variable } from "../symbolic/graph.ts";
 
 /**
  * The solution; the test function; the state that the slab starts from, held constant in time; and, on an interior
- * facet, the solution in the cell across it.
+ * facet, the solution in the cell across it. Estimators add the adjoint solution, and the weights that stand for the
+ * errors of it, of the solution and of the inflow.
  */
-export type Role = "trial" | "test" | "inflow" | "across";
+export type Role = "trial" | "test" | "inflow" | "across" | "adjoint" | "adjointError" | "error" | "inflowError";
 
 export function fieldVariable(role: Role, index: number): Variable {
   return variable(`${role}:${index}`, []);
@@ -18,7 +19,8 @@ export function fieldVariables(role: Role, count: number): Variable[] {
 
 /** Which field of which function a variable is, or is a derivative of. */
 export function fieldOf(leaf: Variable): { role: Role; index: number } | undefined {
-  const match = leaf.axes && /^(trial|test|inflow|across):(\d+)$/.exec(leaf.name);
+  const match =
+    leaf.axes && /^(trial|test|inflow|across|adjoint|adjointError|error|inflowError):(\d+)$/.exec(leaf.name);
   return match ? { role: match[1] as Role, index: Number(match[2]) } : undefined;
 }
 

@@ -22,7 +22,7 @@ const WEIGHT = variable("point:weight");
 const REFERENCE_NORMAL = range(4).map((axis) => variable(`point:normal${axis}`));
 
 /** The functions that an integrand reads. "across" reads `trial`. */
-export type Functions = Partial<Record<"trial" | "inflow", FieldFunction>>;
+export type Functions = Partial<Record<Role, FieldFunction>>;
 
 /** Where a run keeps an array that a kernel reads. `side` counts the sides of the group. */
 export interface Input {
@@ -161,7 +161,7 @@ export class CellLoop {
   private sample(leaf: Variable): Expr {
     const { role, index: field } = fieldOf(leaf) as { role: Role; index: number };
     const side = Number(role === "across");
-    const of = role === "inflow" ? role : "trial";
+    const of = role === "across" ? "trial" : role;
     const source = this.functions[of];
     if (!source || role === "test") throw new Error(`This integral has no ${role} function.`);
     const { element } = source.space.blocks[this.shape.sides[side].block];

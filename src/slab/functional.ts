@@ -1,4 +1,4 @@
-import { REAL_BYTES } from "../kernel/builder.ts";
+import { type Int, REAL_BYTES } from "../kernel/builder.ts";
 import { compensatedSum } from "../linalg/summation.ts";
 import { add, max, mul } from "../symbolic/algebra.ts";
 import { type Expr, isZero } from "../symbolic/graph.ts";
@@ -12,16 +12,51 @@ const OPERATIONS_PER_POINT = 100;
 /** What to make of an expression's values at the quadrature points. A maximum is of values that are not negative. */
 export type Reduction = { readonly integral: Expr } | { readonly maximum: Expr };
 
-/** The result reduces over each cell or facet of one group. Its values, item after item, last until its next call. */
-function compileItems(
+/**
+ * Compiles a kernel that writes `widthOf(block)` numbers for each cell or facet, into the rows that it is given. The
+ * result runs it on one group. Its values, item after item, last until its next call.
+ */
+export function compileItems(
+  slab: Slab,
+  groups: readonly Group[],
+  functions: Functions,
+  { widthOf, keyFor }: { widthOf(block: number): number; keyFor(block: number): readonly unknown[] },
+  write: (loop: CellLoop, rows: readonly Int[]) => void,
+): (group: number) => Float64Array {
+  const { heap } = slab.workspace;
+  const sweeps = compileSweeps(
+    slab,
+    groups,
+    functions,
+    (loop) => {
+      const rowBytes = widthOf(loop.shape.sides[0].block) * REAL_BYTES;
+      write(
+        loop,
+        loop.items.map((item) => loop.kernel.intArgument("perItem").at(item, rowBytes)),
+      );
+    },
+    keyFor,
+  );
+  const schedules = groups.map((group) => ({
+    cells: group.sides.map((side) => heap.copyInt32(side.cells)),
+    chunk: chunkSize(group, OPERATIONS_PER_POINT),
+    bounds: [0, group.sides[0].cells.length],
+  }));
+  const lengths = groups.map(({ sides: [{ block, cells }] }) => widthOf(block) * cells.length);
+  const perItem = heap.float64(Math.max(0, ...lengths));
+  return (group) => {
+    sweeps[group](schedules[group], { perItem });
+    return perItem.subarray(0, lengths[group]);
+  };
+}
+
+function compileReductions(
   slab: Slab,
   groups: readonly Group[],
   reductions: readonly Reduction[],
   functions: Functions,
 ): (group: number) => Float64Array {
-  const { heap } = slab.workspace;
-  const width = reductions.length;
-  const write = (loop: CellLoop): void => {
+  const write = (loop: CellLoop, rows: readonly Int[]): void => {
     const { kernel, toReference } = loop;
     const terms = reductions.map((term) =>
       "integral" in term ? mul(loop.measure, toReference(term.integral)) : toReference(term.maximum),
@@ -31,23 +66,12 @@ function compileItems(
       for (const [k, total] of totals.entries())
         total.set(("integral" in reductions[k] ? add : max)(total.get(), values[k]));
     });
-    const rows = loop.items.map((item) => kernel.intArgument("perItem").at(item, width * REAL_BYTES));
     for (const [k, total] of totals.entries()) kernel.scatter(rows, k * REAL_BYTES, total.get());
   };
   const key = reductions.map((term) =>
     "integral" in term ? ["integral", term.integral.id] : ["maximum", term.maximum.id],
   );
-  const sweeps = compileSweeps(slab, groups, functions, write, () => key);
-  const schedules = groups.map((group) => ({
-    cells: group.sides.map((side) => heap.copyInt32(side.cells)),
-    chunk: chunkSize(group, OPERATIONS_PER_POINT),
-    bounds: [0, group.sides[0].cells.length],
-  }));
-  const perItem = heap.float64(width * Math.max(0, ...schedules.map(({ bounds }) => bounds[1])));
-  return (group) => {
-    sweeps[group](schedules[group], { perItem });
-    return perItem.subarray(0, schedules[group].bounds[1] * width);
-  };
+  return compileItems(slab, groups, functions, { widthOf: () => reductions.length, keyFor: () => key }, write);
 }
 
 /**
@@ -62,7 +86,7 @@ export function compileFunctional(
   degrees: QuadratureDegrees,
 ): () => number[] {
   const groups = groupsOf(slab.mesh, region, degrees);
-  const itemsOf = compileItems(slab, groups, reductions, functions);
+  const itemsOf = compileReductions(slab, groups, reductions, functions);
   const width = reductions.length;
   return () => {
     const results = reductions.map(() => 0);
@@ -119,7 +143,7 @@ export function integralsByCell(
   const mark = workspace.heap.mark();
   try {
     const groups = groupsOf(mesh, region, degrees);
-    const itemsOf = compileItems(slab, groups, [{ integral: integrand }], functions);
+    const itemsOf = compileReductions(slab, groups, [{ integral: integrand }], functions);
     groups.forEach(({ sides: [own, other = own] }, group) => {
       const items = itemsOf(group);
       const [first, firstAcross] = [mesh.blocks[own.block].first, mesh.blocks[other.block].first];

@@ -31,6 +31,21 @@ export function applyTies(all: readonly FieldTies[], values: Float64Array, field
   }
 }
 
+/** The transpose: moves what is on tied nodes to their masters. */
+export function foldTies(all: readonly FieldTies[], loads: Float64Array, fieldCount: number): void {
+  for (const { ties, fields } of all) {
+    const { nodes, starts, masters, weights } = ties;
+    for (const field of fields) {
+      for (let k = 0; k < nodes.length; k++) {
+        const load = loads[nodes[k] * fieldCount + field];
+        for (let at = starts[k]; at < starts[k + 1]; at++)
+          loads[masters[at] * fieldCount + field] += weights[at] * load;
+        loads[nodes[k] * fieldCount + field] = 0;
+      }
+    }
+  }
+}
+
 /** `visit` lists the entries, the same way both times that it is called. */
 function rowsOf(count: number, visit: (add: (row: number, column: number, weight: number) => void) => void): Rows {
   const starts = new Int32Array(count + 1);

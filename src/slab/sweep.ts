@@ -53,11 +53,13 @@ function countsOf({ mesh }: Slab, { sides: [{ block, points }] }: Group): string
 }
 
 /** All that a `CellLoop` takes from its slab, its group and its functions while it writes code. */
-function traitsOf(slab: Slab, shape: Group, { trial, inflow }: Functions): unknown[] {
+function traitsOf(slab: Slab, shape: Group, functions: Functions): unknown[] {
   const sides = shape.sides.map(({ block }) => [
     slab.mesh.blocks[block].cell.factors,
     slab.vanishingTerms(slab.mesh.blocks[block]),
-    [trial, inflow].map((source) => source && [source.fieldCount, source.space.blocks[block].element.key]),
+    Object.entries(functions).map(
+      ([role, source]) => source && [role, source.fieldCount, source.space.blocks[block].element.key],
+    ),
   ]);
   return [slab.axes, sides, shape.weights.length, countsOf(slab, shape), shape.face !== undefined];
 }

@@ -5,7 +5,7 @@ import { InputError } from "../errors.ts";
 import { locate } from "../mesh/locate.ts";
 import { boundingBox } from "../mesh/mesh.ts";
 import type { SlabSolution, SolvedPart } from "../methods/method.ts";
-import type { BoundGoal } from "../problem/goals.ts";
+import { type BoundGoal, HISTORY_RULE } from "../problem/goals.ts";
 import type { Model } from "../problem/model.ts";
 import { compileFunctional } from "../slab/functional.ts";
 import { SLAB_ENDS } from "../slab/layers.ts";
@@ -15,10 +15,6 @@ import { TIME } from "../symbolic/calculus.ts";
 import type { Expr } from "../symbolic/graph.ts";
 import { finite } from "./measures.ts";
 import { sampler } from "./sampling.ts";
-
-/** A point's history is integrated over this many pieces, with this many Gauss points each. */
-const PIECES = 512;
-const POINTS_PER_PIECE = 3;
 
 /** Evaluates expressions at any place and time. */
 export function slabReader(
@@ -70,14 +66,14 @@ export class SlabMeter {
   }
 
   goals(slabs: readonly SlabSolution[]): Record<string, number> {
-    const { points, weights } = gaussJacobi(POINTS_PER_PIECE);
+    const { points, weights } = gaussJacobi(HISTORY_RULE.points);
     const historyOf = (
       point: readonly number[],
       expr: Expr,
       { start, end }: { start: number; end: number },
     ): number => {
-      const [read, length] = [slabReader(this.model, slabs, [expr]), (end - start) / PIECES];
-      const shares = range(PIECES).flatMap((piece) =>
+      const [read, length] = [slabReader(this.model, slabs, [expr]), (end - start) / HISTORY_RULE.pieces];
+      const shares = range(HISTORY_RULE.pieces).flatMap((piece) =>
         weights.map((weight, k) => weight * read(point, start + (piece + points[k]) * length)[0]),
       );
       return length * shares.reduce((sum, share) => sum + share);

@@ -2,9 +2,10 @@
 import { fail } from "../../problem/checks.ts";
 import { mentions } from "../../problem/scope.ts";
 import { type Expr, isZero, memoised } from "../../symbolic/graph.ts";
-import type { Method, MethodContext } from "../method.ts";
+import type { Method } from "../method.ts";
 import { variationalMethod } from "../variational/define.ts";
 import type { Form } from "../variational/form.ts";
+import type { FormContext } from "../variational/posing.ts";
 import type { Terms } from "../variational/terms.ts";
 import { INTEGRAND_KEYS, type IntegrandKey, IntegrandScope } from "./integrand.ts";
 import { optionsOf } from "./options.ts";
@@ -22,7 +23,7 @@ function isNeverFinite(expr: Expr): boolean {
   })(expr);
 }
 
-function formOf(definition: MethodDefinition, terms: Terms, { degree, timeDegree, ...context }: MethodContext): Form {
+function formOf(definition: MethodDefinition, terms: Terms, { degree, timeDegree, ...context }: FormContext): Form {
   const names = Object.keys(definition.options ?? {});
   const options = Object.fromEntries(names.map((name) => [name, Number(context.options[name])]));
   const integrand = (key: IntegrandKey, where?: Partial<Site>): Expr =>

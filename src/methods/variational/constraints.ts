@@ -9,7 +9,7 @@ import { describePlace } from "../../problem/diagnosis.ts";
 import type { Model } from "../../problem/model.ts";
 import { isConstraint } from "../../problem/pde.ts";
 import type { Numbering } from "../../slab/pattern.ts";
-import { applyTies, type FieldTies, Reduction } from "../../slab/reduction.ts";
+import { applyTies, type FieldTies, foldTies, Reduction } from "../../slab/reduction.ts";
 import { COORDINATES, TIME_AXIS } from "../../symbolic/calculus.ts";
 import type { Expr } from "../../symbolic/graph.ts";
 import { fixedValues } from "./nodal-data.ts";
@@ -167,6 +167,10 @@ export class Constraints {
 
   tie(solution: Float64Array): void {
     applyTies(this.ties, solution, this.numbering.fieldCount);
+  }
+
+  fold(loads: Float64Array): void {
+    foldTies(this.ties, loads, this.numbering.fieldCount);
   }
 
   constrain(assembled: CsrMatrix): ConstrainedSystem {

@@ -1,38 +1,21 @@
-import { simplexCell } from "../../element/cell.ts";
-import { InputError } from "../../errors.ts";
-import { periodicRank } from "../../mesh/periodic.ts";
-import { continuousSpace } from "../../mesh/space.ts";
-import { triangulate } from "../../mesh/triangulate.ts";
-import { isTrial } from "../../problem/symbols.ts";
-import { inPhase } from "../../profile.ts";
-import type { QuadratureDegrees } from "../../slab/regions.ts";
-import { isAffine } from "../../symbolic/calculus.ts";
+import { range } from "../../element/cell.ts";
 import { type Method, type MethodContext, type MethodOption, type MethodResult, NEEDS_TIME } from "../method.ts";
 import { solveAdaptively } from "./adaptive-form.ts";
+import { marchAdaptively } from "./adaptive-march.ts";
 import { withBalancedRows } from "./balance.ts";
-import type { Base } from "./discretisation.ts";
+import { chainOf } from "./chains.ts";
 import type { Form } from "./form.ts";
 import { interpolateInitial } from "./nodal-data.ts";
 import { linearOptionsOf, SOLVE_OPTIONS, wholeSlabRefusal } from "./options.ts";
+import { baseOf, quadratureFor, type VariationalMethod } from "./posing.ts";
+import { reportSteps } from "./report-steps.ts";
 import { canFormShocks, ShockCapturing } from "./shocks/capturing.ts";
 import { withShockViscosity } from "./shocks/viscous-form.ts";
 import { estimatedBytes, SlabSolver } from "./slab-solver.ts";
 import type { SlabSettings } from "./slab-state.ts";
-import { stepCount } from "./step-count.ts";
+import { layerCounts, stepCount } from "./step-count.ts";
 import { type SolverSource, Stepper } from "./stepper.ts";
 import { Terms } from "./terms.ts";
-
-/** A variational method is a form, and little else. One that solves whole slabs also solves steady problems. */
-export interface VariationalMethod extends Pick<Method, "name" | "summary" | "degrees" | "timeDegrees" | "options"> {
-  readonly marching: "implicit" | "whole-slab";
-  /** False if a whole-slab form needs what meshes that are refined locally lack. */
-  readonly adapts?: boolean;
-  /** False to capture shocks only when a run asks for it. */
-  readonly capturesShocks?: boolean;
-  form(terms: Terms, context: MethodContext): Form;
-  /** Another form for the first `steps` steps, each of which it takes in `parts` parts. */
-  start?(terms: Terms, context: MethodContext): { form: Form; steps: number; parts: number } | undefined;
-}
 
 const SHOCK_CAPTURING: MethodOption = {
   description: "factor on the viscosity that is added once a jump appears; 0 adds none",
@@ -57,16 +40,6 @@ interface Stage {
   readonly parts: number;
 }
 
-/** Exact for a linear equation with constant coefficients, and for a quadratic flux. */
-function quadratureFor(terms: Terms, form: Form, { options, model }: MethodContext): QuadratureDegrees {
-  const isLinear = isAffine(terms.residual, isTrial);
-  const exactFor = (degree: number): number =>
-    Math.ceil(options.quadrature as number) || Math.max(2 * degree, isLinear ? 0 : 3 * degree - 1);
-  const isLayered = model.time !== undefined && !form.simplices;
-  return ({ factors }) =>
-    factors.map((_, k) => exactFor(isLayered && k === factors.length - 1 ? form.time.trialDegree : terms.degree));
-}
-
 function slabSettings(
   terms: Terms,
   form: Form,
@@ -80,14 +53,9 @@ function slabSettings(
 function stagesOf(method: VariationalMethod, terms: Terms, form: Form, context: MethodContext, steps: number): Stage[] {
   if (steps === 0) return [{ form, slabs: 1, layers: 0, parts: 1 }];
   if (method.marching === "whole-slab") {
-    const { slabs } = context;
-    if (slabs > steps)
-      throw new InputError(`There are ${steps} steps, which cannot make ${slabs} slabs. Use fewer slabs.`);
-    const [layers, longer] = [Math.floor(steps / slabs), steps % slabs];
-    return [
-      { form, slabs: longer, layers: layers + 1, parts: 1 },
-      { form, slabs: slabs - longer, layers, parts: 1 },
-    ];
+    const counts = layerCounts(steps, context.slabs);
+    const slabsWith = (layers: number): number => counts.filter((count) => count === layers).length;
+    return [...new Set(counts)].map((layers) => ({ form, slabs: slabsWith(layers), layers, parts: 1 }));
   }
   const start = method.start?.(terms, context) ?? { form, steps: 0, parts: 1 };
   const first = Math.min(start.steps, steps);
@@ -97,35 +65,9 @@ function stagesOf(method: VariationalMethod, terms: Terms, form: Form, context: 
   ];
 }
 
-function baseOf({ model, degree }: MethodContext, form: Form): Base {
-  const needsCutting =
-    form.simplices && model.time && model.mesh.blocks.some(({ cell }) => cell !== simplexCell(cell.dimension));
-  const mesh = needsCutting ? triangulate(model.mesh, periodicRank(model.mesh)).mesh : model.mesh;
-  return { mesh, space: inPhase("mesh", () => continuousSpace(mesh, degree)) };
-}
-
-function reportSteps({ observer }: MethodContext, solver: SlabSolver, timeAt: (layer: number) => number): void {
-  const { timeBasis, byLevels } = solver.discretisation;
-  let values: Float64Array | undefined;
-  for (let layer = 0; layer < solver.layers; layer++) {
-    const first = layer * timeBasis.degree;
-    observer.step({
-      start: timeAt(layer),
-      end: timeAt(layer + 1),
-      endValues: () => solver.level(first + timeBasis.degree).slice(),
-      polynomial() {
-        values ??= byLevels(solver.solution.values);
-        return {
-          basis: timeBasis,
-          levels: timeBasis.nodes.map((_, level) => solver.level(first + level, values).slice()),
-        };
-      },
-    });
-  }
-}
-
 async function run(method: VariationalMethod, context: MethodContext): Promise<MethodResult> {
   const { model, workspace, observer } = context;
+  if (context.adapted && method.marching === "implicit") return marchAdaptively(method, context);
   const terms = new Terms(model.pde, context.degree, model.time !== undefined);
   const form = method.form(terms, context);
   if (context.adapted)
@@ -168,7 +110,9 @@ async function run(method: VariationalMethod, context: MethodContext): Promise<M
       for await (const { solver, solved } of stepper.advance(timeAfter(done), step, state, onLayer)) {
         observer.slab(solved);
         state.set(solver.level());
-        reportSteps(context, solver, (layer) => timeAfter(done + layer / parts));
+        const { timeBasis, byLevels } = solver.discretisation;
+        const times = range(solver.layers + 1).map((layer) => timeAfter(done + layer / parts));
+        reportSteps(observer, solver.solution.values, timeBasis, times, byLevels);
         done += solver.layers / parts;
         levels += solver.layers * (stage.form.time.trialDegree + Number(!stage.form.time.continuous));
         if (shocks?.isActive) shocks.counts.stepsWithShockCapturing += solver.layers / parts;
@@ -195,5 +139,6 @@ export function variationalMethod(method: VariationalMethod): Method {
     options: { ...method.options, ...sharedOptions(capturesShocks) },
     refusal: (model) => (marching === "whole-slab" ? wholeSlabRefusal(model) : model.time ? undefined : NEEDS_TIME),
     run: (context) => run(method, context),
+    chainOf: (request, richness) => chainOf(method, request, richness),
   };
 }

@@ -1,4 +1,5 @@
 import { type SimplexBasis, simplexBasis } from "../../element/simplex-basis.ts";
+import type { Ties } from "../../mesh/adaptive/refinable.ts";
 import { type Mesh, pointCount } from "../../mesh/mesh.ts";
 import { periodicRank } from "../../mesh/periodic.ts";
 import type { Space } from "../../mesh/space.ts";
@@ -11,6 +12,8 @@ import type { Form } from "./form.ts";
 export interface Base {
   readonly mesh: Mesh;
   readonly space: Space;
+  /** Of hanging nodes. */
+  readonly ties?: Ties;
 }
 
 /**

@@ -11,7 +11,7 @@ import type { SlabSettings, SlabState } from "./slab-state.ts";
 
 type Ends = (end: "bottom" | "top") => Int32Array | number[];
 
-function integralsOf(form: Form, { conditions }: Model, { mesh }: SlabState, ends: Ends): Integral[] {
+export function integralsOf(form: Form, { conditions }: Model, { mesh }: SlabState, ends: Ends): Integral[] {
   const onFacets = (integrand: Expr | undefined, facets: () => Int32Array | number[]): Integral[] =>
     integrand && !isZero(integrand)
       ? [{ region: { kind: "facets", facets: facets() }, integrand: () => integrand }]
@@ -31,7 +31,11 @@ export class FormSolver {
   readonly assembler: Assembler;
   /** Set this when the slab's shape changes. A constant Jacobian is otherwise assembled once. */
   isStale = true;
-  private readonly matrix: CsrMatrix;
+  readonly matrix: CsrMatrix;
+  /** Takes loads on the unknown nodes to those of the constrained system. */
+  readonly constrainResidual: (residual: Float64Array) => void;
+  private readonly constrainMatrix: () => void;
+  private assemblies = 0;
   private readonly newton: Newton;
 
   constructor(
@@ -56,17 +60,32 @@ export class FormSolver {
       assembler.assembleResidual(into);
       constrainResidual(into);
     };
-    const updateJacobian = (): boolean => {
-      if (assembler.hasConstantJacobian && !this.isStale) return false;
-      assembler.assembleJacobian();
-      constrainMatrix();
-      this.isStale = false;
-      return true;
-    };
+    const updateJacobian = this.jacobianUpdater();
     const system = { matrix, fieldCount: solution.fieldCount, isLinear: assembler.isLinear, residual, updateJacobian };
+    this.constrainMatrix = constrainMatrix;
+    this.constrainResidual = constrainResidual;
     this.assembler = assembler;
     this.matrix = matrix;
     this.newton = new Newton(slab.workspace, system, settings.tolerance, settings.linear);
+  }
+
+  /**
+   * The result makes `matrix` the Jacobian at the state's values, and says whether that has changed since its last
+   * call. Each user of the matrix needs its own.
+   */
+  jacobianUpdater(): () => boolean {
+    let seen = 0;
+    return () => {
+      if (this.isStale || !this.assembler.hasConstantJacobian) {
+        this.assembler.assembleJacobian();
+        this.constrainMatrix();
+        this.isStale = false;
+        this.assemblies++;
+      }
+      const hasChanged = seen !== this.assemblies;
+      seen = this.assemblies;
+      return hasChanged;
+    };
   }
 
   /** Starts from the state's values. */

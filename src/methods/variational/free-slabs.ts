@@ -1,7 +1,7 @@
 // Solves on slabs whose meshes need not be layers, and need not match from one slab to the next.
 import { range } from "../../element/cell.ts";
-import { InputError } from "../../errors.ts";
 import type { Refinable, TiedSpace } from "../../mesh/adaptive/refinable.ts";
+import type { Mesh } from "../../mesh/mesh.ts";
 import { nodePositions, nodesOnFacets, type Space } from "../../mesh/space.ts";
 import { traceOf } from "../../mesh/trace.ts";
 import { valuesAt } from "../../mesh/transfer.ts";
@@ -17,7 +17,7 @@ import { initialValuesAt } from "./nodal-data.ts";
 import { linearOptionsOf } from "./options.ts";
 import { requireRoom, requireRoomForLayers } from "./room.ts";
 import { type SlabSettings, SlabState } from "./slab-state.ts";
-import { smoothStepCount } from "./step-count.ts";
+import { layerCounts, smoothStepCount } from "./step-count.ts";
 
 const REMEDY = "Start from more cells and steps. For a strong shock, use the method cese or dg-cvs.";
 /** A solve that starts from a coarser solution has only the difference to find. */
@@ -52,7 +52,7 @@ export function tiedSpaceOf(refinable: Refinable, degree: number): TiedSpace {
 }
 
 /** The first `width` of every row of `stride` numbers, of all rows or of some. */
-function columnsOf(rows: Float64Array, stride: number, width: number, chosen?: readonly number[]): Float64Array {
+export function columnsOf(rows: Float64Array, stride: number, width: number, chosen?: readonly number[]): Float64Array {
   const result = new Float64Array((chosen?.length ?? rows.length / stride) * width);
   for (let row = 0, at = 0; at < result.length; row++) {
     for (let column = 0; column < width; column++) result[at++] = rows[(chosen?.[row] ?? row) * stride + column];
@@ -86,8 +86,7 @@ function asFormulas(trace: Trace): Expr[] {
 function timesOf(context: MethodContext): number[][] {
   const { model, slabs } = context;
   const [[start, end], steps] = [model.time as readonly [number, number], smoothStepCount(context)];
-  if (slabs > steps)
-    throw new InputError(`There are ${steps} steps, which cannot make ${slabs} slabs. Use fewer slabs.`);
+  const counts = layerCounts(steps, slabs);
   const times = range(steps + 1).map((done) => (done === steps ? end : start + ((end - start) * done) / steps));
   // The nearest inner level moves to where a goal's span of time begins or ends, so that no cell is cut there.
   const moved = new Set<number>();
@@ -97,7 +96,7 @@ function timesOf(context: MethodContext): number[][] {
     times[level] = time;
     moved.add(level);
   }
-  const firstStep = (slab: number): number => Math.ceil((slab * steps) / slabs);
+  const firstStep = (slab: number): number => counts.slice(0, slab).reduce((sum, count) => sum + count, 0);
   return range(slabs).map((slab) => times.slice(firstStep(slab), firstStep(slab + 1) + 1));
 }
 
@@ -122,6 +121,23 @@ function startFrom(
   }
 }
 
+/** `bottom` lists the nodes that keep the values that the slab starts from. */
+export function stateOn(
+  context: Pick<MethodContext, "workspace" | "model" | "degree">,
+  mesh: Mesh,
+  { space, ties }: TiedSpace,
+  { fieldCount, tiesOn }: Pick<FreeScheme, "fieldCount" | "tiesOn">,
+  bottom: readonly number[],
+): SlabState {
+  requireRoom(context, space, fieldCount);
+  const given = {
+    fieldCount,
+    inherited: bottom,
+    ties: [{ ties, fields: range(fieldCount) }, ...(tiesOn?.(space) ?? [])],
+  };
+  return new SlabState(context.workspace, context.model, { mesh, trial: space, test: space }, given, REMEDY);
+}
+
 async function solveSlab(
   context: MethodContext,
   scheme: FreeScheme,
@@ -134,16 +150,8 @@ async function solveSlab(
   const { fieldCount } = scheme;
   const { space, ties } = tiedSpaceOf(refinable, degree);
   const mark = workspace.heap.mark();
-  requireRoom(context, space, fieldCount);
-  const allTies = [{ ties, fields: range(fieldCount) }, ...(scheme.tiesOn?.(space) ?? [])];
   const bottom = nodesOnFacets(space, mesh.boundaries.get(SLAB_ENDS.bottom) ?? []);
-  const state = new SlabState(
-    workspace,
-    model,
-    { mesh, trial: space, test: space },
-    { fieldCount, inherited: bottom, ties: allTies },
-    REMEDY,
-  );
+  const state = stateOn(context, mesh, { space, ties }, scheme, bottom);
   const earlier = context.adapted?.earlier?.[index];
   startFrom(context, state, bottom, below, earlier);
   const equations = scheme.equationsOn(state, {

@@ -9,7 +9,7 @@ const BYTES_PER_ENTRY = 30;
 const BYTES_PER_CELL_VERTEX = 40;
 
 function requireFor(
-  { workspace, degree }: MethodContext,
+  { workspace, degree }: Pick<MethodContext, "workspace" | "degree">,
   dimension: number,
   cells: number,
   nodes: number,
@@ -23,7 +23,11 @@ function requireFor(
   );
 }
 
-export function requireRoom(context: MethodContext, { mesh, nodeCount }: Space, fieldCount: number): void {
+export function requireRoom(
+  context: Pick<MethodContext, "workspace" | "degree">,
+  { mesh, nodeCount }: Space,
+  fieldCount: number,
+): void {
   requireFor(context, mesh.dimension, cellCount(mesh), nodeCount, fieldCount);
 }
 

@@ -2,6 +2,7 @@ import { range } from "../../element/cell.ts";
 import { cellCount } from "../../mesh/mesh.ts";
 import type { Workspace } from "../../parallel/workspace.ts";
 import type { Model } from "../../problem/model.ts";
+import type { FieldTies } from "../../slab/reduction.ts";
 import type { FieldFunction } from "../../slab/slab.ts";
 import type { SolvedSlab } from "../method.ts";
 import { type Base, type Discretisation, discretise } from "./discretisation.ts";
@@ -28,6 +29,15 @@ function copyColumns(rows: Float64Array, width: number, { values, fieldCount }: 
     for (let column = 0; column < width; column++) values[to + column] = rows[from++];
 }
 
+/** The base's ties on each level of nodes from `first` to before `end`. */
+function tiesOfLevels({ space, ties }: Base, first: number, end: number, fieldCount: number): FieldTies[] {
+  if (!ties) return [];
+  return range((end - first) / space.nodeCount).map((level) => {
+    const raised = (nodes: Int32Array): Int32Array => nodes.map((node) => node + first + level * space.nodeCount);
+    return { ties: { ...ties, nodes: raised(ties.nodes), masters: raised(ties.masters) }, fields: range(fieldCount) };
+  });
+}
+
 /**
  * Solves a form on a slab of some layers, again and again as the slab moves up in time. No layers: a steady problem.
  */
@@ -35,10 +45,10 @@ export class SlabSolver {
   readonly discretisation: Discretisation;
   readonly solution: FieldFunction;
   readonly isLinear: boolean;
-  private readonly state: SlabState;
-  private readonly inflow: FieldFunction;
-  private readonly solver: FormSolver;
-  private step?: number;
+  readonly state: SlabState;
+  readonly inflow: FieldFunction;
+  readonly solver: FormSolver;
+  private step = Number.NaN;
 
   constructor(
     workspace: Workspace,
@@ -58,7 +68,11 @@ export class SlabSolver {
       workspace,
       model,
       this.discretisation,
-      { inherited, keepsBottomTests: form.keepsBottomTests },
+      {
+        inherited,
+        keepsBottomTests: form.keepsBottomTests,
+        ties: tiesOfLevels(base, inherited.length, trial.nodeCount, fieldCount),
+      },
       REMEDY,
     );
     this.solution = this.state.solution;
@@ -77,9 +91,11 @@ export class SlabSolver {
 
   /** Puts the slab's bottom at `start`, and takes the state there as the first guess at every level. */
   place(start: number, step: number, state: Float64Array): void {
-    this.solver.isStale ||= step !== this.step;
-    this.step = step;
-    this.state.place(start, step);
+    // Equal steps that were found as differences of times differ in their last digits.
+    const isAsBefore = Math.abs(step - this.step) <= 4 * Number.EPSILON * (Math.abs(start) + step);
+    this.solver.isStale ||= !isAsBefore;
+    if (!isAsBefore) this.step = step;
+    this.state.place(start, this.step);
     const { solution, inflow } = this;
     for (let at = 0; at < solution.values.length; at += state.length) solution.values.set(state, at);
     if (inflow.fieldCount === solution.fieldCount) inflow.values.set(solution.values);

@@ -64,6 +64,11 @@ export class SlabState {
       points[at] = start + step * mesh.points[at];
   }
 
+  /** The time at a value of the mesh's last coordinate. */
+  timeAt(coordinate: number): number {
+    return this.start + this.step * coordinate;
+  }
+
   imposeBoundaryData(): void {
     this.constraints.impose(this.solution.values, (node) => this.stateAt(node));
   }
@@ -106,7 +111,7 @@ export class SlabState {
     const [point, fields]: number[][] = [[], []];
     for (let axis = 0; axis < pde.dimension; axis++) point.push(this.positions[first + axis]);
     for (let field = 0; field < pde.fields.length; field++) fields.push(values[node * fieldCount + field]);
-    const time = this.slab.hasTime ? this.start + this.step * this.positions[first + point.length] : this.slab.instant;
+    const time = this.slab.hasTime ? this.timeAt(this.positions[first + point.length]) : this.slab.instant;
     return { point, fields, time };
   }
 

@@ -1,3 +1,5 @@
+import { range } from "../../element/cell.ts";
+import { InputError } from "../../errors.ts";
 import { cellSizes } from "../../mesh/geometry.ts";
 import { boundingBox } from "../../mesh/mesh.ts";
 import { conformingSpace } from "../../mesh/space.ts";
@@ -39,6 +41,14 @@ export function stepCount(
     return atLeast(Math.max(smooth, travel / (COURANT_WITH_JUMPS * widthAtJumps)));
   }
   return atLeast(travel / (stepping.cfl * least));
+}
+
+/** How many steps each slab takes. The longer slabs come first. */
+export function layerCounts(steps: number, slabs: number): number[] {
+  if (steps === 0) return [0];
+  if (slabs > steps)
+    throw new InputError(`There are ${steps} steps, which cannot make ${slabs} slabs. Use fewer slabs.`);
+  return range(slabs).map((slab) => Math.floor(steps / slabs) + Number(slab < steps % slabs));
 }
 
 /** For a method that has no state on the problem's mesh, and takes no notice of jumps. */
