@@ -10,7 +10,7 @@ import { visitBackwards } from "../reverse.ts";
 import { type Pair, type Setting, type Shares, type Solved, Stage } from "./stage.ts";
 
 /** Each part is trusted to this share of itself, so parts that cancel cannot feign a small error. */
-const DOUBT = 0.25;
+const DOUBT = 0.1;
 
 export function chainsOf({ method, ...task }: Task, { times, slabs }: FinishedRun): (richness: Richness) => Chain {
   const request = { ...task, times, meshes: slabs?.map(({ refinable }) => refinable) };
