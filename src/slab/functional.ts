@@ -111,7 +111,7 @@ export function compileByCell(
 ): (into: Float64Array) => void {
   const groups = groupsOf(slab.mesh, region, degrees);
   const reductions = integrands.map((integral) => ({ integral }));
-  const [itemsOf, width] = [compileItems(slab, groups, reductions, functions), integrands.length];
+  const [itemsOf, width] = [compileReductions(slab, groups, reductions, functions), integrands.length];
   return (into) => {
     groups.forEach(({ sides: [{ block, cells }] }, group) => {
       const [items, { first }] = [itemsOf(group), slab.mesh.blocks[block]];
