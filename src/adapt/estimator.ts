@@ -29,7 +29,7 @@ export interface FinishedRun extends Pick<MethodResult, "slabs" | "counts"> {
 export interface Estimate {
   /** Exact minus computed, where the estimator has a sign. */
   readonly value: number;
-  /** What must be below the tolerance, where that is more than the value's modulus. */
+  /** What must be below the tolerance, where that is more than the value's modulus. Infinite for unresolved data. */
   readonly size?: number;
   readonly parts?: Readonly<Record<string, number>>;
   /** By mesh and cell. They may have signs. */

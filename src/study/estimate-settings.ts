@@ -5,6 +5,9 @@ import { InputError } from "../errors.ts";
 import { METHODS } from "../methods/registry.ts";
 import { checkName, checkPositive, describe, fail } from "../problem/checks.ts";
 import type { BoundGoal } from "../problem/goals.ts";
+import { isTrial } from "../problem/symbols.ts";
+import { jacobian } from "../symbolic/calculus.ts";
+import { isZero, variablesOf } from "../symbolic/graph.ts";
 import type { Plan, RunOptions } from "./settings.ts";
 
 export interface EstimatorOptions extends RunOptions {
@@ -48,7 +51,13 @@ function goalNamed({ model: { goals } }: Plan, name?: string): BoundGoal | undef
   if (goals.length === 0)
     fail(["goal"], `The problem has no goals. Give it one, as in goals: { mass: integral("u") }.`);
   checkName(name, namesOf(goals), ["goal"], "goal");
-  return goals.find((goal) => goal.name === name);
+  const goal = goals.find((own) => own.name === name) as BoundGoal;
+  const [slopes] = jacobian([goal.expr], variablesOf([goal.expr]).filter(isTrial));
+  if (slopes.length > 0 && slopes.every(isZero)) {
+    const remedy = "Smooth the jump, as with (1 + tanh(u/width))/2 in place of u > 0.";
+    fail(["goals", name], `The goal changes with the solution only by jumps, so it has no adjoint. ${remedy}`);
+  }
+  return goal;
 }
 
 function goalHint({ model: { goals } }: Plan): string {

@@ -111,7 +111,7 @@ function sampled(pde: Pde, space: Space, expr: Expr, samples: () => readonly Sam
     }
     return sum;
   };
-  return { valueAt: visit, addGradient: visit };
+  return { valueAt: (values) => visit(values), addGradient: visit };
 }
 
 function regionOf({ boundaries }: Mesh, { boundary }: BoundGoal): Region {

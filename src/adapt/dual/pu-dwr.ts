@@ -7,7 +7,9 @@ import { type Workspace, withWorkspace } from "../../parallel/workspace.ts";
 import type { BoundGoal } from "../../problem/goals.ts";
 import type { Estimate, Estimator, FinishedRun, Task } from "../estimator.ts";
 import { visitBackwards } from "../reverse.ts";
-import { type Pair, type Setting, type Shares, type Solved, Stage } from "./stage.ts";
+import { Findings } from "./findings.ts";
+import type { Pair, Setting } from "./setting.ts";
+import { type Solved, Stage } from "./stage.ts";
 
 /** Each part is trusted to this share of itself, so parts that cancel cannot feign a small error. */
 const DOUBT = 0.1;
@@ -15,41 +17,6 @@ const DOUBT = 0.1;
 export function chainsOf({ method, ...task }: Task, { times, slabs }: FinishedRun): (richness: Richness) => Chain {
   const request = { ...task, times, meshes: slabs?.map(({ refinable }) => refinable) };
   return (richness) => method.chainOf?.(request, richness) as Chain;
-}
-
-/** What the slabs have given so far. */
-class Findings {
-  readonly totals: Shares = { goal: 0, primal: 0, adjoint: 0, iteration: 0, quadrature: 0, time: 0 };
-  readonly indicators: Float64Array[] = [];
-  readonly adjoints: NodalFunction[] = [];
-  readonly byStep: Float64Array;
-  systemSize = 0;
-
-  constructor(private readonly setting: Setting) {
-    this.byStep = new Float64Array(setting.chains[0].count);
-  }
-
-  add(index: number, shares: Shares, { partition, sides: [, { adjoint, link }] }: Stage): void {
-    const { chains, times } = this.setting;
-    for (const key of Object.keys(shares) as (keyof Shares)[]) this.totals[key] += shares[key];
-    this.byStep[index] = shares.time;
-    this.systemSize = Math.max(this.systemSize, link.solver.matrix.rows);
-    const byCell = partition.takeByCell();
-    if (!chains[0].marches) {
-      this.indicators[index] = byCell;
-      this.adjoints[index] = { ...adjoint.solution, values: adjoint.solution.values.slice() };
-      return;
-    }
-    // One mesh serves all steps, so shares that cancel between them do so in the error too.
-    this.indicators[0] = byCell.map((share, cell) => share + (this.indicators[0]?.[cell] ?? 0));
-    const { fieldCount, values } = adjoint.solution;
-    const space = link.spaceOfLevel as NodalFunction["space"];
-    this.adjoints[0] ??= { space, fieldCount, values: new Float64Array(space.nodeCount * fieldCount) };
-    const mean = this.adjoints[0].values;
-    const weight =
-      (((times[index + 1] - times[index]) / (times[times.length - 1] - times[0])) * mean.length) / values.length;
-    for (let at = 0; at < values.length; at++) mean[at % mean.length] += weight * values[at];
-  }
 }
 
 async function sweep(workspace: Workspace, task: Task, setting: Setting): Promise<Findings> {
@@ -114,19 +81,21 @@ async function estimate(task: Task, run: FinishedRun, kept: readonly NodalFuncti
         : error;
     },
   );
+  const { missed, indicators } = findings;
   const { primal, adjoint, iteration, ...totals } = findings.totals;
   // The run may have measured its goal by a coarser rule, or have captured shocks, which these solves do not.
   const measuring = totals.goal - run.goals[goal.name];
-  const quadrature = totals.quadrature + measuring;
+  const quadrature = totals.richerForm + totals.unseen + measuring;
   const value = (primal + adjoint) / 2 + iteration + quadrature;
+  const remainder = totals.richerGoal - run.goals[goal.name] + totals.unseen - value;
   const time = totals.time + (goal.span ? measuring : 0);
   const split = { space: value - iteration - time, time };
   const cancelled = Math.max(Math.abs(primal - adjoint), marches ? Math.abs(split.space) + Math.abs(time) : 0);
   return {
     value,
-    size: Math.max(Math.abs(value), DOUBT * cancelled),
-    parts: { primal, adjoint, iteration, quadrature, ...(marches ? split : {}) },
-    indicators: findings.indicators,
+    size: missed ? Infinity : Math.max(Math.abs(value), Math.abs(value + remainder), DOUBT * cancelled),
+    parts: { primal, adjoint, iteration, quadrature, remainder, ...(marches ? split : {}) },
+    indicators: missed ? indicators.map((own, k) => (k === 0 ? missed : own.fill(0))) : indicators,
     stepIndicators: marches ? findings.byStep : undefined,
     adjoints: findings.adjoints,
     systemSize: findings.systemSize,

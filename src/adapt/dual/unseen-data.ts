@@ -1,75 +1,111 @@
 // What even the richer nodes miss of the initial and the Dirichlet data: a jump, or a pulse that lies between them.
+import { range } from "../../element/cell.ts";
 import type { Link } from "../../methods/variational/chain.ts";
 import { fixedValues } from "../../methods/variational/nodal-data.ts";
 import type { Model } from "../../problem/model.ts";
 import { isConstraint } from "../../problem/pde.ts";
-import { fieldVariable, type Role } from "../../problem/symbols.ts";
-import { compileLoad, type Load } from "../../slab/load.ts";
+import { fieldVariable, fieldVariables, type Role } from "../../problem/symbols.ts";
+import { compileLoad } from "../../slab/load.ts";
 import { ofDegree } from "../../slab/regions.ts";
-import { add, binding, mul, sub, sum } from "../../symbolic/algebra.ts";
+import { binding, dot, square, sub, ZERO } from "../../symbolic/algebra.ts";
 import { COORDINATES, TIME } from "../../symbolic/calculus.ts";
 import { dependsOn, type Expr } from "../../symbolic/graph.ts";
-import type { Partition } from "./partition.ts";
+import { type Partition, sumOf } from "./partition.ts";
 
 /** Quadrature is exact to this much above twice the degree. */
 const EXTRA_DEGREE = 4;
+/** Data are unresolved if the nodes miss this share of their variance, and more than round-off. */
+const MOST_MISSED = 0.25;
+const ROUND_OFF = 1e-12;
+
+const MOMENTS = ["measure", "mismatch", "squaredMismatch", "data", "squaredData"] as const;
+/** Integrals against each hat. */
+type Moments = Record<(typeof MOMENTS)[number], Float64Array>;
 
 interface Given {
   readonly facets: Int32Array | number[];
   readonly data: readonly (Expr | undefined)[];
 }
 
-/** Takes the goal's derivatives by the nodal values, and gives a share for each hat. */
-export type UnseenData = (sensitivity: Float64Array) => Float64Array;
-
-/** Each hat's mean mismatch is weighed by the goal's sensitivity to that hat. */
-function unseenOn(link: Link, partition: Partition, role: Role, all: readonly Given[]): UnseenData {
-  const { slab, solution } = link.state;
-  const { fieldCount, space } = solution;
-  const { nodeCount } = partition.hats.space;
-  if (all.every(({ data }) => data.every((own) => !own || own.kind === "constant")))
-    return () => new Float64Array(nodeCount);
+/** The result gives the moments of each field, or none if all data are constant. */
+function compileMoments(
+  { state, inflow }: Link,
+  { hats }: Partition,
+  role: Role,
+  all: readonly Given[],
+): () => Moments[] {
+  const { fieldCount, space } = state.solution;
+  if (all.every(({ data }) => data.every((own) => !own || own.kind === "constant"))) return () => [];
+  const test = { space: hats.space, fieldCount: MOMENTS.length * fieldCount };
   const integrals = all.map(({ facets, data }) => {
-    const terms = data.flatMap((own, field) =>
-      own
-        ? add(
-            mul(sub(own, fieldVariable(role, field)), fieldVariable("test", field)),
-            fieldVariable("test", fieldCount + field),
-          )
-        : [],
-    );
-    return { region: { kind: "facets", facets } as const, integrand: () => sum(terms) };
+    const terms = data.flatMap((own, field) => {
+      const mismatch = sub(own ?? 0, fieldVariable(role, field));
+      return own ? [1, mismatch, square(mismatch), own, square(own)] : MOMENTS.map(() => ZERO);
+    });
+    return {
+      region: { kind: "facets", facets } as const,
+      integrand: () => dot(terms, fieldVariables("test", terms.length)),
+    };
   });
   const degrees = ofDegree(2 * space.blocks[0].element.degrees[0] + EXTRA_DEGREE);
-  const test = { space: partition.hats.space, fieldCount: 2 * fieldCount };
-  let load: Load | undefined;
-  return (sensitivity) => {
-    const integrated = new Float64Array(nodeCount * test.fieldCount);
-    load ??= compileLoad(slab, integrals, test, { trial: solution, inflow: link.inflow }, degrees);
+  const load = compileLoad(state.slab, integrals, test, { trial: state.solution, inflow }, degrees);
+  return () => {
+    const integrated = new Float64Array(hats.space.nodeCount * test.fieldCount);
     load(integrated);
-    const byHat = partition.restricted(space, sensitivity);
-    const shares = new Float64Array(nodeCount);
-    for (let at = 0; at < byHat.length; at++) {
-      const hat = Math.floor(at / fieldCount);
-      const [mismatch, measure] = [integrated[at + hat * fieldCount], integrated[at + (hat + 1) * fieldCount]];
-      if (measure > 0) shares[hat] += (byHat[at] * mismatch) / measure;
-    }
-    return shares;
+    const column = (index: number): Float64Array =>
+      new Float64Array(hats.space.nodeCount).map((_, hat) => integrated[hat * test.fieldCount + index]);
+    return range(fieldCount).map(
+      (field) => Object.fromEntries(MOMENTS.map((name, k) => [name, column(field * MOMENTS.length + k)])) as Moments,
+    );
   };
 }
 
-export function unseenInitialData({ pde, initial, time }: Model, link: Link, partition: Partition): UnseenData {
-  const atStart = binding([[TIME], [time?.[0] ?? 0]]);
-  const data = initial.map((own, field) => (isConstraint(pde, field) ? undefined : atStart(own)));
-  return unseenOn(link, partition, "inflow", time ? [{ facets: link.ends("bottom"), data }] : []);
-}
-
-/** `timeShare` is how much of it shorter steps, rather than smaller cells, are taken to remove. */
-export function unseenBoundaryData(
-  { pde, conditions }: Model,
+/** Each hat's mean mismatch is weighed by the goal's derivative by that hat. `sensitivity` is by node of the slab. */
+function sharesOf(
   link: Link,
   partition: Partition,
-): { sharesOf: UnseenData; timeShare: number } {
+  moments: readonly Moments[],
+  sensitivity: Float64Array,
+): Float64Array {
+  const shares = new Float64Array(partition.hats.space.nodeCount);
+  if (moments.length === 0) return shares;
+  const byHat = partition.restricted(link.state.solution.space, sensitivity);
+  for (const [field, { mismatch, measure }] of moments.entries()) {
+    for (let hat = 0; hat < shares.length; hat++)
+      if (measure[hat] > 0) shares[hat] += (byHat[hat * moments.length + field] * mismatch[hat]) / measure[hat];
+  }
+  return shares;
+}
+
+function isUnresolved({ measure, squaredMismatch, data, squaredData }: Moments): boolean {
+  const variance = sumOf(squaredData) - sumOf(data) ** 2 / sumOf(measure);
+  return sumOf(squaredMismatch) > MOST_MISSED * variance + ROUND_OFF * sumOf(squaredData);
+}
+
+/** By hat. If the data are so far from resolved that no linearisation holds, `missed` says where. */
+export function unseenInitialData(
+  { pde, initial, time }: Model,
+  link: Link,
+  partition: Partition,
+  sensitivity: Float64Array,
+): { shares: Float64Array; missed?: Float64Array } {
+  const atStart = binding([[TIME], [time?.[0] ?? 0]]);
+  const data = initial.map((own, field) => (isConstraint(pde, field) ? undefined : atStart(own)));
+  const moments = compileMoments(link, partition, "inflow", time ? [{ facets: link.ends("bottom"), data }] : [])();
+  return {
+    shares: sharesOf(link, partition, moments, sensitivity),
+    missed: moments.find(isUnresolved)?.squaredMismatch,
+  };
+}
+
+export interface UnseenBoundaryData {
+  /** By hat, on the slab as it is now. */
+  sharesFor(sensitivity: Float64Array): Float64Array;
+  /** How much of it shorter steps, rather than smaller cells, are taken to remove. */
+  readonly timeShare: number;
+}
+
+export function unseenBoundaryData({ pde, conditions }: Model, link: Link, partition: Partition): UnseenBoundaryData {
   const all = conditions.map((condition) => ({
     facets: link.state.mesh.boundaries.get(condition.boundary) ?? [],
     data: fixedValues(condition, pde.fields.length),
@@ -77,5 +113,9 @@ export function unseenBoundaryData(
   const data = all.flatMap((given) => given.data.flatMap((own) => own ?? []));
   const inTime = Number(dependsOn(data, (leaf) => leaf === TIME));
   const inSpace = Number(pde.dimension > 1 && dependsOn(data, (leaf) => leaf !== TIME && COORDINATES.includes(leaf)));
-  return { sharesOf: unseenOn(link, partition, "trial", all), timeShare: inTime / (1 + inSpace) };
+  const momentsNow = compileMoments(link, partition, "trial", all);
+  return {
+    sharesFor: (sensitivity) => sharesOf(link, partition, momentsNow(), sensitivity),
+    timeShare: inTime / (1 + inSpace),
+  };
 }
