@@ -3,6 +3,7 @@ import type { Condition } from "../../problem/conditions.ts";
 import type { Expr } from "../../symbolic/graph.ts";
 import type { Physics } from "../explicit/physics.ts";
 import type { MethodContext } from "../method.ts";
+import { CalmCells } from "./calm.ts";
 import { Marcher, type OutputKernels } from "./marcher.ts";
 import type { CellPatch, GhostPatch, Pass, Patch, Patches } from "./patches.ts";
 
@@ -22,12 +23,14 @@ export class CeseMarcher extends Marcher {
   private readonly fillGhosts: Pass[] = [];
   private readonly send: Pass[];
   private readonly update: Pass[];
+  private readonly calm: CalmCells;
 
   constructor(context: MethodContext, physics: Physics, patches: Patches, kernels: CeseKernels) {
     super(context, physics, patches, kernels);
     const { cells, ghosts } = patches;
-    this.send = cells.map((patch) => this.pass(patch, kernels.send(patch)));
-    this.update = cells.map((patch) => this.pass(patch, kernels.update(patch)));
+    this.calm = new CalmCells(this.workspace.heap, this.model, physics, patches);
+    this.send = this.calm.sending.map((patch) => this.pass(patch, kernels.send(patch)));
+    this.update = this.calm.updating.map((patch) => this.pass(patch, kernels.update(patch)));
     for (const patch of ghosts) {
       const { condition } = patch;
       if (condition.kind === "wall") {
@@ -49,5 +52,7 @@ export class CeseMarcher extends Marcher {
     for (const pass of this.fillGhosts) pass({ time });
     this.time = time;
     this.settle(false);
+    this.rates = { ...this.rates, signal: Math.max(this.rates.signal, this.calm.signal) };
+    this.calm.afterHalfStep(time, delta);
   }
 }

@@ -113,7 +113,10 @@ export class Pair {
 export function kernelOver({ layout }: Patch, body: (pair: Pair) => void): Kernel {
   return inPhase("compiling", () => {
     const kernel = new KernelBuilder();
-    kernel.loop(kernel.begin, kernel.end, LANES, (first) => body(new Pair(kernel, first, layout)));
+    kernel.loop(kernel.begin, kernel.end, LANES, (first) => {
+      const isActive = kernel.loadInt(kernel.intArgument("active").at(first, INDEX_BYTES / LANES));
+      kernel.when(isActive, () => body(new Pair(kernel, first, layout)));
+    });
     return kernel.compile();
   });
 }

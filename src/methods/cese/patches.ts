@@ -1,5 +1,5 @@
 // Lays the mesh out for the kernels: one patch per block of cells, and one of ghosts per boundary condition.
-import type { Kernel } from "../../kernel/builder.ts";
+import { type Kernel, LANES } from "../../kernel/builder.ts";
 import { paddedCount, Table } from "../../kernel/table.ts";
 import { blockIndexOf, type CellBlock, cellOfFacet, faceOfFacet, facetOf } from "../../mesh/mesh.ts";
 import { adjacency } from "../../mesh/neighbours.ts";
@@ -24,6 +24,8 @@ export interface Patch {
   readonly messages: Table;
   /** An address for each face of each item. */
   readonly links: Readonly<Record<Link, Int32Array>>;
+  /** By pair of items; a pass skips those with a zero. */
+  readonly active: Int32Array;
   /** What kernels need besides, by argument name. */
   readonly arrays?: Arguments;
 }
@@ -86,10 +88,11 @@ export class Patches {
 
   pass(patch: Patch, kernel: Kernel): Pass {
     const launch = launcher(this.workspace, kernel);
-    const { sending, receiving, state, messages, links, arrays } = patch;
+    const { sending, receiving, state, messages, links, active, arrays } = patch;
     const fixed = {
       ...{ sending: sending.values, receiving: receiving.values, state: state.values, messages: messages.values },
       ...Object.fromEntries(LINKS.map((name) => [`${name}Links`, links[name]])),
+      active,
       ...arrays,
     };
     return (values) => launch(0, patch.count, CELLS_PER_CHUNK, Object.assign(fixed, values));
@@ -107,7 +110,16 @@ export class Patches {
     const links = Object.fromEntries(
       LINKS.map((name) => [name, heap.int32(paddedCount(count) * faceCount)]),
     ) as Patch["links"];
-    return { count, layout, sending, receiving, state, messages, links };
+    return {
+      count,
+      layout,
+      sending,
+      receiving,
+      state,
+      messages,
+      links,
+      active: heap.int32(paddedCount(count) / LANES).fill(1),
+    };
   }
 }
 

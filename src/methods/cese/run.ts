@@ -1,3 +1,4 @@
+import { inPhase } from "../../profile.ts";
 import { Physics } from "../explicit/physics.ts";
 import type { Stability } from "../explicit/steps.ts";
 import type { MethodContext, MethodResult } from "../method.ts";
@@ -11,10 +12,10 @@ import { Patches } from "./patches.ts";
 export function run(context: MethodContext, stability: Stability): Promise<MethodResult> {
   const { model, workspace, degree, options } = context;
   const physics = new Physics(model.pde);
-  const patches = new Patches(workspace, model, degree);
-  buildElements(model.mesh, patches);
+  const patches = inPhase("mesh", () => new Patches(workspace, model, degree));
+  inPhase("mesh", () => buildElements(model.mesh, patches));
   const weighting = { alpha: options.alpha as number, cflInsensitive: options.cflInsensitive as boolean };
-  if (degree > 1) buildMoments(patches);
+  if (degree > 1) inPhase("mesh", () => buildMoments(patches));
   const kernels =
     degree === 1
       ? secondOrderKernels(physics, weighting)

@@ -1,3 +1,4 @@
+import { inPhase } from "../../profile.ts";
 import { range } from "../../element/cell.ts";
 import { simplexBasis } from "../../element/simplex-basis.ts";
 import { LANES, REAL_BYTES } from "../../kernel/builder.ts";
@@ -57,9 +58,9 @@ export class Marcher implements Marching, Host {
     settings: Settings,
   ) {
     const { heap } = workspace;
-    const corners = cornersOf(scheme.model);
-    const groups = groupNodes(heap, scheme, corners);
-    fillGeometry(scheme, corners, groups);
+    const corners = inPhase("mesh", () => cornersOf(scheme.model));
+    const groups = inPhase("mesh", () => groupNodes(heap, scheme, corners));
+    inPhase("mesh", () => fillGeometry(scheme, corners, groups));
     [this.cells, this.vertices] = groups;
     [this.newer, this.older] = groups;
     this.time = scheme.model.time?.[0] ?? 0;
