@@ -1,5 +1,6 @@
 // A part is one file in bench/parts. It exports `cases`, our side, each of which `bench.ours` runs in a fresh process,
 // and by default a function of a `Bench`, which runs both sides in turns, checks every answer and adds rows.
+import { existsSync, readFileSync } from "node:fs";
 import { cpus, totalmem } from "node:os";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
@@ -113,6 +114,12 @@ export async function timed<Result>(work: () => Result | Promise<Result>): Promi
   const started = performance.now();
   const result = await work();
   return [result, (performance.now() - started) / 1000];
+}
+
+/** Of this process. On Linux, maxRSS is never less than the size of the parent. */
+export function peakMegabytes(): number {
+  const status = existsSync("/proc/self/status") ? readFileSync("/proc/self/status", "utf8") : "";
+  return Number(/VmHWM:\s*(\d+)/.exec(status)?.[1] ?? process.resourceUsage().maxRSS) / 1024;
 }
 
 function markdown({ rows, notes, versions }: Findings, repeats: number): string {

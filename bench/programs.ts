@@ -1,6 +1,6 @@
 // Runs the programs on either side, all in the same environment.
 import { spawnSync } from "node:child_process";
-import { basename, extname, join } from "node:path";
+import { basename, join } from "node:path";
 
 // One thread, OpenBLAS free to pick its best kernels, and a fixed hash seed so that FEniCSx finds its compiled forms.
 // Node would read extra certificates at every start, though nothing here uses the network.
@@ -11,7 +11,7 @@ const {
   ...inherited
 } = process.env;
 const env = {
-  ...{ FF_LOADPATH: "/usr/lib/freefem++", ...inherited },
+  ...{ FF_LOADPATH: "/usr/lib/freefem++", WM_PROJECT_DIR: "/usr/share/openfoam", ...inherited },
   ...{ OMP_NUM_THREADS: "1", OPENBLAS_NUM_THREADS: "1", PYTHONHASHSEED: "0", PYTHONDONTWRITEBYTECODE: "1" },
   ...{ OMPI_MCA_pml: "ob1", OMPI_MCA_btl: "self,vader", OMPI_MCA_ess_singleton_isolated: "1" },
 };
@@ -63,6 +63,12 @@ const TOOLKITS: Record<string, Toolkit> = {
     version: () => outputOf("FreeFem++-nw")?.match(/version (\d[\d.]*)/)?.[1],
     prepare: (command) => ["FreeFem++-nw", "-v", 0, ...command],
   },
+  ".foam.mjs": {
+    name: "OpenFOAM",
+    packages: "openfoam",
+    version: () => outputOf("rhoCentralFoam", "-help")?.match(/Using: .*\((\d+)\)/)?.[1],
+    prepare: (command) => [process.execPath, ...command],
+  },
   ".cpp": {
     name: "C++",
     packages: "g++",
@@ -75,4 +81,4 @@ const TOOLKITS: Record<string, Toolkit> = {
   },
 };
 
-export const toolkitOf = (file: string): Toolkit => TOOLKITS[extname(file)];
+export const toolkitOf = (file: string): Toolkit => TOOLKITS[file.slice(file.indexOf("."))];

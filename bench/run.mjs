@@ -5,6 +5,7 @@ import { tmpdir } from "node:os";
 import { basename, join } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { build } from "esbuild";
+import { BUNDLING } from "../scripts/bundling.mjs";
 
 const here = fileURLToPath(new URL(".", import.meta.url));
 const parts = readdirSync(join(here, "parts")).map((file) => basename(file, ".ts"));
@@ -19,8 +20,8 @@ process.on("exit", () => rmSync(scratch, { recursive: true, force: true }));
 
 await build({
   entryPoints: ["frame", "child", ...chosen.map((part) => `parts/${part}`)].map((name) => join(here, `${name}.ts`)),
-  ...{ outdir: scratch, outExtension: { ".js": ".mjs" }, alias: { stfem: join(here, "../src/index.ts") } },
-  ...{ bundle: true, format: "esm", platform: "node", mainFields: ["module", "main"], logLevel: "warning" },
+  ...{ ...BUNDLING, outdir: scratch, outExtension: { ".js": ".mjs" } },
+  alias: { ...BUNDLING.alias, stfem: join(here, "../src/index.ts") },
 });
 const { runParts } = await import(pathToFileURL(join(scratch, "frame.mjs")).href);
 await runParts(chosen, { repeats, scratch, root: join(here, "..") });

@@ -1,4 +1,3 @@
-import { inPhase } from "../../profile.ts";
 import { range } from "../../element/cell.ts";
 import { simplexBasis } from "../../element/simplex-basis.ts";
 import { LANES, REAL_BYTES } from "../../kernel/builder.ts";
@@ -6,6 +5,7 @@ import { compensatedSum } from "../../linalg/summation.ts";
 import type { Arguments } from "../../parallel/launch.ts";
 import type { Workspace } from "../../parallel/workspace.ts";
 import { describePlace, type PointState } from "../../problem/diagnosis.ts";
+import { inPhase } from "../../profile.ts";
 import type { Marching, Rates } from "../explicit/steps.ts";
 import type { StepPolynomial } from "../method.ts";
 import { cornersOf } from "./corners.ts";
