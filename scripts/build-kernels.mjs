@@ -10,7 +10,7 @@ const flags = [
   ...["--importMemory", "--noExportMemory", "--sharedMemory", "--initialMemory", "1", "--maximumMemory", "65536"],
 ];
 
-for (const folder of readdirSync(source)) {
+for (const folder of readdirSync(source, { recursive: true })) {
   const baseDir = join(source, folder, "assembly");
   if (!existsSync(join(baseDir, "index.ts"))) continue;
   let binary;

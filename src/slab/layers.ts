@@ -4,7 +4,7 @@ import { productElement } from "../element/lagrange.ts";
 import type { SimplexBasis } from "../element/simplex-basis.ts";
 import { deriveMesh } from "../mesh/derive.ts";
 import { blockOf, cellOfFacet, faceOfFacet, facetOf, type Mesh, makeBlocks, pointCount } from "../mesh/mesh.ts";
-import type { Space } from "../mesh/space.ts";
+import { nodePositions, type Space } from "../mesh/space.ts";
 
 /** Repeats a list of nodes per cell for each layer and each of a cell's levels. */
 function stacked(
@@ -87,4 +87,20 @@ export function extrudeSpace(spatial: Space, extruded: Mesh, layers: number, tim
     nodes: stacked(nodes, element.size, spatial.nodeCount, layers, time.degree + 1, time.degree),
   }));
   return { mesh: extruded, nodeCount: spatial.nodeCount * (layers * time.degree + 1), blocks };
+}
+
+/** The positions of the nodes of `extrudeSpace`. */
+export function extrudedPositions(spatial: Space, layers: number, time: SimplexBasis): Float64Array {
+  const inSpace = nodePositions(spatial);
+  const { nodeCount } = spatial;
+  const { dimension } = spatial.mesh;
+  const times = range(layers).flatMap((layer) => time.nodes.slice(layer > 0 ? 1 : 0).map(([node]) => layer + node));
+  const positions = new Float64Array(times.length * nodeCount * (dimension + 1));
+  for (let level = 0, to = 0; level < times.length; level++) {
+    for (let node = 0; node < nodeCount; node++) {
+      for (let axis = 0; axis < dimension; axis++) positions[to++] = inSpace[node * dimension + axis];
+      positions[to++] = times[level];
+    }
+  }
+  return positions;
 }

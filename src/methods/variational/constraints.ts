@@ -32,6 +32,8 @@ export interface Spaces {
   readonly mesh: Mesh;
   readonly trial: Space;
   readonly test: Space;
+  /** Of the trial nodes, where they are known without a search of the cells. */
+  readonly positions?: Float64Array;
 }
 
 /** What fixes values besides the boundary data. */
@@ -53,8 +55,13 @@ export interface ConstrainedSystem {
   constrainResidual(residual: Float64Array): void;
 }
 
-/** Where a node of the slab is, once the slab has been placed in time. */
-export type NodePlace = (node: number) => { point: number[]; time: number };
+/** Where the nodes of a slab are, once it has been placed in time. */
+export interface NodePlaces {
+  /** With `width` coordinates each, those in space first. */
+  readonly positions: Float64Array;
+  readonly width: number;
+  timeOf(node: number): number;
+}
 
 /**
  * The values of a slab that are given rather than solved for. A node with all its fields given is left out of the
@@ -68,7 +75,7 @@ export class Constraints {
   private readonly trivialRows: number[] = [];
   private readonly isTrivial: Uint8Array;
   /** For each nodal value, what gives it; zero if nothing does. */
-  private readonly isGiven: Uint8Array;
+  readonly isGiven: Uint8Array;
 
   private readonly ties: readonly FieldTies[];
 
@@ -135,25 +142,27 @@ export class Constraints {
   }
 
   /** Writes the boundary data into the slab's nodal values. */
-  impose(solution: Float64Array, placeOf: NodePlace): void {
+  impose(solution: Float64Array, { positions, width, timeOf }: NodePlaces): void {
+    const { model, isGiven } = this;
     const { fieldCount } = this.numbering;
+    const { dimension } = model.pde;
     for (const { boundary, nodes, fields, evaluate, points, values } of this.boundaries) {
-      nodes.forEach((node, k) => {
-        const { point, time } = placeOf(node);
-        points.set(point, k * COORDINATES.length);
-        points[k * COORDINATES.length + TIME_AXIS] = time;
-      });
+      for (let k = 0; k < nodes.length; k++) {
+        for (let axis = 0; axis < dimension; axis++)
+          points[k * COORDINATES.length + axis] = positions[nodes[k] * width + axis];
+        points[k * COORDINATES.length + TIME_AXIS] = timeOf(nodes[k]);
+      }
       evaluate(nodes.length, points, values);
-      values.forEach((value, at) => {
-        const [node, field] = [nodes[Math.floor(at / fields.length)], fields[at % fields.length]];
-        if (this.isGiven[node * fieldCount + field] === BY_SLAB_BEFORE) return;
-        solution[node * fieldCount + field] = value;
-        if (Number.isFinite(value)) return;
-        const what = `The value of ${this.model.pde.fieldNames[field]} on the boundary "${boundary}"`;
-        throw new SolverError(
-          `${what} is not finite at ${describePlace(this.model, placeOf(node))}. Check its formula there.`,
-        );
-      });
+      for (let at = 0; at < values.length; at++) {
+        const node = nodes[Math.floor(at / fields.length)];
+        const field = fields[at % fields.length];
+        if (isGiven[node * fieldCount + field] === BY_SLAB_BEFORE) continue;
+        solution[node * fieldCount + field] = values[at];
+        if (Number.isFinite(values[at])) continue;
+        const what = `The value of ${model.pde.fieldNames[field]} on the boundary "${boundary}"`;
+        const place = { point: [...positions.subarray(node * width, node * width + dimension)], time: timeOf(node) };
+        throw new SolverError(`${what} is not finite at ${describePlace(model, place)}. Check its formula there.`);
+      }
     }
   }
 

@@ -102,7 +102,7 @@ async function run(method: VariationalMethod, context: MethodContext): Promise<M
       const settings = slabSettings(terms, own, context, count === 1 ? undefined : within);
       return new SlabSolver(workspace, model, base, own, count, settings);
     };
-    workspace.heap.require(estimatedBytes(base, stage.form, layers, fieldCount));
+    if (layers > 1) workspace.heap.require(estimatedBytes(base, stage.form, layers, fieldCount));
     const stepper = new Stepper(solverOf, stage.form, layers, shocks);
     const step = (end - start) / Math.max(steps, 1) / parts;
     for (let slab = 0; slab < stage.slabs; slab++) {

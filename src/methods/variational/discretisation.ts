@@ -4,7 +4,7 @@ import { type Mesh, pointCount } from "../../mesh/mesh.ts";
 import { periodicRank } from "../../mesh/periodic.ts";
 import type { Space } from "../../mesh/space.ts";
 import { triangulate } from "../../mesh/triangulate.ts";
-import { endFacets, extrude, extrudeSpace } from "../../slab/layers.ts";
+import { endFacets, extrude, extrudedPositions, extrudeSpace } from "../../slab/layers.ts";
 import { interpolateOnPrisms, simplicialSpace } from "../../slab/simplicial.ts";
 import type { Form } from "./form.ts";
 
@@ -24,6 +24,7 @@ export interface Discretisation {
   readonly mesh: Mesh;
   readonly trial: Space;
   readonly test: Space;
+  readonly positions?: Float64Array;
   readonly timeBasis: SimplexBasis;
   ends(end: "bottom" | "top"): number[];
   /** Nodal values that are a polynomial in time at each spatial node. */
@@ -49,7 +50,8 @@ export function discretise({ mesh, space }: Base, form: Form, layers: number): D
   const ends = (end: "bottom" | "top"): number[] => endFacets(prisms, layers, end);
   if (!form.simplices) {
     const test = testDegree === trialDegree ? trial : extrudeSpace(space, prisms, layers, basisOf(testDegree));
-    return { mesh: prisms, trial, test, timeBasis, ends, byLevels: (values) => values };
+    const positions = extrudedPositions(space, layers, timeBasis);
+    return { mesh: prisms, trial, test, positions, timeBasis, ends, byLevels: (values) => values };
   }
   const [rankInSpace, perLevel] = [periodicRank(mesh), pointCount(mesh)];
   const cut = triangulate(

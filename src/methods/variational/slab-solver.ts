@@ -7,7 +7,9 @@ import type { FieldFunction } from "../../slab/slab.ts";
 import type { SolvedSlab } from "../method.ts";
 import { type Base, type Discretisation, discretise } from "./discretisation.ts";
 import type { Form } from "./form.ts";
-import { FormSolver } from "./form-solver.ts";
+import { FormSolver, integralsOf } from "./form-solver.ts";
+import { SeparatedSolver } from "./separated-solver.ts";
+import { separate } from "./separation.ts";
 import { type SlabSettings, SlabState } from "./slab-state.ts";
 
 const REMEDY = "Use more steps or cells. For a strong shock, raise the option shockCapturing or use the method cese.";
@@ -47,7 +49,9 @@ export class SlabSolver {
   readonly isLinear: boolean;
   readonly state: SlabState;
   readonly inflow: FieldFunction;
-  readonly solver: FormSolver;
+  private readonly makePlain: () => FormSolver;
+  private plain?: FormSolver;
+  private separated?: SeparatedSolver;
   private step = Number.NaN;
 
   constructor(
@@ -60,7 +64,11 @@ export class SlabSolver {
   ) {
     const { heap } = workspace;
     const fieldCount = model.pde.fields.length;
-    heap.require(estimatedBytes(base, form, layers, fieldCount));
+    const maySeparate = layers === 1 && settings.linear.method === "auto" && !base.ties?.nodes.length;
+    const separation = maySeparate ? separate(form, model, base.mesh) : undefined;
+    const plainBytes = estimatedBytes(base, form, layers, fieldCount);
+    // The systems in space take about as much as two rows of the blocks that couple the levels.
+    heap.require(separation ? (2 * plainBytes) / (form.time.testDegree + 1) : plainBytes);
     this.discretisation = discretise(base, form, layers);
     const { trial, ends } = this.discretisation;
     const inherited = range(layers > 0 && form.time.continuous ? base.space.nodeCount : 0);
@@ -78,8 +86,31 @@ export class SlabSolver {
     this.solution = this.state.solution;
     const inflowCount = fieldCount + (form.frozenCount ?? 0);
     this.inflow = { space: trial, fieldCount: inflowCount, values: heap.float64(trial.nodeCount * inflowCount) };
-    this.solver = new FormSolver(this.state, model, form, { ends, inflow: this.inflow }, settings);
-    this.isLinear = this.solver.assembler.isLinear;
+    const { state, inflow, discretisation } = this;
+    this.makePlain = () => {
+      if (separation) heap.require(plainBytes);
+      return new FormSolver(state, model, form, { ends, inflow }, settings);
+    };
+    if (separation) {
+      const integrals = integralsOf(form, model, state, ends);
+      this.separated = new SeparatedSolver({
+        model,
+        base,
+        discretisation,
+        state,
+        inflow,
+        integrals,
+        separation,
+        settings,
+      });
+    }
+    this.isLinear = separation !== undefined || this.solver.assembler.isLinear;
+  }
+
+  /** With the whole slab's matrix. A step that separates builds it only if it is asked for. */
+  get solver(): FormSolver {
+    this.plain ??= this.makePlain();
+    return this.plain;
   }
 
   /** The nodal values of one level, or of the last, as a view. */
@@ -93,7 +124,7 @@ export class SlabSolver {
   place(start: number, step: number, state: Float64Array): void {
     // Equal steps that were found as differences of times differ in their last digits.
     const isAsBefore = Math.abs(step - this.step) <= 4 * Number.EPSILON * (Math.abs(start) + step);
-    this.solver.isStale ||= !isAsBefore;
+    if (this.plain) this.plain.isStale ||= !isAsBefore;
     if (!isAsBefore) this.step = step;
     this.state.place(start, this.step);
     const { solution, inflow } = this;
@@ -116,7 +147,14 @@ export class SlabSolver {
     this.state.imposeBoundaryData();
   }
 
-  solve(): Promise<SolvedSlab> {
+  async solve(): Promise<SolvedSlab> {
+    if (await this.separated?.solve(this.step)) {
+      return this.state.accept(1, () => {
+        this.solver.jacobianUpdater()();
+        return this.solver.matrix;
+      });
+    }
+    this.separated = undefined;
     return this.solver.solve();
   }
 }

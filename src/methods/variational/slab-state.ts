@@ -47,7 +47,7 @@ export class SlabState {
     const { fieldCount = model.pde.fields.length } = given;
     this.mesh = mesh;
     this.slab = new Slab(workspace, mesh, mesh.dimension > model.pde.dimension);
-    this.positions = nodePositions(trial);
+    this.positions = spaces.positions ?? nodePositions(trial);
     this.solution = { space: trial, fieldCount, values: workspace.heap.float64(trial.nodeCount * fieldCount) };
     this.constraints = new Constraints(workspace, model, spaces, given);
     this.unknowns = workspace.heap.float64(this.constraints.numbering.count * fieldCount);
@@ -70,7 +70,8 @@ export class SlabState {
   }
 
   imposeBoundaryData(): void {
-    this.constraints.impose(this.solution.values, (node) => this.stateAt(node));
+    const { positions, timeOf } = this;
+    this.constraints.impose(this.solution.values, { positions, width: this.mesh.dimension, timeOf });
   }
 
   scatter(unknowns: Float64Array): void {
@@ -87,9 +88,23 @@ export class SlabState {
       throw error instanceof SolverError ? this.explain(error, matrix) : error;
     });
     this.scatter(this.unknowns);
+    return this.accept(newtonIterations, () => matrix);
+  }
+
+  /** Checks the values that a solver has left. The matrix is asked for only if it is read. */
+  accept(newtonIterations: number, matrixOf: () => CsrMatrix): SolvedSlab {
     this.checkNodes();
     const { slab, solution, mesh, constraints } = this;
-    return { slab, solution, newtonIterations, mesh, matrix, freeNodes: constraints.freeNodes };
+    return {
+      slab,
+      solution,
+      newtonIterations,
+      mesh,
+      freeNodes: constraints.freeNodes,
+      get matrix() {
+        return matrixOf();
+      },
+    };
   }
 
   /** Copies between the unknowns and the nodal values. */
@@ -104,6 +119,9 @@ export class SlabState {
     }
   }
 
+  private readonly timeOf = (node: number): number =>
+    this.slab.hasTime ? this.timeAt(this.positions[(node + 1) * this.mesh.dimension - 1]) : this.slab.instant;
+
   private stateAt(node: number): PointState & { point: number[] } {
     const { values, fieldCount } = this.solution;
     const { pde } = this.model;
@@ -111,8 +129,7 @@ export class SlabState {
     const [point, fields]: number[][] = [[], []];
     for (let axis = 0; axis < pde.dimension; axis++) point.push(this.positions[first + axis]);
     for (let field = 0; field < pde.fields.length; field++) fields.push(values[node * fieldCount + field]);
-    const time = this.slab.hasTime ? this.timeAt(this.positions[first + point.length]) : this.slab.instant;
-    return { point, fields, time };
+    return { point, fields, time: this.timeOf(node) };
   }
 
   private checkNodes(): void {
