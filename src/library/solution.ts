@@ -1,5 +1,5 @@
 import { inPhase, type Profile } from "../profile.ts";
-import type { Computed } from "../study/recorder.ts";
+import type { Estimated } from "../study/estimation.ts";
 import type { Outcome, Run } from "../study/results.ts";
 
 export interface Writable {
@@ -50,7 +50,7 @@ export function outcomeOf(result: Writable): Outcome {
 }
 
 export function solutionOf(
-  { run, fields }: Computed,
+  { run, fields, byGoal, meaning }: Estimated,
   heading: () => Pick<Outcome, "title" | "command" | "settings">,
 ): Solution {
   let values: Solution["values"] | undefined;
@@ -66,5 +66,5 @@ export function solutionOf(
       return values;
     },
   });
-  return writable(solution, () => ({ ...heading(), kind: "solve", result: run, views: [fields] }));
+  return writable(solution, () => ({ ...heading(), kind: "solve", result: run, views: [fields], byGoal, meaning }));
 }

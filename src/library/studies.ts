@@ -122,6 +122,7 @@ export function adapt(problem: Problem, given: AdaptOptions = {}): Promise<Adapt
       views: [last.fields],
       slabs: viewsOf(last),
       tolerance: options.tol,
+      estimator: steering.estimator,
       meaning: steering.goal ? undefined : steering.estimator.withoutGoal,
     }));
   });

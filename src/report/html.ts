@@ -73,7 +73,7 @@ const FIGURES = '<div id="figures"><noscript><p class="note">The figures need Ja
 /** One page that needs nothing outside itself. Tables and settings are plain HTML; a script draws the figures. */
 export function reportHtml(outcome: Outcome): string {
   const summary = summarise(outcome);
-  const { lead, notes, verdict } = summary;
+  const { lead, notes, verdict, answer } = summary;
   // The reason for a miss says all that the verdict does, and what to do. A terminal gets it as a warning.
   const ending = (outcome.kind === "adapt" && outcome.result.reason) || verdict;
   const opening = ending ? [lead, ending] : [lead];
@@ -95,6 +95,7 @@ ${tag("title", outcome.title)}
 ${tag("p", `stfem ${outcome.kind}`, "kind")}
 ${tag("h1", outcome.title)}
 ${leads.map((text) => tag("p", text, "lead")).join("\n")}
+${answer ? tag("p", answer, "answer") : ""}
 <h2>Summary</h2>
 ${tablesHtml(summary, outcome.kind)}
 ${footnotes.map((text) => tag("p", text, "note")).join("\n")}

@@ -17,13 +17,19 @@ export function formatDigits(value: number | undefined, digits: number): string 
 }
 
 /** Of fixed width, so that a column of errors shows its powers of ten at a glance. */
-export function formatError(value: number | undefined): string {
+export function formatError(value: number | undefined, digits = 4): string {
   if (value === undefined) return ABSENT;
-  return value === 0 ? "0" : value.toExponential(3).replace(/e([+-])(\d)$/, "e$10$2");
+  return value === 0 ? "0" : value.toExponential(digits - 1).replace(/e([+-])(\d)$/, "e$10$2");
 }
 
 export function formatOrder(order: number | undefined): string {
   return order === undefined ? ABSENT : order.toFixed(2);
+}
+
+/** For a ratio that should be near one, but need not be. */
+export function formatRatio(ratio: number | undefined): string {
+  if (ratio === undefined) return ABSENT;
+  return Math.abs(ratio) >= 0.01 && Math.abs(ratio) < 1000 ? ratio.toFixed(3) : formatError(ratio, 2);
 }
 
 export function formatCount(count: number): string {

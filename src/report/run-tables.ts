@@ -1,6 +1,7 @@
 // What the summaries of all commands say about a run.
 import type { Run } from "../study/results.ts";
-import { ABSENT, formatCount, formatValue } from "./numbers.ts";
+import { ABSENT, formatCount, formatError, formatValue } from "./numbers.ts";
+import { NORM_LABELS, normsIn } from "./series.ts";
 import type { Table } from "./table-model.ts";
 
 /** A run, and the leading cells that identify its rows. */
@@ -36,16 +37,37 @@ export function probeTable(keyHeader: string[], entries: KeyedRun[]): Table {
   return { title: "Probes", header: ["at", ...keyHeader, ...names], rows, keys: 1 + keyHeader.length };
 }
 
+/** From camel case. */
+export function inWords(name: string): string {
+  return name
+    .replace(/[A-Z]/g, (initial) => ` ${initial.toLowerCase()}`)
+    .replace(/\b(newton|krylov)\b/g, (person) => person[0].toUpperCase() + person.slice(1))
+    .replace(/^estimator /, "estimator's ");
+}
+
 /** What the methods had to step in for. An event's name, such as `newtonFailures`, is its description. */
 export function eventTable(keyHeader: string[], entries: KeyedRun[]): Table {
-  const inWords = (name: string): string =>
-    name.replace(/[A-Z]/g, (initial) => ` ${initial.toLowerCase()}`).replace(/^./, (first) => first.toUpperCase());
+  const asSentence = (name: string): string => inWords(name).replace(/^./, (first) => first.toUpperCase());
   const rows = entries.flatMap(({ run, key }) =>
     Object.entries(run.counts ?? {})
       .filter(([, count]) => count > 0)
-      .map(([name, count]) => [...key, inWords(name), formatCount(count)]),
+      .map(([name, count]) => [...key, asSentence(name), formatCount(count)]),
   );
   return { title: "Events", header: [...keyHeader, "event", "count"], rows, keys: keyHeader.length + 1 };
+}
+
+export function errorsTable(title: string, run: Run): Table {
+  const norms = normsIn([run]);
+  const rows = Object.entries(run.errors).map(([name, error]) => [
+    name,
+    ...norms.map((norm) => formatError(error[norm])),
+  ]);
+  return { title, header: ["name", ...norms.map((norm) => NORM_LABELS[norm])], rows, keys: 1 };
+}
+
+export function goalsTable(title: string, goals: [name: string, value: number][]): Table {
+  const rows = goals.map(([name, value]) => [name, formatValue(value, GOAL_DIGITS)]);
+  return { title, header: ["goal", "value"], rows, keys: 1 };
 }
 
 export function rangesTable(title: string, run: Run): Table {

@@ -26,8 +26,11 @@ export function refinementsOf({ result: { runs, uniform = [] } }: AdaptOutcome):
 }
 
 /** The keys that any run has in one of its records, in order of appearance. */
-export function namesIn(runs: readonly Run[], record: "errors" | "range" | "totals" | "goals"): string[] {
-  return [...new Set(runs.flatMap((run) => Object.keys(run[record])))];
+export function namesIn(
+  runs: readonly Run[],
+  record: "errors" | "range" | "totals" | "goals" | "estimateParts",
+): string[] {
+  return [...new Set(runs.flatMap((run) => Object.keys(run[record] ?? {})))];
 }
 
 export function errorOf(run: Run, name: string, norm: Norm): number | undefined {

@@ -11,6 +11,7 @@ h1, h3, p, figcaption, dt, dd { overflow-wrap: anywhere; }
 p { margin: 6px 0; }
 .kind { color: var(--accent); font-size: 13px; font-weight: 600; letter-spacing: .04em; }
 .lead, .note { color: var(--faint); }
+.answer { font-size: 17px; font-weight: 600; }
 .note { font-size: 13px; }
 .tables { display: flex; flex-wrap: wrap; gap: 16px 48px; margin: 12px 0; }
 .scroll { max-width: 100%; overflow-x: auto; }

@@ -8,7 +8,7 @@ import type { Summary } from "./table-model.ts";
 export function summarise(outcome: Outcome): Summary {
   const summary =
     outcome.kind === "solve"
-      ? summariseSolve(outcome.result)
+      ? summariseSolve(outcome)
       : outcome.kind === "reproduce"
         ? summariseCases(outcome.result.cases)
         : outcome.kind === "adapt"

@@ -127,8 +127,10 @@ export async function runCycle(
   };
 }
 
+export type Estimated = Computed & { readonly byGoal?: Run[]; readonly meaning?: string };
+
 /** A single run, with estimates if they are asked for: of the named goal, or else of every goal. */
-export async function runOnce(problem: Problem, options: EstimateOptions): Promise<Computed> {
+export async function runOnce(problem: Problem, options: EstimateOptions): Promise<Estimated> {
   checkEstimateOptions(options);
   const planned = planRun(problem, options);
   if (!(options.estimate ?? (options.goal ?? options.estimator) !== undefined)) return execute(planned);
@@ -137,8 +139,9 @@ export async function runOnce(problem: Problem, options: EstimateOptions): Promi
   const questions = names.map((goal) => steeringFor(planned, { ...options, goal }, "estimate"));
   const plan = questions[0].estimator.followsPlainRuns ? planned : { ...planned, adapted: {} };
   const { computed, estimates } = await answer(plan, questions);
-  await record(computed.run, plan, questions[0], estimates[0]);
-  if (questions[0].goal)
-    computed.run.estimates = Object.fromEntries(names.map((name, k) => [name, estimates[k].value]));
-  return computed;
+  const byGoal = questions.map((_, k) => (k === 0 ? computed.run : { ...computed.run }));
+  for (const [k, question] of questions.entries()) await record(byGoal[k], plan, question, estimates[k]);
+  if (!questions[0].goal) return { ...computed, meaning: questions[0].estimator.withoutGoal };
+  computed.run.estimates = Object.fromEntries(names.map((name, k) => [name, estimates[k].value]));
+  return { ...computed, byGoal };
 }

@@ -147,8 +147,10 @@ export type Outcome = {
   settings: [string, string][];
   /** The text of the problem file, where there is one. */
   source?: string;
-} & (
-  | { kind: "solve"; result: Run; views: [FieldView] }
+  /** A sentence on what is estimated, if that is no goal. */
+  meaning?: string;
+} /** `byGoal` holds the run once for each goal that was estimated, with that goal's estimate. */ & (
+  | { kind: "solve"; result: Run; views: [FieldView]; byGoal?: Run[] }
   | { kind: "converge"; result: Convergence; views: FieldView[]; halved: "space" | "time" | "both" }
   | { kind: "compare"; result: Comparison; views: FieldView[] }
   /** `views` holds the last run alone, and `slabs` its meshes in the order of time. */
@@ -158,8 +160,8 @@ export type Outcome = {
       views: [FieldView];
       slabs: AdaptedView[];
       tolerance?: number;
-      /** A sentence on what is estimated, if that is no goal. */
-      meaning?: string;
+      /** The one that marked the cells. Its indicators to the `power` add up. */
+      estimator?: { name: string; power: 1 | 2 };
     }
   | { kind: "reproduce"; result: { cases: ReproducedCase[] } }
 );

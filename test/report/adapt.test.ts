@@ -36,12 +36,15 @@ function unpack(html) {
 
 describe("the terminal", () => {
   test("has a row for each cycle and uniform level, and ends with the verdict", () => {
-    const text = formatOutcome(adapted({ runs: cycles(3), uniform: cycles(2), converged: true }, { tolerance: 0.03 }));
+    const meaning = "It is not a bound on the L2 error.";
+    const text = formatOutcome(
+      adapted({ runs: cycles(3), uniform: cycles(2), converged: true }, { tolerance: 0.03, meaning }),
+    );
     expect(text).toMatch(/^cycle +cells +unknowns +estimate +L2 error in u +mass +seconds$/m);
     expect(text).toMatch(/^ +3 +1,024 +35,937 +2\.500e-02 +1\.953e-04 +0\.2509765625 +0\.655$/m);
     expect(text).toMatch(/Uniform refinement.*\nlevel.*\n.*\n +1 .*\n +2 .*\n\n/);
     expect(text).toContain("over all of space-time");
-    expect(text).toContain("not a bound on the L2 error");
+    expect(text).toContain(meaning);
     expect(text.split("\n").at(-1)).toBe(
       "The tolerance of 0.03 was met: the estimate is 2.500e-02 after 3 cycles, with 35,937 unknowns.",
     );

@@ -4,6 +4,7 @@ import { formatCount, formatDigits, formatError, formatSeconds, formatValue, plu
 import { describeEnd, describeMethod, eventTable, GOAL_DIGITS, probeTable, rangesTable } from "../run-tables.ts";
 import { type AdaptOutcome, errorOf, type Norm, namesIn, normsIn, refinementsOf } from "../series.ts";
 import type { Summary, Table } from "../table-model.ts";
+import { summariseGoal } from "./goal-summary.ts";
 
 function runsTable(title: string, key: string, runs: Run[], norm: Norm): Table {
   const [names, goals] = [namesIn(runs, "errors"), namesIn(runs, "goals")];
@@ -20,6 +21,10 @@ function runsTable(title: string, key: string, runs: Run[], norm: Norm): Table {
   return { title, header: [key, "cells", "unknowns", "estimate", ...errors, ...goals, "seconds"], rows, keys: 1 };
 }
 
+function endingOf({ steps }: Run): string {
+  return steps === 0 ? "" : " at the end time";
+}
+
 function verdictOf({ result: { runs, converged }, tolerance }: AdaptOutcome): string {
   const { estimate, unknowns } = runs[runs.length - 1];
   const reached = `the estimate is ${formatError(estimate)} after ${plural(runs.length, "cycle")}, with ${plural(unknowns, "unknown")}`;
@@ -28,19 +33,15 @@ function verdictOf({ result: { runs, converged }, tolerance }: AdaptOutcome): st
   return `The tolerance of ${formatValue(tolerance)} was ${converged ? "met" : "not met"}: ${reached}.`;
 }
 
-export function summariseAdaptation(outcome: AdaptOutcome): Summary {
+function summariseWithoutGoal(outcome: AdaptOutcome): Summary {
   const [{ runs }, uniform] = refinementsOf(outcome);
   const last = runs[runs.length - 1];
   const norm = normsIn(runs).includes("l2SpaceTime") ? "l2SpaceTime" : "l2";
-  const ending = last.steps === 0 ? "" : " at the end time";
   const tables = [
     runsTable("Adaptive refinement", "cycle", runs, norm),
     ...(uniform ? [runsTable("Uniform refinement, for comparison", "level", uniform.runs, norm)] : []),
-    rangesTable(`Range${ending}`, last),
-    probeTable([], [{ run: last, key: [] }]),
-    eventTable([], [{ run: last, key: [] }]),
   ];
-  const extent = norm === "l2SpaceTime" ? " over all of space-time" : ending;
+  const extent = norm === "l2SpaceTime" ? " over all of space-time" : endingOf(last);
   const errorNote = `Errors are absolute, against the exact solution${extent}.`;
   const refined = outcome.slabs[0].hasTime ? "in space and time" : "in space";
   const slabs = outcome.slabs.length > 1 ? ` on ${plural(outcome.slabs.length, "slab")}` : "";
@@ -50,4 +51,12 @@ export function summariseAdaptation(outcome: AdaptOutcome): Summary {
     notes: [...(namesIn(runs, "errors").length > 0 ? [errorNote] : []), ...(outcome.meaning ? [outcome.meaning] : [])],
     verdict: verdictOf(outcome),
   };
+}
+
+export function summariseAdaptation(outcome: AdaptOutcome): Summary {
+  const run = outcome.result.runs[outcome.result.runs.length - 1];
+  const summary = run.goal === undefined ? summariseWithoutGoal(outcome) : summariseGoal(outcome, run.goal);
+  const last = [{ run, key: [] }];
+  const ofLast = [rangesTable(`Range${endingOf(run)}`, run), probeTable([], last), eventTable([], last)];
+  return { ...summary, tables: [...summary.tables, ...ofLast] };
 }
