@@ -15,6 +15,8 @@ const STEP_TOLERANCE = 1e-8;
 const ROUND_OFF = 4 * Number.EPSILON;
 /** A field counts as at least this fraction of the size at which it would dominate some equation. */
 const LEAST_SCALE = 1e-3;
+/** An equation counts as at least this fraction of what fields that are still zero will bring into it. */
+const LEAST_DRIVEN = 1e-4;
 
 /** Equations for several fields, interleaved: row `i` belongs to field `i % fieldCount`. */
 export interface NonlinearSystem {
@@ -140,7 +142,10 @@ export class Newton {
       );
       sizes = sizes.map((size, j) => size || this.dominantSize(j, terms));
     }
-    return terms.map((term) => term || Math.max(...terms));
+    // A residual that is mere round-off is no measure of a field that the others drive.
+    const driven = stateSizes.map((size, j) => (size === 0 && coupling[j][j] > 0 ? terms[j] / coupling[j][j] : 0));
+    const least = coupling.map((row) => LEAST_DRIVEN * row.reduce((sum, entry, j) => sum + entry * driven[j], 0));
+    return terms.map((term, i) => Math.max(term, least[i]) || Math.max(...terms));
   }
 
   /** The least size at which a field would outweigh the terms of some equation; zero if that is not known. */
