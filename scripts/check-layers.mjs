@@ -5,7 +5,7 @@ import { fileURLToPath } from "node:url";
 import ts from "typescript";
 
 const ROWS = [
-  ["errors.ts", "suggest.ts", "profile.ts"],
+  ["errors.ts", "suggest.ts", "profile.ts", "cache.ts"],
   ["symbolic"],
   ["kernel"],
   ["parallel"],

@@ -1,3 +1,4 @@
+import { oncePer } from "../cache.ts";
 import { cartesianProduct, type Face, type ReferenceCell, range, referenceCell } from "./cell.ts";
 import { type SimplexBasis, simplexBasis } from "./simplex-basis.ts";
 
@@ -37,9 +38,9 @@ export class Element {
     return this.lattice[node][face.factor][face.opposite] === 0;
   }
 
-  nodesOn(face: Face): number[] {
-    return range(this.size).filter((node) => this.liesOn(node, face));
-  }
+  readonly nodesOn = oncePer((face: Face): readonly number[] =>
+    range(this.size).filter((node) => this.liesOn(node, face)),
+  );
 
   /** Whole weights on the cell's vertices, without a common divisor. All cells that share a node agree on them. */
   vertexShares(node: number): number[] {

@@ -36,6 +36,12 @@ export class Heap {
     return new Uint8Array(this.memory.buffer, address, length);
   }
 
+  /** For a caller that writes before it reads. Clearing costs about as much as that. */
+  unclearedBytes(length: number): Uint8Array {
+    const address = this.allocate(length, false);
+    return new Uint8Array(this.memory.buffer, address, length);
+  }
+
   copyFloat64(values: ArrayLike<number>): Float64Array {
     const copy = this.float64(values.length);
     copy.set(values);
@@ -69,7 +75,7 @@ export class Heap {
     throw new InputError(`This run needs about ${gigabytes} GB or more, and one process can address 4 GB. ${remedy}`);
   }
 
-  private allocate(byteCount: number): number {
+  private allocate(byteCount: number, clears = true): number {
     const padded = Math.ceil(byteCount / ALIGNMENT) * ALIGNMENT;
     this.require(padded);
     const address = this.top;
@@ -78,7 +84,7 @@ export class Heap {
     const needed = Math.ceil(this.top / PAGE_BYTES);
     if (needed > pages) this.memory.grow(Math.min(MAX_PAGES, Math.max(needed, 2 * pages)) - pages);
     const used = Math.min(this.top, this.highWater) - address;
-    if (used > 0) new Float64Array(this.memory.buffer, address, used / 8).fill(0);
+    if (clears && used > 0) new Float64Array(this.memory.buffer, address, used / 8).fill(0);
     this.highWater = Math.max(this.highWater, this.top);
     return address;
   }

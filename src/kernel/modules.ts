@@ -1,4 +1,4 @@
-import { Recent } from "./recent.ts";
+import { Recent } from "../cache.ts";
 
 const recent = new Recent<WebAssembly.Module>(64);
 

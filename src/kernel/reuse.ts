@@ -1,5 +1,5 @@
 // Writing a kernel takes far longer than running it on a small mesh, so a process writes each one once.
-import { Recent } from "./recent.ts";
+import { Recent } from "../cache.ts";
 
 const written = new Recent<unknown>(128);
 

@@ -1,5 +1,6 @@
 // Numbers the nodes of continuous elements. Cells find the nodes that they share through the vertex, edge or face that
 // those lie inside, with one look-up however many nodes it has.
+import { oncePer } from "../cache.ts";
 import { range } from "../element/cell.ts";
 import type { Element } from "../element/lagrange.ts";
 import { type CellBlock, type Cells, pointCount } from "./mesh.ts";
@@ -39,7 +40,7 @@ class Part {
   }
 }
 
-function partsOf(element: Element): Part[] {
+const partsOf = oncePer((element: Element): Part[] => {
   const parts = new Map<string, Part>();
   for (let local = 0; local < element.size; local++) {
     const shares = element.vertexShares(local);
@@ -49,7 +50,7 @@ function partsOf(element: Element): Part[] {
     part.add(local, shares);
   }
   return [...parts.values()];
-}
+});
 
 /** The mesh's edges or faces that have one number of vertices. */
 class SharedParts {

@@ -1,3 +1,4 @@
+import { oncePer } from "../cache.ts";
 import { range, vertexWeights } from "../element/cell.ts";
 import { type Element, lagrangeElement } from "../element/lagrange.ts";
 import { latticeCells } from "../element/subdivision.ts";
@@ -92,6 +93,14 @@ export function continuousSpace(mesh: Mesh, degree: number): Space {
   return { mesh, nodeCount, blocks };
 }
 
+/** For each node: the weight of each vertex, the nearest vertex, and the others that count. */
+const vertexSharesOf = oncePer(({ cell, nodes }: Element) => {
+  const weights = nodes.map((node) => vertexWeights(cell, node));
+  const anchors = weights.map((own) => own.indexOf(Math.max(...own)));
+  const others = weights.map((own, local) => range(own.length).filter((v) => own[v] !== 0 && v !== anchors[local]));
+  return { weights, anchors, others };
+});
+
 /** The position of each node; of a periodic node, one of its positions. */
 export function nodePositions(space: Space): Float64Array {
   const { dimension, points } = space.mesh;
@@ -99,10 +108,8 @@ export function nodePositions(space: Space): Float64Array {
   const placed = new Uint8Array(space.nodeCount);
   space.mesh.blocks.forEach(({ cell, count, vertices }, index) => {
     const { element, nodes } = space.blocks[index];
-    const weights = element.nodes.map((node) => vertexWeights(cell, node));
+    const { weights, anchors, others } = vertexSharesOf(element);
     const [size, corners] = [element.size, cell.vertices.length];
-    const anchors = weights.map((own) => own.indexOf(Math.max(...own)));
-    const others = weights.map((own, local) => range(corners).filter((v) => own[v] !== 0 && v !== anchors[local]));
     for (let k = 0; k < count; k++) {
       for (let local = 0; local < size; local++) {
         const node = nodes[k * size + local];

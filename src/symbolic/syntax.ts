@@ -1,6 +1,7 @@
 // Text to a syntax tree, by the grammar of mathjs. Its own nodes can evaluate and print themselves, and setting them up
 // takes longer than a small run, so its parser is given plain ones.
 import * as mathjs from "mathjs/number";
+import { Recent } from "../cache.ts";
 
 export type Syntax =
   | { readonly kind: "constant"; readonly value: unknown }
@@ -73,11 +74,14 @@ function createParser(): Parser {
 }
 
 let parser: Parser | undefined;
+const trees = new Recent<Syntax>(256);
 
 /** A failure has the column, counted from 1, as `char`. */
 export function parseSyntax(text: string): Syntax {
-  parser ??= createParser();
-  return parser(text);
+  return trees.get(text, () => {
+    parser ??= createParser();
+    return parser(text);
+  });
 }
 
 /** For messages. What is rarely the operand of a product is left out. */

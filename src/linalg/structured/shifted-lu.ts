@@ -67,7 +67,7 @@ export class ShiftedLu implements ShiftedSolver {
   ) {
     const { heap } = workspace;
     this.memoryBytes = ShiftedLu.bytesPerShift(tree);
-    this.memories = heap.bytes(this.memoryBytes * shiftCount);
+    this.memories = heap.unclearedBytes(this.memoryBytes * shiftCount);
     this.shifts = heap.float64(2 * shiftCount);
     this.records = this.writeRecords(tree);
     const entries = tree.fronts.map(({ size, pivots }) => pivots * (2 * size - pivots));

@@ -22,6 +22,8 @@ interface BoundaryNodes {
   readonly boundary: string;
   readonly nodes: readonly number[];
   readonly fields: readonly number[];
+  /** Whether the data depend on the place or the time. */
+  readonly varies: boolean;
   readonly evaluate: Pointwise;
   readonly points: Float64Array;
   readonly values: Float64Array;
@@ -104,6 +106,7 @@ export class Constraints {
         boundary: condition.boundary,
         nodes,
         fields,
+        varies: fields.some((field) => values[field]?.kind !== "constant"),
         evaluate: compilePointwise(
           workspace,
           fields.map((field) => values[field] as Expr),
@@ -146,8 +149,8 @@ export class Constraints {
     const { model, isGiven } = this;
     const { fieldCount } = this.numbering;
     const { dimension } = model.pde;
-    for (const { boundary, nodes, fields, evaluate, points, values } of this.boundaries) {
-      for (let k = 0; k < nodes.length; k++) {
+    for (const { boundary, nodes, fields, varies, evaluate, points, values } of this.boundaries) {
+      for (let k = 0; varies && k < nodes.length; k++) {
         for (let axis = 0; axis < dimension; axis++)
           points[k * COORDINATES.length + axis] = positions[nodes[k] * width + axis];
         points[k * COORDINATES.length + TIME_AXIS] = timeOf(nodes[k]);
