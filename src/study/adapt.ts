@@ -60,7 +60,7 @@ function reasonOf({ run, size = 0 }: Cycle, obstacle: string, tol?: number): str
   if (estimate === undefined) return `The last run has ${unknowns} unknowns; ${obstacle}.`;
   if (size === Infinity)
     return `The ${unknowns} unknowns do not resolve the initial data, so the estimate is not to be trusted; ${obstacle}.`;
-  const doubt = size > Math.abs(estimate) ? `, but could be as large as ${formatNumber(size)}` : "";
+  const doubt = Math.abs(estimate) <= (tol ?? 0) ? `, but could be as large as ${formatNumber(size)}` : "";
   const miss = tol === undefined ? "" : `${doubt}, above the tolerance of ${tol}`;
   return `The estimate is ${formatNumber(estimate)} with ${unknowns} unknowns${miss}; ${obstacle}.`;
 }

@@ -53,8 +53,11 @@ export class Adjoint {
     this.newton = new Newton(workspace, system, settings.tolerance, settings.linear);
   }
 
-  /** Linearised at the state's present values. `load` is the goal's derivative by each nodal value. */
-  async solve(load: Float64Array): Promise<void> {
+  /**
+   * Linearised at the state's present values. `load` is the goal's derivative by each nodal value, and `guess` is by
+   * test node.
+   */
+  async solve(load: Float64Array, guess?: Float64Array): Promise<void> {
     const { state, solver } = this.link;
     const { freeNodes, numbering } = state.constraints;
     const { fieldCount, equationOf } = numbering;
@@ -63,7 +66,12 @@ export class Adjoint {
       throw new SolverError("The goal has no finite derivative at the computed solution. Check its formula.");
     for (let row = 0; row < this.right.length; row++) this.right[row] = load[inSlab(row)];
     solver.constrainResidual(this.right);
-    await this.newton.solve(this.unknowns.fill(0));
+    this.unknowns.fill(0);
+    for (let at = 0; guess && at < guess.length; at++) {
+      const equation = equationOf[Math.floor(at / fieldCount)];
+      if (equation >= 0) this.unknowns[equation * fieldCount + (at % fieldCount)] = guess[at];
+    }
+    await this.newton.solve(this.unknowns);
     const tied = new Float64Array(load.length);
     for (let row = 0; row < this.right.length; row++) tied[inSlab(row)] = this.unknowns[row];
     state.constraints.tie(tied);

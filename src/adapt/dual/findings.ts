@@ -6,15 +6,27 @@ import type { Stage } from "./stage.ts";
 /** What the slabs have given so far. */
 export class Findings {
   readonly totals: Shares = noShares();
-  readonly indicators: Float64Array[] = [];
+  private readonly indicators: Float64Array[] = [];
   readonly adjoints: NodalFunction[] = [];
   readonly byStep: Float64Array;
   systemSize = 0;
-  /** By cell of the first mesh, if the initial data are not resolved. */
+  /** By cell of the first mesh; see `UnseenInitialData`. */
+  doubts?: Float64Array;
   missed?: Float64Array;
 
   constructor(private readonly setting: Setting) {
     this.byStep = new Float64Array(setting.chains[0].count);
+  }
+
+  /** Unresolved data come before all else, and doubts add to the moduli. */
+  get steering(): Float64Array[] {
+    const { missed, doubts, indicators } = this;
+    if (missed) return indicators.map((own, mesh) => (mesh === 0 ? missed : new Float64Array(own.length)));
+    if (!doubts) return indicators;
+    return indicators.with(
+      0,
+      indicators[0].map((own, cell) => own + (own < 0 ? -doubts[cell] : doubts[cell])),
+    );
   }
 
   add(index: number, shares: Shares, { partition, apportioner, sides }: Stage): void {
@@ -24,9 +36,11 @@ export class Findings {
     this.byStep[index] = shares.time;
     this.systemSize = Math.max(this.systemSize, link.solver.matrix.rows);
     const byCell = partition.takeByCell();
-    if (apportioner.missed) {
-      partition.addByHat(apportioner.missed);
-      this.missed = partition.takeByCell();
+    for (const key of ["doubts", "missed"] as const) {
+      const byHat = apportioner.initialData?.[key];
+      if (!byHat) continue;
+      partition.addByHat(byHat);
+      this[key] = partition.takeByCell();
     }
     if (!chains[0].marches) {
       this.indicators[index] = byCell;

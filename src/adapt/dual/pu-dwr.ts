@@ -5,18 +5,26 @@ import type { Chain } from "../../methods/variational/chain.ts";
 import type { Richness } from "../../methods/variational/posing.ts";
 import { type Workspace, withWorkspace } from "../../parallel/workspace.ts";
 import type { BoundGoal } from "../../problem/goals.ts";
+import { strongResidual } from "../../problem/linearisation.ts";
+import { isTrial } from "../../problem/symbols.ts";
+import { isAffine } from "../../symbolic/calculus.ts";
 import type { Estimate, Estimator, FinishedRun, Task } from "../estimator.ts";
 import { visitBackwards } from "../reverse.ts";
 import { Findings } from "./findings.ts";
+import { sumOf } from "./partition.ts";
 import type { Pair, Setting } from "./setting.ts";
 import { type Solved, Stage } from "./stage.ts";
 
 /** Each part is trusted to this share of itself, so parts that cancel cannot feign a small error. */
 const DOUBT = 0.1;
+/** The same for each cell and step. Their doubts add like random errors, and so matter only where few dominate. */
+const LOCAL_DOUBT = 0.5;
+/** The richer solves start from the run's own solutions, so they have only small differences to find. */
+const RICHER_TOLERANCE = 1e-5;
 
 export function chainsOf({ method, ...task }: Task, { times, slabs }: FinishedRun): (richness: Richness) => Chain {
-  const request = { ...task, times, meshes: slabs?.map(({ refinable }) => refinable) };
-  return (richness) => method.chainOf?.(request, richness) as Chain;
+  const meshes = slabs?.map(({ refinable }) => refinable);
+  return (richness) => method.chainOf?.({ ...task, times, meshes }, richness) as Chain;
 }
 
 async function sweep(workspace: Workspace, task: Task, setting: Setting): Promise<Findings> {
@@ -65,7 +73,12 @@ async function sweep(workspace: Workspace, task: Task, setting: Setting): Promis
 
 async function estimate(task: Task, run: FinishedRun, kept: readonly NodalFunction[]): Promise<Estimate> {
   const chainOn = chainsOf(task, run);
-  const chains = [chainOn("none"), chainOn("both")] as const;
+  const isLinear = isAffine(strongResidual(task.model.pde), isTrial);
+  const tolerance = Math.max(task.options.tolerance as number, isLinear ? 0 : RICHER_TOLERANCE);
+  const chains = [
+    chainOn("none"),
+    chainsOf({ ...task, options: { ...task.options, tolerance } }, run)("both"),
+  ] as const;
   const [{ marches, count }] = chains;
   const goal = task.goal as BoundGoal;
   const counts = { newtonIterations: 0, krylovIterations: 0 };
@@ -81,7 +94,8 @@ async function estimate(task: Task, run: FinishedRun, kept: readonly NodalFuncti
         : error;
     },
   );
-  const { missed, indicators } = findings;
+  const { missed, steering: indicators, byStep } = findings;
+  const squares = [...indicators, byStep].reduce((sum, own) => sum + sumOf(own.map((share) => share * share)), 0);
   const { primal, adjoint, iteration, ...totals } = findings.totals;
   // The run may have measured its goal by a coarser rule, or have captured shocks, which these solves do not.
   const measuring = totals.goal - run.goals[goal.name];
@@ -93,10 +107,12 @@ async function estimate(task: Task, run: FinishedRun, kept: readonly NodalFuncti
   const cancelled = Math.max(Math.abs(primal - adjoint), marches ? Math.abs(split.space) + Math.abs(time) : 0);
   return {
     value,
-    size: missed ? Infinity : Math.max(Math.abs(value), Math.abs(value + remainder), DOUBT * cancelled),
+    size: missed
+      ? Infinity
+      : Math.max(Math.abs(value), Math.abs(value + remainder), DOUBT * cancelled, LOCAL_DOUBT * Math.sqrt(squares)),
     parts: { primal, adjoint, iteration, quadrature, remainder, ...(marches ? split : {}) },
-    indicators: missed ? indicators.map((own, k) => (k === 0 ? missed : own.fill(0))) : indicators,
-    stepIndicators: marches ? findings.byStep : undefined,
+    indicators,
+    stepIndicators: marches ? byStep : undefined,
     adjoints: findings.adjoints,
     systemSize: findings.systemSize,
     counts: { estimatorNewtonIterations: counts.newtonIterations, estimatorKrylovIterations: counts.krylovIterations },

@@ -5,7 +5,12 @@ import { columnsOf } from "../../methods/variational/free-slabs.ts";
 import type { Sensitivity } from "./adjoint.ts";
 import { type Partition, sumOf } from "./partition.ts";
 import type { Pair, Setting } from "./setting.ts";
-import { type UnseenBoundaryData, unseenBoundaryData, unseenInitialData } from "./unseen-data.ts";
+import {
+  type UnseenBoundaryData,
+  type UnseenInitialData,
+  unseenBoundaryData,
+  unseenInitialData,
+} from "./unseen-data.ts";
 import { difference, type Errors, type Side, type Weigher } from "./weigher.ts";
 
 /**
@@ -39,8 +44,8 @@ function onEntry({ entryNodes, state }: Link, entry: Float64Array): Float64Array
 }
 
 export class Apportioner {
-  /** By hat, if the initial data are not resolved. */
-  missed?: Float64Array;
+  /** Once the first slab has been visited. */
+  initialData?: UnseenInitialData;
   private shares = noShares();
   private readonly rich: Link;
   private readonly unseenBoundary: UnseenBoundaryData;
@@ -139,7 +144,7 @@ export class Apportioner {
     const atStart = unseenInitialData(setting.model, rich, partition, onEntry(rich, sensitivity.entry));
     shares.unseen += sumOf(atStart.shares);
     partition.addByHat(atStart.shares);
-    this.missed = atStart.missed;
+    this.initialData = atStart;
   }
 
   private addRemainders({ index }: Visit): void {

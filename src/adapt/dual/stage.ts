@@ -70,7 +70,10 @@ export class Stage {
       const load = new Float64Array(values[side].length);
       if (later) load.set(later[side], load.length - later[side].length);
       if (hasGoal) goal.addGradient(values[side], load);
-      await adjoint.solve(load);
+      await adjoint.solve(
+        load,
+        side === 1 ? this.weigher.liftAdjoint.apply(this.sides[0].adjoint.solution.values) : undefined,
+      );
       if (before || side === 1) found[side] = adjoint.sensitivity(load);
     }
     const shares = this.apportioner.sharesOf({

@@ -9,14 +9,21 @@ import { compileLoad } from "../../slab/load.ts";
 import { ofDegree } from "../../slab/regions.ts";
 import { binding, dot, square, sub, ZERO } from "../../symbolic/algebra.ts";
 import { COORDINATES, TIME } from "../../symbolic/calculus.ts";
-import { dependsOn, type Expr } from "../../symbolic/graph.ts";
+import { dependsOn, type Expr, nodesOf } from "../../symbolic/graph.ts";
+import type { Operator } from "../../symbolic/operators.ts";
 import { type Partition, sumOf } from "./partition.ts";
 
 /** Quadrature is exact to this much above twice the degree. */
 const EXTRA_DEGREE = 4;
+/** For data that may jump it is exact to this degree, divided by the facets' dimension. */
+const DEGREE_AT_JUMPS = 60;
+/** At a jump, a hat's share is in doubt by this much of the mismatch's root mean square. */
+const DOUBT_AT_JUMPS = 0.25;
 /** Data are unresolved if the nodes miss this share of their variance, and more than round-off. */
 const MOST_MISSED = 0.25;
 const ROUND_OFF = 1e-12;
+
+const JUMPING: readonly Operator[] = ["less", "lessOrEqual", "sign", "floor"];
 
 const MOMENTS = ["measure", "mismatch", "squaredMismatch", "data", "squaredData"] as const;
 /** Integrals against each hat. */
@@ -25,6 +32,12 @@ type Moments = Record<(typeof MOMENTS)[number], Float64Array>;
 interface Given {
   readonly facets: Int32Array | number[];
   readonly data: readonly (Expr | undefined)[];
+}
+
+function mayJump(data: Given["data"]): boolean {
+  return nodesOf(data.flatMap((own) => own ?? [])).some(
+    (node) => node.kind === "operation" && JUMPING.includes(node.operator),
+  );
 }
 
 /** The result gives the moments of each field, or none if all data are constant. */
@@ -47,7 +60,8 @@ function compileMoments(
       integrand: () => dot(terms, fieldVariables("test", terms.length)),
     };
   });
-  const degrees = ofDegree(2 * space.blocks[0].element.degrees[0] + EXTRA_DEGREE);
+  const atJumps = all.some(({ data }) => mayJump(data)) ? DEGREE_AT_JUMPS / Math.max(state.mesh.dimension - 1, 1) : 0;
+  const degrees = ofDegree(Math.max(2 * space.blocks[0].element.degrees[0] + EXTRA_DEGREE, atJumps));
   const load = compileLoad(state.slab, integrals, test, { trial: state.solution, inflow }, degrees);
   return () => {
     const integrated = new Float64Array(hats.space.nodeCount * test.fieldCount);
@@ -60,21 +74,28 @@ function compileMoments(
   };
 }
 
-/** Each hat's mean mismatch is weighed by the goal's derivative by that hat. `sensitivity` is by node of the slab. */
-function sharesOf(
+/**
+ * Each hat's mean mismatch is weighed by the goal's derivative by that hat. The sizes do the same with its root mean
+ * square. `sensitivity` is by node of the slab.
+ */
+function weighed(
   link: Link,
   partition: Partition,
   moments: readonly Moments[],
   sensitivity: Float64Array,
-): Float64Array {
-  const shares = new Float64Array(partition.hats.space.nodeCount);
-  if (moments.length === 0) return shares;
+): Record<"shares" | "sizes", Float64Array> {
+  const [shares, sizes] = [0, 1].map(() => new Float64Array(partition.hats.space.nodeCount));
+  if (moments.length === 0) return { shares, sizes };
   const byHat = partition.restricted(link.state.solution.space, sensitivity);
-  for (const [field, { mismatch, measure }] of moments.entries()) {
-    for (let hat = 0; hat < shares.length; hat++)
-      if (measure[hat] > 0) shares[hat] += (byHat[hat * moments.length + field] * mismatch[hat]) / measure[hat];
+  for (const [field, { mismatch, squaredMismatch, measure }] of moments.entries()) {
+    for (let hat = 0; hat < shares.length; hat++) {
+      if (!(measure[hat] > 0 && squaredMismatch[hat] > 0)) continue;
+      const weight = byHat[hat * moments.length + field];
+      shares[hat] += (weight * mismatch[hat]) / measure[hat];
+      sizes[hat] += Math.abs(weight) * Math.sqrt(squaredMismatch[hat] / measure[hat]);
+    }
   }
-  return shares;
+  return { shares, sizes };
 }
 
 function isUnresolved({ measure, squaredMismatch, data, squaredData }: Moments): boolean {
@@ -82,18 +103,28 @@ function isUnresolved({ measure, squaredMismatch, data, squaredData }: Moments):
   return sumOf(squaredMismatch) > MOST_MISSED * variance + ROUND_OFF * sumOf(squaredData);
 }
 
-/** By hat. If the data are so far from resolved that no linearisation holds, `missed` says where. */
+/** All by hat. */
+export interface UnseenInitialData {
+  readonly shares: Float64Array;
+  /** If the data may jump. */
+  readonly doubts?: Float64Array;
+  /** If they are so far from resolved that no linearisation holds. */
+  readonly missed?: Float64Array;
+}
+
 export function unseenInitialData(
   { pde, initial, time }: Model,
   link: Link,
   partition: Partition,
   sensitivity: Float64Array,
-): { shares: Float64Array; missed?: Float64Array } {
+): UnseenInitialData {
   const atStart = binding([[TIME], [time?.[0] ?? 0]]);
   const data = initial.map((own, field) => (isConstraint(pde, field) ? undefined : atStart(own)));
   const moments = compileMoments(link, partition, "inflow", time ? [{ facets: link.ends("bottom"), data }] : [])();
+  const { shares, sizes } = weighed(link, partition, moments, sensitivity);
   return {
-    shares: sharesOf(link, partition, moments, sensitivity),
+    shares,
+    doubts: mayJump(data) ? sizes.map((size) => DOUBT_AT_JUMPS * size) : undefined,
     missed: moments.find(isUnresolved)?.squaredMismatch,
   };
 }
@@ -115,7 +146,7 @@ export function unseenBoundaryData({ pde, conditions }: Model, link: Link, parti
   const inSpace = Number(pde.dimension > 1 && dependsOn(data, (leaf) => leaf !== TIME && COORDINATES.includes(leaf)));
   const momentsNow = compileMoments(link, partition, "trial", all);
   return {
-    sharesFor: (sensitivity) => sharesOf(link, partition, momentsNow(), sensitivity),
+    sharesFor: (sensitivity) => weighed(link, partition, momentsNow(), sensitivity).shares,
     timeShare: inTime / (1 + inSpace),
   };
 }

@@ -58,7 +58,7 @@ function detailInTime({ space, values }: FieldFunction, lower: SimplexBasis): Fl
 export class Weigher {
   /** From the run's own nodes to the richer ones. */
   readonly lift: NodalMap;
-  private readonly liftAdjoint: NodalMap;
+  readonly liftAdjoint: NodalMap;
   private readonly weights: Record<"error" | "inflowError" | "adjointError", FieldFunction>;
   private readonly residuals: Load;
   private readonly goalResidual?: Load;
