@@ -4,8 +4,6 @@ import { fileURLToPath } from "node:url";
 
 const ROOT = fileURLToPath(new URL("..", import.meta.url));
 const LIBRARY = join(ROOT, "src/index.ts");
-/** Commander spawns only for commands of a kind that we lack, and importing `process` would open standard input. */
-const STAND_INS = { "node:child_process": "", "node:process": "module.exports = process;" };
 
 const quickStart = {
   name: "quick-start",
@@ -18,13 +16,6 @@ const quickStart = {
     build.onLoad({ filter: /./, namespace: "on-use" }, ({ path }) => ({
       contents: `import ${JSON.stringify(LIBRARY)}; export * from ${JSON.stringify(join(ROOT, path))};`,
       resolveDir: ROOT,
-    }));
-    // Commander is CommonJS, and so needs Node's modules handed to it.
-    build.onResolve({ filter: /^node:/ }, ({ kind, path }) =>
-      kind === "require-call" ? { path, namespace: "required" } : undefined,
-    );
-    build.onLoad({ filter: /./, namespace: "required" }, ({ path }) => ({
-      contents: STAND_INS[path] ?? `import all from "${path}"; module.exports = all;`,
     }));
   },
 };

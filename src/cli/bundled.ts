@@ -2,12 +2,6 @@ import { readdirSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 
 // These are relative to the built files, which all lie directly in dist/.
-export const LIBRARY_URL = new URL("./index.js", import.meta.url).href;
-/** The running copy of each entry of the package. */
-export const ENTRY_URLS: ReadonlyMap<string, string> = new Map([
-  ["stfem", LIBRARY_URL],
-  ["stfem/linalg", new URL("./linalg.js", import.meta.url).href],
-]);
 export const PACKAGE_FILE = fileURLToPath(new URL("../package.json", import.meta.url));
 export const PROBLEMS_FOLDER = fileURLToPath(new URL("../problems/", import.meta.url));
 

@@ -1,4 +1,3 @@
-#!/usr/bin/env node
 import { Console } from "node:console";
 import { Command, CommanderError } from "commander";
 import { InputError, SolverError } from "../errors.ts";
@@ -11,6 +10,7 @@ import { PACKAGE_FILE } from "./bundled.ts";
 import { type Flags, runPapers, runStudy } from "./compute.ts";
 import { number, withEstimatorFlags, withOutputFlags, withReportFlags, withRunFlags } from "./flags.ts";
 import { createStarter, describeMesh, listAll, type Printout } from "./inspect.ts";
+import { type Importer, importWith } from "./modules.ts";
 import { Progress } from "./progress.ts";
 
 const words = process.argv.slice(2);
@@ -126,17 +126,20 @@ function reportFailure(error: unknown): void {
   process.exitCode = kind === "input" ? 2 : 1;
 }
 
-// What a problem file logs must not spoil the JSON.
-if (wantsJson) globalThis.console = new Console(process.stderr) as typeof console;
-process.stdout.on("error", (error: NodeJS.ErrnoException) => {
-  if (error.code !== "EPIPE") throw error;
-});
+export async function main(importer: Importer): Promise<void> {
+  importWith(importer);
+  // What a problem file logs must not spoil the JSON.
+  if (wantsJson) globalThis.console = new Console(process.stderr) as typeof console;
+  process.stdout.on("error", (error: NodeJS.ErrnoException) => {
+    if (error.code !== "EPIPE") throw error;
+  });
 
-const program = defineCommands();
-try {
-  await program.parseAsync(words, { from: "user" });
-} catch (error) {
-  progress.clear();
-  if (!(error instanceof CommanderError)) reportFailure(error);
-  else if (error.exitCode !== 0) reportFailure(usageError(error, program));
+  const program = defineCommands();
+  try {
+    await program.parseAsync(words, { from: "user" });
+  } catch (error) {
+    progress.clear();
+    if (!(error instanceof CommanderError)) reportFailure(error);
+    else if (error.exitCode !== 0) reportFailure(usageError(error, program));
+  }
 }

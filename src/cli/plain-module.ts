@@ -1,5 +1,5 @@
 // Starting esbuild takes as long as a small run, and most problem files have nothing for it to do.
-import { ENTRY_URLS } from "./bundled.ts";
+import { entryUrl, importCode } from "./modules.ts";
 
 /** White space, a comment, or an import of a package's names. */
 const OPENING_PIECE = /\s+|\/\/.*|\/\*[\s\S]*?\*\/|(import\s[\w\s$*{},]+\sfrom\s*)(["'])([\w:/]+)\2;?/gy;
@@ -10,13 +10,12 @@ function mayHaveTypeArguments(code: string): boolean {
   return code.includes("<") && /[^=]>\s*[(`\n/]/.test(code.slice(code.indexOf("<")));
 }
 
-export function moduleUrl(code: string): string {
-  return `data:text/javascript,${encodeURIComponent(code)}`;
-}
-
 /** Whether the code is JavaScript and all that it imports exists. None of it runs. */
 function links(code: string): Promise<boolean> {
-  return import(moduleUrl(`throw true;${code}`)).catch((thrown) => thrown === true);
+  return importCode(`throw true;${code}`).then(
+    () => false,
+    (thrown) => thrown === true,
+  );
 }
 
 /**
@@ -26,7 +25,7 @@ function links(code: string): Promise<boolean> {
 export async function asPlainModule(source: string): Promise<string | undefined> {
   let [opening, end] = ["", 0];
   for (const [piece, names, , from] of source.matchAll(OPENING_PIECE)) {
-    const url = from?.startsWith("node:") ? from : ENTRY_URLS.get(from);
+    const url = from?.startsWith("node:") ? from : entryUrl(from);
     if (names && !url) return undefined;
     opening += names ? `${names}${JSON.stringify(url)};` : piece;
     end += piece.length;

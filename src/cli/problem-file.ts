@@ -4,13 +4,13 @@ import { dirname, extname, join, relative, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 import type { BuildFailure, Plugin } from "esbuild";
 import { InputError } from "../errors.ts";
-import * as library from "../index.ts";
 import { readText } from "../io/text.ts";
 import { defineProblem, type Problem } from "../problem/problem.ts";
 import { SETTING_KEYS } from "../study/settings.ts";
 import { nearestName, suggestion } from "../suggest.ts";
-import { bundledProblems, ENTRY_URLS, LIBRARY_URL, PROBLEMS_FOLDER } from "./bundled.ts";
-import { asPlainModule, moduleUrl } from "./plain-module.ts";
+import { bundledProblems, PROBLEMS_FOLDER } from "./bundled.ts";
+import { ENTRIES, entryUrl, importCode, shareWithPackages } from "./modules.ts";
+import { asPlainModule } from "./plain-module.ts";
 
 /** What stack traces call the compiled problem. */
 const MODULE_NAME = "stfem-problem";
@@ -21,7 +21,7 @@ const packagesStayOutside: Plugin = {
   name: "packages",
   setup(build) {
     build.onResolve({ filter: /^[^./]/ }, async ({ path, kind, resolveDir, pluginData }) => {
-      if (ENTRY_URLS.has(path)) return { path: ENTRY_URLS.get(path), external: true };
+      if (entryUrl(path)) return { path: entryUrl(path), external: true };
       if (pluginData || isBuiltin(path)) return undefined;
       const found = await build.resolve(path, { kind, resolveDir, pluginData: true });
       return found.path.includes("node_modules") ? { path: pathToFileURL(found.path).href, external: true } : undefined;
@@ -65,7 +65,7 @@ export class ProblemFile {
     const { code, map } = plain === undefined ? await this.compile() : { code: plain, map: undefined };
     let exported: { default?: Problem };
     try {
-      exported = await import(moduleUrl(`${code}\n//# sourceURL=${MODULE_NAME}`));
+      exported = await importCode(`${code}\n//# sourceURL=${MODULE_NAME}`);
     } catch (error) {
       throw await this.explain(error, map);
     }
@@ -102,7 +102,7 @@ export class ProblemFile {
     const { build } = createRequire(import.meta.url)("esbuild") as typeof import("esbuild");
     const path = resolve(this.path);
     try {
-      const { outputFiles } = await build({
+      const { outputFiles, metafile } = await build({
         stdin: {
           contents: this.source,
           resolveDir: this.folder,
@@ -112,6 +112,7 @@ export class ProblemFile {
         absWorkingDir: this.folder,
         outfile: "problem.js",
         write: false,
+        metafile: true,
         bundle: true,
         format: "esm",
         platform: "node",
@@ -125,6 +126,8 @@ export class ProblemFile {
         plugins: [packagesStayOutside],
         logLevel: "silent",
       });
+      const imports = Object.values(metafile.outputs).flatMap((output) => output.imports);
+      if (imports.some((other) => other.path.startsWith("file:"))) shareWithPackages();
       const [map, code] = outputFiles.toSorted((a, b) => b.path.length - a.path.length);
       return { code: code.text, map: new SourceMap(JSON.parse(map.text)) };
     } catch (error) {
@@ -153,8 +156,7 @@ export class ProblemFile {
   private async explain(error: unknown, map?: SourceMap): Promise<Error> {
     if (error instanceof InputError && error.landmarks.length > 0) return error;
     const { message = String(error), stack = "" } = error as Partial<Error>;
-    const [entryName, url] = [...ENTRY_URLS].find(([, other]) => message.includes(other)) ?? ["stfem", LIBRARY_URL];
-    const exports = Object.keys(url === LIBRARY_URL ? library : await import(url));
+    const { name: entryName, url, exports } = ENTRIES.find((entry) => message.includes(entry.url)) ?? ENTRIES[0];
     const unknown = message.includes(url) ? /export named '(.*)'/.exec(message)?.[1] : undefined;
     if (unknown) {
       const line = this.source.slice(0, this.source.search(wholeWord(unknown))).split("\n").length;

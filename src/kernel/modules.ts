@@ -11,11 +11,18 @@ export function compileModule(bytes: Uint8Array<ArrayBuffer>): WebAssembly.Modul
   return recent.get(key, () => new WebAssembly.Module(bytes));
 }
 
+/** A plain loop, because `Uint8Array.from` takes milliseconds at start-up. */
+function bytesOf(text: string): Uint8Array<ArrayBuffer> {
+  const bytes = new Uint8Array(text.length);
+  for (let at = 0; at < text.length; at++) bytes[at] = text.charCodeAt(at);
+  return bytes;
+}
+
 /** The module of a `kernels.generated.ts`, compiled on first use. */
 export function embeddedModule(base64: string): () => WebAssembly.Module {
   let module: WebAssembly.Module | undefined;
   return () => {
-    module ??= new WebAssembly.Module(Uint8Array.from(atob(base64), (character) => character.charCodeAt(0)));
+    module ??= new WebAssembly.Module(bytesOf(atob(base64)));
     return module;
   };
 }

@@ -1,5 +1,6 @@
 // Constructors that simplify as they build. They never regroup a sum: the vector functions rely on its rounding.
 import {
+  type Constant,
   callback,
   constant,
   type Expr,
@@ -96,14 +97,20 @@ const simplifiers: { [Name in Operator]?: (...operands: Expr[]) => Expr | undefi
 };
 
 export function apply(operator: Operator, ...given: Operand[]): Expr {
-  const operands = given.map(toExpr);
-  // Before folding, so that a vanishing gradient also cancels an infinite diffusivity.
-  if (operator === "mul" && operands.some(isZero)) return ZERO;
-  if (operands.every((operand) => operand.kind === "constant")) {
-    const meaning: (...values: number[]) => number = meaningOf[operator];
-    return constant(meaning(...operands.map((operand) => operand.value)));
+  // Writing a kernel spends much of its time here, before the engine has optimised anything. Hence the plain loop.
+  const operands = given as Expr[];
+  let isKnown = true;
+  for (let k = 0; k < given.length; k++) {
+    operands[k] = toExpr(given[k]);
+    if (operands[k].kind !== "constant") isKnown = false;
+    // Before folding, so that a vanishing gradient also cancels an infinite diffusivity.
+    else if (operator === "mul" && isZero(operands[k])) return ZERO;
   }
-  return simplifiers[operator]?.(...operands) ?? rawOperation(operator, operands);
+  if (isKnown) {
+    const meaning: (...values: number[]) => number = meaningOf[operator];
+    return constant(meaning(...operands.map((operand) => (operand as Constant).value)));
+  }
+  return simplifiers[operator]?.(operands[0], operands[1], operands[2]) ?? rawOperation(operator, operands);
 }
 
 export const add = (a: Operand, b: Operand): Expr => apply("add", a, b);

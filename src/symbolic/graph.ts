@@ -40,7 +40,9 @@ export type Expr = Constant | Variable | Operation | Callback;
 
 /** Forgetting shared nodes loses only sharing, and keeps a long-lived process from growing. */
 const MOST_SHARED_NODES = 200_000;
-const shared = new Map<string | number, Expr>();
+const constants = new Map<number, Expr>();
+/** By a mix of the operands' ids; where that is taken, by the next free number. */
+const operations = new Map<number, Operation>();
 /** Variables are compared by identity, so they are never forgotten. */
 const variables = new Map<string, Variable>();
 let nextId = 0;
@@ -48,11 +50,11 @@ let nextId = 0;
 function hashOf(text: string, operands: readonly Expr[]): number {
   let hash = 0x811c9dc5;
   for (let at = 0; at < text.length; at++) hash = Math.imul(hash ^ text.charCodeAt(at), 0x01000193);
-  for (const operand of operands) hash = Math.imul(hash ^ (hash >>> 15) ^ operand.hash, 0x2c1b3c6d);
+  for (let k = 0; k < operands.length; k++) hash = Math.imul(hash ^ (hash >>> 15) ^ operands[k].hash, 0x2c1b3c6d);
   return hash >> 1;
 }
 
-function share<Shared extends Expr>(key: string | number, node: Shared): Shared {
+function share<Shared extends Expr>(shared: Map<number, Shared>, key: number, node: Shared): Shared {
   if (shared.size > MOST_SHARED_NODES) shared.clear();
   shared.set(key, node);
   return node;
@@ -61,8 +63,8 @@ function share<Shared extends Expr>(key: string | number, node: Shared): Shared 
 export function constant(number: number): Expr {
   const value = number + 0; // makes -0 into 0
   return (
-    shared.get(value) ??
-    share(value, { kind: "constant", id: nextId++, hash: hashOf(`${value}`, []), operands: [], value })
+    constants.get(value) ??
+    share(constants, value, { kind: "constant", id: nextId++, hash: hashOf(`${value}`, []), operands: [], value })
   );
 }
 
@@ -79,12 +81,22 @@ export function variable(name: string, axes?: readonly number[]): Variable {
 
 /** The operation exactly as given; `algebra.ts` has the constructors that simplify. */
 export function rawOperation(operator: Operator, operands: readonly Expr[]): Expr {
-  let key: string = operator;
-  for (const operand of operands) key += ` ${operand.id}`;
-  return (
-    shared.get(key) ??
-    share(key, { kind: "operation", id: nextId++, hash: hashOf(operator, operands), operands, operator })
-  );
+  let mixed = 32 * operator.charCodeAt(0) + operator.length;
+  for (let k = 0; k < operands.length; k++) mixed = Math.imul(mixed ^ (mixed >>> 15), 0x2c1b3c6d) + operands[k].id;
+  for (let key = Math.imul(mixed, 0x9e3779b1) >> 2; ; key++) {
+    const known = operations.get(key);
+    if (!known)
+      return share(operations, key, {
+        kind: "operation",
+        id: nextId++,
+        hash: hashOf(operator, operands),
+        operands,
+        operator,
+      });
+    let isSame = known.operator === operator;
+    for (let k = 0; isSame && k < operands.length; k++) isSame = known.operands[k] === operands[k];
+    if (isSame) return known;
+  }
 }
 
 export function callback(target: PointFunction, operands: readonly Expr[]): Expr {

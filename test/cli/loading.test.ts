@@ -1,4 +1,5 @@
-import { readdirSync } from "node:fs";
+import { mkdirSync, readdirSync } from "node:fs";
+import { join } from "node:path";
 import { expect, test } from "vitest";
 import { asPlainModule } from "../../src/cli/plain-module.ts";
 import { sandbox } from "../support/cli.ts";
@@ -36,4 +37,19 @@ test("--profile is a table after the results, or a key of the one JSON value", a
   const { runs, profile } = await json("converge heat --cells 2 --levels 2 --profile");
   expect(runs).toHaveLength(2);
   expect(Object.keys(profile.phases)).toEqual(expect.arrayContaining(["loading", "assembly"]));
+});
+
+test("a package that the problem uses shares the running copy of stfem", async () => {
+  mkdirSync(join(folder, "node_modules/extra"), { recursive: true });
+  write("node_modules/extra/package.json", '{ "type": "module", "main": "index.js" }');
+  write(
+    "node_modules/extra/index.js",
+    'export { InputError as Theirs } from "stfem"; export { factor } from "stfem/linalg";',
+  );
+  write(
+    "user.js",
+    `import { InputError } from "stfem"; import { factor, Theirs } from "extra";
+    throw new Error(\`\${Theirs === InputError}, \${typeof factor}\`);`,
+  );
+  expect((await run("solve user.js")).stderr).toContain("user.js:2: true, function");
 });
