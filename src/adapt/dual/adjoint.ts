@@ -26,6 +26,7 @@ export class Adjoint {
   private readonly unknowns: Float64Array;
   private readonly right: Float64Array;
   private readonly newton: Newton;
+  private readonly linearise: () => void;
   private variation?: Load;
 
   constructor(
@@ -43,9 +44,15 @@ export class Adjoint {
       multiply(workspace, matrix, unknowns, into);
       for (let row = 0; row < into.length; row++) into[row] -= this.right[row];
     };
+    let isUnseen = false;
+    this.linearise = () => {
+      if (!isNew()) return;
+      update();
+      isUnseen = true;
+    };
     const updateJacobian = (): boolean => {
-      const hasChanged = isNew();
-      if (hasChanged) update();
+      const hasChanged = isUnseen;
+      isUnseen = false;
       return hasChanged;
     };
     // Newton's method takes one step, and brings the weights that make the solve independent of units.
@@ -71,6 +78,7 @@ export class Adjoint {
       const equation = equationOf[Math.floor(at / fieldCount)];
       if (equation >= 0) this.unknowns[equation * fieldCount + (at % fieldCount)] = guess[at];
     }
+    this.linearise();
     await this.newton.solve(this.unknowns);
     const tied = new Float64Array(load.length);
     for (let row = 0; row < this.right.length; row++) tied[inSlab(row)] = this.unknowns[row];
