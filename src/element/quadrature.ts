@@ -34,10 +34,51 @@ function collapsedRule(dimension: number, degree: number): WeightedPoint[] {
   );
 }
 
+/** A weight, and all but the last barycentric coordinate of a point. Their permutations are the other points. */
+type Orbit = readonly [weight: number, a: number, b: number, c: number];
+const alike = (weight: number, a: number): Orbit => [weight, a, a, a];
+
+const FOURTEEN_POINTS: readonly Orbit[] = [
+  alike(0.018781320953002643, 0.3108859192633006),
+  alike(0.012248840519393659, 0.09273525031089122),
+  [0.007091003462846911, 0.04550370412564965, 0.04550370412564965, 0.45449629587435036],
+];
+
+/** By degree, with half the points of a collapsed rule or fewer. Walkington (2000); Keast (1986) for degree 6. */
+const TETRAHEDRON_RULES: Readonly<Record<number, readonly Orbit[]>> = {
+  4: FOURTEEN_POINTS,
+  5: FOURTEEN_POINTS,
+  6: [
+    alike(0.006653791709694582, 0.21460287125915203),
+    alike(0.001679535175886774, 0.04067395853461135),
+    alike(0.009226196923942455, 0.3223378901422755),
+    [9 / 1120, 0.06366100187501753, 0.06366100187501753, 0.2696723314583158],
+  ],
+};
+
+/** Points that are this close differ only by round-off. */
+const SAME_COORDINATE = 1e-14;
+
+function agree(a: readonly number[], b: readonly number[], from = 0): boolean {
+  return a.every((coordinate, axis) => axis < from || Math.abs(coordinate - b[axis]) < SAME_COORDINATE);
+}
+
+function orbitOf([weight, a, b, c]: Orbit): WeightedPoint[] {
+  const points = cartesianProduct([0, 1, 2].map(() => range(4)))
+    .filter((order) => new Set(order).size === 3)
+    .map((order) => order.map((k) => [a, b, c, 1 - a - b - c][k]));
+  return points
+    .filter((point, k) => !points.slice(0, k).some((other) => agree(point, other)))
+    .map((point) => ({ point, weight }));
+}
+
+function simplexRule(dimension: number, degree: number): WeightedPoint[] {
+  if (dimension > 1 && degree === 2) return vertexRule(dimension);
+  return (dimension === 3 && TETRAHEDRON_RULES[degree]?.flatMap(orbitOf)) || collapsedRule(dimension, degree);
+}
+
 function productRule(cell: ReferenceCell, degrees: readonly number[]): Quadrature {
-  const rules = cell.factors.map((size, factor) =>
-    size > 1 && degrees[factor] === 2 ? vertexRule(size) : collapsedRule(size, degrees[factor]),
-  );
+  const rules = cell.factors.map((size, factor) => simplexRule(size, degrees[factor]));
   const tuples = cartesianProduct(rules);
   return {
     points: tuples.map((tuple) => tuple.flatMap(({ point }) => point)),
@@ -70,14 +111,10 @@ export function faceQuadrature(cell: ReferenceCell, face: Face, degrees: readonl
   return rule;
 }
 
-/** Points that are this close differ only by the round-off of being carried into a face. */
-const SAME_COORDINATE = 1e-14;
 type Points = Quadrature["points"];
 const knownFactors = new WeakMap<Points, Points[] | undefined>();
 
 function splitPoints(cell: ReferenceCell, points: Points): Points[] | undefined {
-  const agree = (a: readonly number[], b: readonly number[], from = 0): boolean =>
-    a.every((coordinate, axis) => axis < from || Math.abs(coordinate - b[axis]) < SAME_COORDINATE);
   let [stride, end] = [1, 0];
   const factors = cell.factors.map((size) => {
     end += size;

@@ -5,9 +5,11 @@ import type { Element } from "../element/lagrange.ts";
 import { type Int, REAL_BYTES, VECTOR_BYTES } from "../kernel/builder.ts";
 import { add, dot, mul, ZERO } from "../symbolic/algebra.ts";
 import { type Expr, isZero } from "../symbolic/graph.ts";
+import { byMoments, byReferenceMatrices } from "./affine-jacobians.ts";
 import type { CellLoop } from "./cell-loop.ts";
-import { jacobianWeights, type PullBack, residualWeights } from "./integrand.ts";
-import { entryOf, type Tensor, TILE_SUMS } from "./sum-factorisation.ts";
+import { type JacobianWeights, jacobianWeights, type PullBack, residualWeights } from "./integrand.ts";
+import { entryOf, type SumFactorisation, type Tensor } from "./sum-factorisation.ts";
+import { type JacobianSpaces, type TakeMatrix, TILE_SUMS, type Tile } from "./tiles.ts";
 
 function pullBackOf(loop: CellLoop, element: Element): PullBack {
   return (axes) => loop.map.pullBack(element, axes);
@@ -48,20 +50,6 @@ function divisorsOf(count: number): number[] {
 
 function tileHeight(test: Element, width: number): number {
   return Math.max(...divisorsOf(test.size).filter((height) => height === 1 || height * width <= TILE_SUMS));
-}
-
-/** The sums for some test nodes in a row, from `firstNode` on. */
-export interface Tile {
-  readonly firstNode: Int;
-  /** By node and column. */
-  readonly sums: readonly (readonly Expr[])[];
-}
-
-/** A tile of one test field. Its columns run through `fields`, for one trial node after the other. */
-export interface MatrixTile extends Tile {
-  readonly rowField: number;
-  readonly firstColumn: Int;
-  readonly fields: readonly number[];
 }
 
 interface Contraction {
@@ -136,46 +124,66 @@ function panelNodes(test: Element, columns: number, fields: number): number {
   return fitting.reduce((best, nodes) => (yieldOf(nodes) >= yieldOf(best) ? nodes : best));
 }
 
-/** Blocks that are zero are left out, and so are the first `skipped` trial nodes, from which columns then count. */
-export function forEachJacobianTile(
+function fieldsOf(slots: readonly { field: number }[]): number[] {
+  return [...new Set(slots.map(({ field }) => field))].sort((a, b) => a - b);
+}
+
+/** Blocks that are zero may be left out. */
+export function forEachJacobianTile(loop: CellLoop, integrand: Expr, spaces: JacobianSpaces, take: TakeMatrix): void {
+  const { test, trial, skipped = 0 } = spaces;
+  if (skipped === trial.size || byMoments(loop, integrand, spaces, take)) return;
+  const pullBacks = { test: pullBackOf(loop, test), trial: pullBackOf(loop, trial) };
+  const weights = jacobianWeights(integrand, pullBacks, weightedIn(loop));
+  if (weights.rows.length === 0 || byReferenceMatrices(loop, weights, spaces, take)) return;
+  const factorisation = loop.factorisation(trial.size > test.size ? trial : test);
+  if (factorisation) byFactors(loop, factorisation, weights, spaces, take);
+  else byPanels(loop, weights, spaces, take);
+}
+
+function byFactors(
   loop: CellLoop,
-  integrand: Expr,
-  { test, trial, skipped = 0 }: { test: Element; trial: Element; skipped?: number },
-  take: (tile: MatrixTile) => void,
+  factorisation: SumFactorisation,
+  { rows, columns, couplings }: JacobianWeights,
+  { test, trial, skipped = 0 }: JacobianSpaces,
+  take: TakeMatrix,
+): void {
+  const { tensorOf } = storeAtPoints(loop, couplings.flat());
+  const pairs = rows
+    .flatMap((row, r) => columns.map((column, c) => ({ row, column, coupling: couplings[r][c] })))
+    .filter(({ coupling }) => !isZero(coupling));
+  for (const rowField of fieldsOf(rows)) {
+    for (const field of fieldsOf(columns)) {
+      const terms = pairs
+        .filter(({ row, column }) => row.field === rowField && column.field === field)
+        .map(({ row, column, coupling }) => ({
+          values: tensorOf(coupling),
+          test: test.splitAxes(row.axes),
+          trial: trial.splitAxes(column.axes),
+        }));
+      if (terms.length === 0) continue;
+      factorisation.forEachBlock(test, trial, skipped, terms, (firstNode, firstColumn, sums) =>
+        take({ firstNode, sums, rowField, firstColumn, fields: [field] }),
+      );
+    }
+  }
+}
+
+/** Applies the couplings to a panel of trial functions at every point, and sums that against the test functions. */
+function byPanels(
+  loop: CellLoop,
+  { rows, columns, couplings }: JacobianWeights,
+  { test, trial, skipped = 0 }: JacobianSpaces,
+  take: TakeMatrix,
 ): void {
   const { kernel } = loop;
   const columnCount = trial.size - skipped;
-  const fieldsOf = (slots: readonly { field: number }[]): number[] =>
-    [...new Set(slots.map(({ field }) => field))].sort((a, b) => a - b);
-  const pullBacks = { test: pullBackOf(loop, test), trial: pullBackOf(loop, trial) };
-  const { rows, columns, couplings } = jacobianWeights(integrand, pullBacks, weightedIn(loop));
-  if (rows.length === 0 || columnCount === 0) return;
-  const { readerAt, tensorOf } = storeAtPoints(loop, couplings.flat());
-  const factorisation = loop.factorisation(trial.size > test.size ? trial : test);
-
+  const { readerAt } = storeAtPoints(loop, couplings.flat());
   for (const rowField of fieldsOf(rows)) {
     const own = range(rows.length).filter((s) => rows[s].field === rowField && !couplings[s].every(isZero));
     const fields = fieldsOf(columns).filter((field) =>
       own.some((s) => columns.some((slot, c) => slot.field === field && !isZero(couplings[s][c]))),
     );
     if (fields.length === 0) continue;
-    if (factorisation) {
-      for (const field of fields) {
-        const terms = own.flatMap((s) =>
-          range(columns.length)
-            .filter((c) => columns[c].field === field && !isZero(couplings[s][c]))
-            .map((c) => ({
-              values: tensorOf(couplings[s][c]),
-              test: test.splitAxes(rows[s].axes),
-              trial: trial.splitAxes(columns[c].axes),
-            })),
-        );
-        factorisation.forEachBlock(test, trial, skipped, terms, (firstNode, firstColumn, sums) =>
-          take({ firstNode, sums, rowField, firstColumn, fields: [field] }),
-        );
-      }
-      continue;
-    }
     const trialOffsets = columns.map(({ axes }) => loop.basisOffset(trial, axes) + skipped * REAL_BYTES);
     const nodes = panelNodes(test, columnCount, fields.length);
     const width = nodes * fields.length;

@@ -6,8 +6,8 @@ import { INDEX_BYTES, type Int, type KernelBuilder, REAL_BYTES, VECTOR_BYTES } f
 import { Scratch } from "../kernel/vectors.ts";
 import type { CellBlock } from "../mesh/mesh.ts";
 import { fieldOf, type Role } from "../problem/symbols.ts";
-import { add, dot, mul, norm, substitution, ZERO } from "../symbolic/algebra.ts";
-import { type Expr, type Variable, variable, variablesOf } from "../symbolic/graph.ts";
+import { add, binding, dot, mul, norm, substitution, ZERO } from "../symbolic/algebra.ts";
+import { dependsOn, type Expr, type Variable, variable, variablesOf } from "../symbolic/graph.ts";
 import { CellMap } from "./cell-map.ts";
 import type { Group } from "./regions.ts";
 import { type FieldFunction, mixedDifferences, type Slab } from "./slab.ts";
@@ -95,11 +95,18 @@ export class CellLoop {
     return counts && new SumFactorisation(this.kernel, this.scratch, this.table, counts);
   }
 
+  rowOf(point: Int): Int {
+    return this.kernel.intArgument("table").plus(point.times(this.kernel.intArgument("rowBytes")));
+  }
+
   forEachRow(body: (point: Int, row: Int) => void): void {
-    const { kernel } = this;
-    kernel.loop(0, kernel.intArgument("pointCount"), 1, (point) =>
-      body(point, kernel.intArgument("table").plus(point.times(kernel.intArgument("rowBytes")))),
-    );
+    this.kernel.loop(0, this.kernel.intArgument("pointCount"), 1, (point) => body(point, this.rowOf(point)));
+  }
+
+  /** Multiples of `measure` without its quadrature weight, if nothing else in them differs from point to point. */
+  perUnitWeight(exprs: readonly Expr[]): Expr[] | undefined {
+    const varies = dependsOn(exprs, (leaf) => leaf !== WEIGHT && leaf.name.startsWith("point:"));
+    return varies ? undefined : exprs.map(binding([[WEIGHT], [1]]));
   }
 
   /** Evaluates results of `toReference` at each quadrature point. Call it once per kernel. */

@@ -18,7 +18,7 @@ import {
   ZERO,
 } from "../symbolic/algebra.ts";
 import { COORDINATES, partialBy, TIME_AXIS, totalBy } from "../symbolic/calculus.ts";
-import { type Expr, isZero, type Variable, variable, variablesOf } from "../symbolic/graph.ts";
+import { dependsOn, type Expr, isZero, type Variable, variable, variablesOf } from "../symbolic/graph.ts";
 import { determinant, inverseByCofactors, type Matrix, minus, transposed } from "../symbolic/matrix.ts";
 import type { PulledTerm } from "./integrand.ts";
 import { CELL_CENTRE, CELL_DIAMETER, CELL_DURATION, CELL_PHASE, CELL_SIZE, hatGradients } from "./symbols.ts";
@@ -44,6 +44,10 @@ export class CellMap {
     this.position = transposed(coefficients).map((column) => dot(column, monomials));
     this.jacobian = this.position.map((coordinate) => reference.map((leaf) => partialBy(leaf)(coordinate)));
     this.inverse = inverseByCofactors(this.jacobian);
+  }
+
+  get isAffine(): boolean {
+    return !dependsOn(this.jacobian.flat(), (leaf) => this.reference.includes(leaf));
   }
 
   get volumeFactor(): Expr {

@@ -2,9 +2,10 @@
 import { range } from "../element/cell.ts";
 import { INDEX_BYTES, type Int, REAL_BYTES } from "../kernel/builder.ts";
 import type { Expr } from "../symbolic/graph.ts";
-import { forEachJacobianTile, forEachResidualTile, type MatrixTile, type Tile } from "./cell-integrals.ts";
+import { forEachJacobianTile, forEachResidualTile } from "./cell-integrals.ts";
 import type { CellLoop } from "./cell-loop.ts";
 import { NO_PLACE, type Numbering, PLACE_BYTES, type Records } from "./pattern.ts";
+import type { MatrixTile, Tile } from "./tiles.ts";
 
 /** Adds tiles to the rows and columns that the cells' records name. */
 export class Scatterer {

@@ -90,14 +90,29 @@ export function residualWeights(
   return { slots, weights: timesVector(factors, coefficients.map(weighted)) };
 }
 
+/** Entry [t][u] of `derivatives` multiplies those derivatives of the test and the trial functions. */
+export function jacobianCoefficients(integrand: Expr): {
+  tests: Variable[];
+  trials: Variable[];
+  derivatives: Expr[][];
+} {
+  const { tests, coefficients } = testCoefficients(integrand);
+  return { tests, ...trialDerivatives(coefficients) };
+}
+
 /** Entry [r][c] of `couplings` multiplies slot r of the test functions and slot c of the trial functions. */
+export interface JacobianWeights {
+  readonly rows: readonly Slot[];
+  readonly columns: readonly Slot[];
+  readonly couplings: readonly (readonly Expr[])[];
+}
+
 export function jacobianWeights(
   integrand: Expr,
   pullBacks: Readonly<Record<"test" | "trial", PullBack>>,
   weighted: (coefficient: Expr) => Expr,
-): { rows: Slot[]; columns: Slot[]; couplings: Expr[][] } {
-  const { tests, coefficients } = testCoefficients(integrand);
-  const { trials, derivatives } = trialDerivatives(coefficients);
+): JacobianWeights {
+  const { tests, trials, derivatives } = jacobianCoefficients(integrand);
   const [rows, columns] = [pullBackAll(pullBacks.test, tests), pullBackAll(pullBacks.trial, trials)];
   if (rows.slots.length === 0 || columns.slots.length === 0) return { rows: [], columns: [], couplings: [] };
   const entries = derivatives.map((row) => row.map(weighted));

@@ -6,9 +6,8 @@ import type { Scratch } from "../kernel/vectors.ts";
 import { add, dot, mul, sum } from "../symbolic/algebra.ts";
 import type { Expr } from "../symbolic/graph.ts";
 import type { TableLayout } from "./tables.ts";
+import { TILE_SUMS } from "./tiles.ts";
 
-/** Sums that fit in the processor's vector registers beside their operands. */
-export const TILE_SUMS = 10;
 /** A loop with at most this many products in all is written out. */
 const UNROLLED_PRODUCTS = 32;
 
@@ -187,7 +186,7 @@ export class SumFactorisation {
   private shapes(element: Element, factor: number, axes: readonly number[]): (point: Int, node: Int) => Expr {
     const { kernel } = this;
     const start = kernel
-      .intArgument("factors")
+      .intArgument("reference")
       .plus(this.table.factorShapes(element, factor, axes, this.counts[factor]));
     const rowBytes = element.bases[factor].nodes.length * REAL_BYTES;
     return (point, node) => kernel.broadcast(start.at(point, rowBytes).at(node, REAL_BYTES));

@@ -97,10 +97,10 @@ export function compileSweeps(
     const scratch = allocateScratch(heap, workspace.threadLimit, scratchBytes);
     return (group) => {
       if (group.sides.some(({ block }, side) => block !== shape.sides[side].block)) return undefined;
-      if (table.hasFactors && countsOf(slab, group) !== countsOf(slab, shape)) return undefined;
-      const { byPoint, byFactor } = table.tablesFor(group);
+      if (table.hasMatrices && countsOf(slab, group) !== countsOf(slab, shape)) return undefined;
+      const { byPoint, whole } = table.tablesFor(group);
       const pointCount = group.weights.length;
-      const tables = { table: heap.copyFloat64(byPoint), factors: heap.copyFloat64(byFactor) };
+      const tables = { table: heap.copyFloat64(byPoint), reference: heap.copyFloat64(whole) };
       const fixed = { ...arrays, ...scratch, ...tables, pointCount, rowBytes: byPoint.byteLength / pointCount };
       return ({ cells, chunk, bounds }, values) => {
         const all = { ...fixed, ...values, cells0: cells[0], cells1: cells[1], instant: slab.instant };

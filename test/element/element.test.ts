@@ -16,7 +16,7 @@ const simplexVolume = ([first, ...rest]) =>
   Math.abs(determinant(rest.map((p) => p.map((x, axis) => x - first[axis])))) / factorial(rest.length);
 
 describe.each(CELLS)("$name", (cell) => {
-  test.each([0, 1, 2, 3, 6])("quadrature of degree %i integrates monomials exactly", (degree) => {
+  test.each([0, 1, 2, 3, 5, 6])("quadrature of degree %i integrates monomials exactly", (degree) => {
     const rule = quadrature(
       cell,
       cell.factors.map(() => degree),
@@ -31,7 +31,7 @@ describe.each(CELLS)("$name", (cell) => {
         (product, powers) => powers.reduce((p, n) => p * factorial(n), product) / factorial(degree + powers.length),
         1,
       );
-      expect(integrate(rule, monomial(parts.flat())) / exact).toBeCloseTo(1, 12);
+      expect(integrate(rule, monomial(parts.flat())) / exact).toBeCloseTo(1, 13);
     }
   });
 

@@ -57,6 +57,7 @@ const simplices = (base, degree) => continuousSpace(triangulate(extrude(base, 1)
 const SPACES = {
   "1+1, cubic": () => prisms(distortedMesh("interval", 3), 3, 2),
   "1+1, triangles": () => simplices(distortedMesh("interval", 3), 2),
+  "2+1, linear tetrahedra": () => simplices(distortedMesh("triangle", 2), 1),
   "2+1, boxes": () => prisms(unitMesh("quad", 2), 1, 1),
   "2+1, distorted and moving": () => prisms(distortedMesh("quad", 3), 2, 1, sheared),
   "2+1, quartic": () => prisms(distortedMesh("quad", 1), 4, 1, sheared),
@@ -127,6 +128,12 @@ function setUp(workspace, space, integrals) {
   return { values, assembler, residualNow, dofs: free.flatMap((node) => [2 * node, 2 * node + 1]) };
 }
 
+const times = ({ rows, rowStart, columns, values }, vector) =>
+  range(rows).map((row) =>
+    values
+      .subarray(rowStart[row], rowStart[row + 1])
+      .reduce((total, entry, k) => total + entry * vector[columns[rowStart[row] + k]], 0),
+  );
 const largestGap = (a, b) => a.reduce((most, entry, k) => Math.max(most, Math.abs(entry - b[k])), 0);
 const sizeOf = (a) =>
   largestGap(
@@ -167,14 +174,8 @@ describe.each(Object.entries(SPACES))("%s", (_name, build) => {
       ]);
       assembler.assembleJacobian();
       assembler.assembleJacobian();
-      const { rows, rowStart, columns, values: entries } = assembler.matrix;
       const direction = dofs.map((dof) => Math.cos(3 * dof));
-      const predicted = range(rows).map((row) =>
-        range(rowStart[row + 1] - rowStart[row]).reduce(
-          (total, k) => total + entries[rowStart[row] + k] * direction[columns[rowStart[row] + k]],
-          0,
-        ),
-      );
+      const predicted = times(assembler.matrix, direction);
       const [ahead, behind] = [1e-5, -2e-5].map((step) => {
         for (const [k, dof] of dofs.entries()) values[dof] += step * direction[k];
         return residualNow();
@@ -188,6 +189,21 @@ describe.each(Object.entries(SPACES))("%s", (_name, build) => {
       expect(assembler.isLinear).toBe(false);
     }));
 });
+
+test.each(["1+1, triangles", "2+1, boxes", "3+1, pentatopes"])("reference matrices give the residual on %s", (name) =>
+  withWorkspace({ threads: 1 }, (workspace) => {
+    const integrand = sum([mul(total(u, 3), v), product(2, total(w, 0), total(v, 0)), mul(sub(u, total(w, 0, 0)), q)]);
+    const { values, assembler, residualNow, dofs } = setUp(workspace, SPACES[name](), [
+      { region: ALL_CELLS, integrand: () => integrand },
+    ]);
+    const free = dofs.map((dof) => values[dof]);
+    values.fill(0);
+    for (const [k, dof] of dofs.entries()) values[dof] = free[k];
+    assembler.assembleJacobian();
+    const residual = residualNow();
+    expect(largestGap(times(assembler.matrix, free), residual)).toBeLessThan(1e-13 * sizeOf(residual));
+  }),
+);
 
 test("threads change no bit of the residual or the Jacobian", async () => {
   const space = prisms(distortedMesh("triangle", 40), 2, 1);

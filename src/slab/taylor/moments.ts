@@ -6,7 +6,7 @@ import type { Int } from "../../kernel/builder.ts";
 import type { Vectors } from "../../kernel/vectors.ts";
 import { add, dot, mul, sum } from "../../symbolic/algebra.ts";
 import type { Expr } from "../../symbolic/graph.ts";
-import { TILE_SUMS } from "../sum-factorisation.ts";
+import { TILE_SUMS } from "../tiles.ts";
 import { TaylorBasis, type Term } from "./basis.ts";
 import type { Functions, Patch, Point, Region, TimeRule } from "./region.ts";
 
