@@ -1,6 +1,7 @@
 import { puDwr } from "./dual/pu-dwr.ts";
 import { minimised, residual } from "./energy.ts";
 import type { Estimator } from "./estimator.ts";
+import { steiner } from "./steiner/estimator.ts";
 
 /** The default is the first that suits the method, and estimates what is asked for. */
-export const ESTIMATORS: readonly Estimator[] = [minimised, residual, puDwr];
+export const ESTIMATORS: readonly Estimator[] = [minimised, residual, puDwr, steiner];

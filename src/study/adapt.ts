@@ -89,7 +89,7 @@ export async function runAdaptation(problem: Problem, options: AdaptOptions): Pr
     if (!refinement) return tol === undefined ? "" : "no indicator is above the threshold. Lower it";
     const sizes = inPhase("mesh", () => unknownsOf(refinement, last));
     if (isTooLarge(sizes, last, maxUnknowns))
-      return `the next mesh would have ${sizes.total} unknowns. Raise --max-unknowns, or try a higher --degree`;
+      return `the next mesh would have ${sizes.total} unknowns. Raise --max-unknowns${plan.method.degrees.length > 1 ? ", or try a higher --degree" : ""}`;
     const seconds = (performance.now() - started) / 1000;
     return orReason(runCycle(plan, steering, { earlier: last.slabs, ...refinement }, seconds));
   };

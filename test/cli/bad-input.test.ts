@@ -84,6 +84,7 @@ test.concurrent.each([
   ["solve good.ts --set nu=abc", /Expected a number/],
   ["solve good.ts --method cese --option alhpa=2", /Did you mean "alpha"/],
   ["solve good.ts --method cese --degree 2", /cese has no degree 2.*These have: dg-cvs, gls/],
+  ["solve good.ts --method finite-volume --option scheme=implict", /Did you mean "implicit"/],
   ["solve good.ts --steps 4 --dt 0.1", /only one of steps, dt and cfl/],
   ["solve good.ts --cells 4x4x4", /The mesh is 2D/],
   ["solve good.ts --probe 2,0.5", /not in the mesh/],

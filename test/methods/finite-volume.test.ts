@@ -123,6 +123,8 @@ describe.each(["explicit", "implicit"])("%s finite volumes", (scheme) => {
     await expect(solve(problem(-1), options)).rejects.toThrow(/Positivity was lost: u is -[\d.e-]+ at t = 1[.\d]*, x/);
     await expect(solve(problem("log(u)", -1), options)).rejects.toThrow(/source of u is not finite at t = 0, x = /);
     await expect(solve(problem("sqrt(1 - t)"), options)).rejects.toThrow(/source of u is not finite at t = 1[.\d]*, x/);
+    const boundary = { left: dirichlet({ u: "sqrt(abs(t - 1.1) - 0.02)" }), right: outflow() };
+    await expect(solve({ ...problem(0), boundary }, options)).rejects.toThrow(/boundary "left" are not finite.* t = 1/);
     await expect(solve(problem("u^2"), options)).rejects.toThrow(/t = [\d.]+, x = /);
   });
 });
@@ -155,6 +157,17 @@ test("a source with gradients converges at first order", async () => {
     boundary: { left: dirichlet("exact"), right: outflow() },
   };
   expect(await order(problem, { method })).toBeCloseTo(1, 1);
+});
+
+test("sound is transmitted into a medium a hundred times as dense", async () => {
+  const problem = {
+    equation: acoustics({ density: "x < 0 ? 1 : 100" }),
+    mesh: interval({ x: [-1, 1], cells: 100 }),
+    time: [0, 0.8],
+    initial: { p: "x < -0.1", u: "p" },
+    boundary: { "*": outflow() },
+  };
+  expect((await solve(problem, { method })).at(0.2).p).toBeCloseTo(200 / 101, 1);
 });
 
 test("a lake stays at rest over a rough bed", async () => {

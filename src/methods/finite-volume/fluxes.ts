@@ -12,11 +12,14 @@ import {
   dot,
   largest,
   less,
+  max,
   mul,
   norm,
   ONE,
   select,
+  sqrt,
   sub,
+  sum,
   ZERO,
 } from "../../symbolic/algebra.ts";
 import { divergence, jacobian, partialBy } from "../../symbolic/calculus.ts";
@@ -187,7 +190,17 @@ export class Fluxes {
     });
     const jump = first.map((own, row) => select(less(abs(own), abs(second[row])), own, second[row]));
     const [from, to] = [left, right].map(({ fields }, side) => this.normalFlux(face, { fields, point: places[side] }));
-    return { flux: times(0.5, minus(plus(from, to), times(speed, jump))), speed };
+    const damping = mul(speed, this.contrast(left, right, time));
+    return { flux: times(0.5, minus(plus(from, to), times(damping, jump))), speed: damping };
+  }
+
+  /** Two media that store differently exchange faster than either's waves, by the root of the ratio. */
+  private contrast(left: Side, right: Side, time: Expr): Expr {
+    const ratios = jacobian(this.pde.storage, this.pde.fields).map((row) => {
+      const [a, b] = [left, right].map(({ point }) => this.at({ ...left, point }, time)(sum(row.map(abs))));
+      return a === b ? ONE : max(div(a, b), div(b, a));
+    });
+    return sqrt(largest(ratios));
   }
 
   /** From the two-point gradient along the normal. */

@@ -1,7 +1,7 @@
 // Means over a step, by Gauss's two-point rule on equal pieces of it. A long step would otherwise miss its data.
 import { range } from "../../element/cell.ts";
 import type { KernelBuilder } from "../../kernel/builder.ts";
-import { add, apply, div, max, mul, sub, ZERO } from "../../symbolic/algebra.ts";
+import { add, apply, div, isFiniteNumber, less, mul, not, or, select, sub, ZERO } from "../../symbolic/algebra.ts";
 import type { Expr } from "../../symbolic/graph.ts";
 
 /** Point k lies at k/2 pieces from the start, plus the first of these, plus the second if k is odd. */
@@ -53,7 +53,11 @@ export function overStep(
     const delay = mul(sub(phase, 0.5), duration);
     for (const [at, total] of means.entries()) total.set(add(total.get(), now.means[at]));
     for (const [at, total] of moments.entries()) total.set(add(total.get(), mul(delay, now.moments[at])));
-    for (const [at, peak] of peaks.entries()) peak.set(max(peak.get(), now.peaks[at]));
+    for (const [at, peak] of peaks.entries()) {
+      // Unlike max, this keeps the NaN that marks a fault.
+      const [value, highest] = [now.peaks[at], peak.get()];
+      peak.set(select(or(less(highest, value), not(isFiniteNumber(value))), value, highest));
+    }
     done.set(add(k, 1));
   });
   return {

@@ -19,6 +19,11 @@ export function onMeshOf(model: Model, adapted?: AdaptedRun): Model {
   return { ...model, mesh: adapted?.meshes?.[0].mesh ?? model.mesh };
 }
 
+/** Given times were planned on another grid, so some may prove too long for explicit steps. */
+export function schemeOf({ options, adapted }: Pick<MethodContext, "options" | "adapted">): Scheme {
+  return options.scheme === "explicit" && adapted?.times ? "mixed" : (options.scheme as Scheme);
+}
+
 /** Steps that no stability limits are equal. A CFL number counts the initial waves, or one that crosses the mesh. */
 function equalSteps(
   { stepping }: MethodContext,
@@ -35,7 +40,7 @@ function equalSteps(
 async function run(context: MethodContext): Promise<MethodResult> {
   const { workspace, observer, adapted } = context;
   const model = onMeshOf(context.model, adapted);
-  const scheme = context.options.scheme as Scheme;
+  const scheme = schemeOf(context);
   const volumes = new Volumes(workspace, model);
   const stepper = new Stepper(volumes);
   const endValues = (): Float64Array => volumes.state.slice();
@@ -49,7 +54,7 @@ async function run(context: MethodContext): Promise<MethodResult> {
 
   let steps = 0;
   const counts: Record<string, number> = {};
-  if (scheme === "explicit" && !adapted?.times) {
+  if (scheme === "explicit") {
     steps = await march({ ...context, model }, stepper, STABILITY, { endValues, held }, counts);
   } else {
     counts.implicitSteps = 0;
@@ -86,6 +91,23 @@ export const finiteVolume: Method = {
       description: "forward or backward Euler; mixed is explicit in each step that is short enough",
       fallback: "explicit",
       choices: SCHEMES,
+    },
+    strategy: {
+      description: "of the steps that adapt plans: mixed replaces short implicit steps by explicit ones",
+      fallback: "mixed",
+      choices: ["mixed", "implicit"],
+    },
+    rule: {
+      description:
+        "of the steps that adapt plans: the fewest for the tolerance, or Steiner and Noelle's equal error per time",
+      fallback: "fewest",
+      choices: ["fewest", "steiner"],
+    },
+    dual: {
+      description:
+        "of the estimate: auto takes Steiner and Noelle's gradient equation where it holds, else the discrete adjoint",
+      fallback: "auto",
+      choices: ["auto", "discrete"],
     },
   },
   refusal,

@@ -13,7 +13,7 @@ import { NEEDS_TIME } from "../method.ts";
 const MOST_SKEW = 1e-6;
 
 /** The centre of a face to which the way from its cell's centre is not perpendicular. */
-export function skewPlace(mesh: Mesh): string | undefined {
+function skewPlace(mesh: Mesh): string | undefined {
   const isBox = mesh.grid && mesh.blocks.every(({ cell }) => cell.factors.length === mesh.dimension);
   if (mesh.dimension === 1 || isBox) return undefined;
   for (const facet of allFacets(mesh)) {

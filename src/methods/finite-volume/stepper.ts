@@ -45,20 +45,19 @@ export class Stepper implements Marching {
   ratesAt(time: number): Rates {
     // The clock names the middle of the step, or its end.
     const end = this.stepStart === undefined ? 2 * time - this.time : time;
-    const last = Math.min(end, (this.volumes.model.time as readonly [number, number])[1]);
-    return perHalfStep(this.surveyOver(last, last));
+    const [, last] = this.volumes.model.time as readonly [number, number];
+    return perHalfStep(this.surveyOver(this.stepStart ?? this.time, Math.min(end, last)));
   }
 
-  /** Takes one step, implicitly unless the scheme allows a stable explicit one. Tells whether it was implicit. */
+  /** Takes one step, and tells whether it was implicit. A mixed scheme is explicit where that is stable. */
   async stepTo(end: number, scheme: Scheme): Promise<boolean> {
     const { volumes, time: start } = this;
     this.time = end;
-    if (scheme !== "implicit") {
-      const { signal, reaction } = volumes.flows.isTimed ? this.surveyOver(start, end) : perStep(this.rates);
-      if ((end - start) * Math.max(signal / STABILITY.limit, reaction / EXPLICIT_REACTION) <= 1 + 1e-9) {
-        this.finishExplicitly(start, end);
-        return false;
-      }
+    const { signal, reaction } = volumes.flows.isTimed ? this.surveyOver(start, end) : perStep(this.rates);
+    const isStable = (end - start) * Math.max(signal / STABILITY.limit, reaction / EXPLICIT_REACTION) <= 1 + 1e-9;
+    if (scheme === "explicit" || (scheme === "mixed" && isStable)) {
+      this.finishExplicitly(start, end);
+      return false;
     }
     this.implicit ??= new ImplicitSteps(volumes);
     await this.implicit.take(start, end);
@@ -74,6 +73,7 @@ export class Stepper implements Marching {
     this.settle();
   }
 
+  /** It also finds data that are not sound at some time of the step. */
   private surveyOver(start: number, end: number): Rates {
     const { volumes } = this;
     volumes.flows.evaluate(volumes.state, volumes.instants(start, end), "timed");

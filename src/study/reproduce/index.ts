@@ -8,6 +8,7 @@ const EXPERIMENTS: Record<string, () => Promise<{ experiments: readonly Experime
   "hansbo-moving": () => import("./hansbo-moving.ts"),
   khara: () => import("./khara.ts"),
   shen: () => import("./shen.ts"),
+  steiner: () => import("./steiner.ts"),
   tu: () => import("./tu.ts"),
   "valseth-convection": () => import("./valseth-convection.ts"),
   "valseth-water": () => import("./valseth-water.ts"),
