@@ -20,24 +20,33 @@ export function csvTable(rows: readonly (readonly CsvValue[])[]): string {
 
 const ROWS_PER_PIECE = 4096;
 
-/** One row per point: its coordinates, then each name. In pieces, since the whole may be too long for a string. */
-export function* csvOfPoints(
+/** Rows of numbers. In pieces, since the whole may be too long for a string. */
+export function* csvInPieces(
+  header: readonly string[],
+  count: number,
+  rowOf: (row: number) => number[],
+): Generator<string> {
+  yield csvTable([header]);
+  for (let first = 0; first < count; first += ROWS_PER_PIECE) {
+    let piece = "";
+    for (let row = first; row < Math.min(count, first + ROWS_PER_PIECE); row++)
+      piece += `${rowOf(row).map(exactNumber).join(",")}\n`;
+    yield piece;
+  }
+}
+
+/** One row per point: its coordinates, then each name. */
+export function csvOfPoints(
   grid: Cells,
   names: readonly string[],
   values: Record<string, Float64Array>,
 ): Generator<string> {
   const { dimension, points } = grid;
   const columns = names.map((name) => values[name]);
-  const count = pointCount(grid);
-  yield csvTable([[...["x", "y", "z"].slice(0, dimension), ...names]]);
-  for (let first = 0; first < count; first += ROWS_PER_PIECE) {
-    let piece = "";
-    for (let point = first; point < Math.min(count, first + ROWS_PER_PIECE); point++) {
-      piece += exactNumber(points[point * dimension]);
-      for (let axis = 1; axis < dimension; axis++) piece += `,${exactNumber(points[point * dimension + axis])}`;
-      for (const column of columns) piece += `,${exactNumber(column[point])}`;
-      piece += "\n";
-    }
-    yield piece;
-  }
+  return csvInPieces([...["x", "y", "z"].slice(0, dimension), ...names], pointCount(grid), (point) => {
+    const row: number[] = [];
+    for (let axis = 0; axis < dimension; axis++) row.push(points[point * dimension + axis]);
+    for (const column of columns) row.push(column[point]);
+    return row;
+  });
 }

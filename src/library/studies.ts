@@ -115,12 +115,15 @@ export function adapt(problem: Problem, given: AdaptOptions = {}): Promise<Adapt
       uniform: uniform && solutionsOf(problem, uniform),
     });
     const last = cycles[cycles.length - 1];
+    const { stepIndicators } = last.estimate;
     return writable(result, () => ({
       ...headingOf("adapt", problem, options, cycles),
       kind: "adapt",
       result,
       views: [last.fields],
       slabs: viewsOf(last),
+      fieldNames: last.plan.model.pde.fieldNames,
+      steps: stepIndicators && { times: last.finished.times, indicators: stepIndicators },
       tolerance: options.tol,
       estimator: steering.estimator,
       meaning: steering.goal ? undefined : steering.estimator.withoutGoal,

@@ -30,7 +30,7 @@ const VALUES_IN_CUTS = 0.2e6;
 const MOST_PROBES = 160_000;
 
 export const PICTURE_LEVELS = 255;
-const CURVE_LEVELS = 4095;
+export const CURVE_LEVELS = 4095;
 const MASK_SIDE = 1200;
 const MOST_EDGES = 60_000;
 

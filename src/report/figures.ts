@@ -1,12 +1,16 @@
 import { deflateSync, strToU8 } from "fflate";
 import { base64 } from "../io/encoding.ts";
 import { own } from "../problem/checks.ts";
+import type { Run } from "../study/results.ts";
 import { meshData, shownView } from "./adapt/mesh-data.ts";
+import { stepIntervals } from "./adapt/profiles.ts";
 import { clientScript } from "./client.generated.ts";
+import { goalOf } from "./estimates.ts";
 import { fieldsData } from "./fields-data.ts";
 import { LayerWriter } from "./layers.ts";
-import type { PageData, StudyData } from "./page-data.ts";
+import type { AdaptationData, GoalLevel, PageData, StudyData } from "./page-data.ts";
 import {
+  type AdaptOutcome,
   errorOf,
   NORM_LABELS,
   namesIn,
@@ -19,11 +23,22 @@ import {
   seriesOf,
 } from "./series.ts";
 
+function goalLevel(run: Run): GoalLevel | undefined {
+  const { estimate, corrected, effectivity, indicator, goalError: error, estimateParts: parts } = run;
+  const value = goalOf(run);
+  if (value === undefined) return undefined;
+  const correctedError = error === undefined || corrected === undefined ? undefined : error - (estimate ?? 0);
+  return {
+    ...{ value, estimate, corrected, effectivity, indicator, error, correctedError },
+    ...{ primal: parts?.primal, adjoint: parts?.adjoint },
+  };
+}
+
 function studyData(outcome: RunOutcome, allSeries: Pick<Series, "label" | "runs">[]): StudyData {
   const runs = runsOf(outcome);
   const names = namesIn(runs, "errors");
   const norms = normsIn(runs);
-  const goals = namesIn(runs, "goals");
+  const goals = namesIn(runs, "goals").filter((goal) => goal !== runs[0].goal);
   const byStep = outcome.kind === "converge" && outcome.halved === "time";
   const methods = allSeries.map((series) => ({
     label: series.label,
@@ -35,10 +50,20 @@ function studyData(outcome: RunOutcome, allSeries: Pick<Series, "label" | "runs"
       orders: names.map((name) => norms.map((norm) => observedOrder(outcome, series, level, name, norm) ?? null)),
       goals: goals.map((goal) => own(run.goals, goal) ?? null),
       estimate: run.estimate,
+      goal: goalLevel(run),
     })),
   }));
   const sizeLabel = byStep ? "time step" : "cell size";
   return { sizeLabel, names, norms: norms.map((norm) => NORM_LABELS[norm]), goals, methods };
+}
+
+function steeringGoal({ result: { runs }, estimator }: AdaptOutcome): AdaptationData["goal"] {
+  const { goal, indicator } = runs[runs.length - 1];
+  if (goal === undefined) return undefined;
+  if (indicator !== undefined)
+    return { name: goal, onIndicators: "The indicators say where to refine, and estimate no error." };
+  const share = estimator?.power === 2 ? "The square of a cell's indicator" : "A cell's indicator";
+  return { name: goal, onIndicators: `${share} is what that cell contributes to the estimate.` };
 }
 
 function pageData(outcome: RunOutcome, layers: LayerWriter): PageData {
@@ -47,7 +72,12 @@ function pageData(outcome: RunOutcome, layers: LayerWriter): PageData {
     return {
       fields: fieldsData([{ label: "computed", view }], layers),
       study: studyData(outcome, refinementsOf(outcome)),
-      adaptation: { tolerance: outcome.tolerance, mesh: meshData(outcome.slabs, view, layers) },
+      adaptation: {
+        tolerance: outcome.tolerance,
+        goal: steeringGoal(outcome),
+        mesh: meshData(outcome, view, layers),
+        steps: outcome.steps && stepIntervals(outcome.steps),
+      },
     };
   }
   const allSeries = seriesOf(outcome);

@@ -24,21 +24,38 @@ const RUN_COLUMNS = [
   ...(["threads", "processes", "time", "seconds"] as const),
 ];
 
-/** A header, and a row for each run. */
-function runRows(runs: Run[]): CsvValue[][] {
+/** Each has a column only if some run has it. */
+const ESTIMATE_COLUMNS = [
+  "goal",
+  "estimator",
+  "estimate",
+  "corrected",
+  "goalError",
+  "effectivity",
+  "indicator",
+] as const;
+
+/** A header, and a row for each run. `omitted` is a column that the caller places itself. */
+function runRows(runs: Run[], omitted?: keyof Run): CsvValue[][] {
   type Column = [title: string, value: (run: Run) => CsvValue];
   const pairs = (record: "range" | "totals", ends: string[]): Column[] =>
     namesIn(runs, record).flatMap((name) =>
       ends.map((end, index): Column => [`${record}.${name}.${end}`, (run) => own(run[record], name)?.[index]]),
     );
+  const singles = (record: "goals" | "estimateParts" | "estimates"): Column[] =>
+    namesIn(runs, record).map((name) => [`${record}.${name}`, (run) => own(run[record] ?? {}, name)]);
+  const plain = (key: (typeof RUN_COLUMNS | typeof ESTIMATE_COLUMNS)[number]): Column => [key, (run) => run[key]];
   const columns: Column[] = [
-    ...RUN_COLUMNS.map((key): Column => [key, (run) => run[key]]),
+    ...RUN_COLUMNS.map(plain),
     ...namesIn(runs, "errors").flatMap((name) =>
       normsIn(runs).map((norm): Column => [`errors.${name}.${norm}`, (run) => errorOf(run, name, norm)]),
     ),
     ...pairs("range", ["min", "max"]),
     ...pairs("totals", ["start", "end"]),
-    ...namesIn(runs, "goals").map((name): Column => [`goals.${name}`, (run) => own(run.goals, name)]),
+    ...singles("goals"),
+    ...ESTIMATE_COLUMNS.filter((key) => key !== omitted && runs.some((run) => run[key] !== undefined)).map(plain),
+    ...singles("estimateParts"),
+    ...singles("estimates"),
   ];
   return [columns.map(([title]) => title), ...runs.map((run) => columns.map(([, value]) => value(run)))];
 }
@@ -46,7 +63,10 @@ function runRows(runs: Run[]): CsvValue[][] {
 function cyclesCsv(outcome: AdaptOutcome): string {
   const refinements = refinementsOf(outcome);
   const keys = refinements.flatMap(({ label, runs }) => runs.map((run, cycle) => [label, cycle + 1, run.estimate]));
-  const [header, ...rows] = runRows(refinements.flatMap(({ runs }) => runs));
+  const [header, ...rows] = runRows(
+    refinements.flatMap(({ runs }) => runs),
+    "estimate",
+  );
   return csvTable([["refinement", "cycle", "estimate", ...header], ...rows.map((row, at) => [...keys[at], ...row])]);
 }
 

@@ -1,3 +1,4 @@
+import type { Run } from "../study/results.ts";
 import type { Layer } from "./layers.ts";
 
 /** Samples at one time, with the first axis fastest. Lists follow `FieldsData.names`; null where there is no data. */
@@ -59,6 +60,15 @@ export interface FieldsData {
   cuts: Sheet[];
 }
 
+/** The goal that steers, on one mesh. Errors are exact minus computed. */
+export interface GoalLevel extends Pick<Run, "estimate" | "corrected" | "effectivity" | "indicator"> {
+  value: number;
+  error?: number;
+  correctedError?: number;
+  primal?: number;
+  adjoint?: number;
+}
+
 export interface StudyLevel {
   /** Cell size or time step. */
   size: number;
@@ -70,6 +80,7 @@ export interface StudyLevel {
   orders: (number | null)[][];
   goals: (number | null)[];
   estimate?: number;
+  goal?: GoalLevel;
 }
 
 export interface StudyData {
@@ -80,22 +91,26 @@ export interface StudyData {
   methods: { label: string; levels: StudyLevel[] }[];
 }
 
+/** What is constant in each cell. */
+export interface CellShades {
+  /** Decimal logarithms of the moduli. */
+  indicators: Layer;
+  /** One where the indicator is negative, else zero; null if none is. */
+  signs: Layer | null;
+}
+
 /** The outlines of cells, with the corners of one after those of another, in units of `EDGE_SCALE`. */
-export interface Polygons {
+export interface Polygons extends CellShades {
   cornerCounts: Layer;
   xs: Layer;
   ys: Layer;
-  /** Decimal logarithms. */
-  indicators: Layer;
 }
 
 /** An adapted mesh in one plane at one time. All layers but those of `polygons` are samples on the plane's lattice. */
-export interface MeshFrame {
+export interface MeshFrame extends CellShades {
   cellCount: number;
-  /** By name. */
+  /** By name, and then the adjoints. */
   values: Layer[];
-  /** Decimal logarithms. */
-  indicators: Layer;
   polygons: Polygons;
   /** One where cells were too many and too small to be among `polygons`, else zero; null if there are none. */
   omitted: Layer | null;
@@ -110,22 +125,35 @@ export interface MeshPlane extends Pick<Sheet, "place" | "axes"> {
 export interface MeshPictures {
   kind: "pictures";
   names: string[];
+  /** The fields whose adjoint is shown. */
+  adjoints: string[];
+  /** Whether the indicators add up as they are, signs and all, and not by their squares. */
+  areShares: boolean;
+  /** Of the solution on a spatial mesh, such as "t = 1"; else empty. */
+  endTime: string;
   /** One for each frame; none if the mesh is not sliced in time. */
   times: number[];
   planes: MeshPlane[];
 }
 
-/** Cells of a mesh on a line, from left to right. */
-export interface MeshProfile {
-  kind: "profile";
+/** Cells on a line or steps in time, in order. */
+export interface Intervals {
   centres: number[];
   sizes: number[];
   indicators: number[];
 }
 
+export interface MeshProfile extends Intervals {
+  kind: "profile";
+  adjoint?: { xs: number[]; curves: { field: string; values: number[] }[] };
+}
+
 export interface AdaptationData {
   tolerance?: number;
+  /** The one that steers, and a sentence on what its indicators are. */
+  goal?: { name: string; onIndicators: string };
   mesh: MeshPictures | MeshProfile;
+  steps?: Intervals;
 }
 
 /** All that the page's script draws. Users' names appear as values only, never as keys. */

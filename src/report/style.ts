@@ -53,6 +53,6 @@ figure svg { display: block; }
 .readout { flex: 1 1 300px; margin: 0; min-height: 1.5em; font-variant-numeric: tabular-nums; }
 .legend { display: flex; flex-wrap: wrap; gap: 2px 18px; margin: 4px 0; font-size: 13px; }
 .legend i { display: inline-block; width: 22px; margin-right: 6px; border-top: 3px solid; vertical-align: middle; }
-@media (min-width: 700px) { #fields .controls { position: sticky; top: 0; z-index: 1; } }
+@media (min-width: 700px) { #fields .controls, #mesh .controls { position: sticky; top: 0; z-index: 1; } }
 @media print { .controls { position: static !important; } figure, table { break-inside: avoid; } }
 `;

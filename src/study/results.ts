@@ -138,6 +138,13 @@ export interface AdaptedView {
   at(cell: number, reference: readonly number[]): Float64Array;
 }
 
+/** The steps of a method that marches. */
+export interface Steps {
+  /** The start, and the end of each step. */
+  readonly times: readonly number[];
+  readonly indicators: Float64Array;
+}
+
 /** All that is written about one command. */
 export type Outcome = {
   title: string;
@@ -159,6 +166,9 @@ export type Outcome = {
       result: Adaptation;
       views: [FieldView];
       slabs: AdaptedView[];
+      /** Of the equation, in the order of `adjointAt`. */
+      fieldNames?: readonly string[];
+      steps?: Steps;
       tolerance?: number;
       /** The one that marked the cells. Its indicators to the `power` add up. */
       estimator?: { name: string; power: 1 | 2 };

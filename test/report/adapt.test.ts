@@ -1,4 +1,3 @@
-import { inflateRawSync } from "node:zlib";
 import { adapt, defineProblem, dirichlet, equation, interval } from "stfem";
 import { describe, expect, test } from "vitest";
 import { outcomeOf } from "../../src/library/solution.ts";
@@ -6,10 +5,10 @@ import { mapPoint } from "../../src/mesh/geometry.ts";
 import { adaptedFiles } from "../../src/report/adapt/files.ts";
 import { slopeOf } from "../../src/report/client/cycles.ts";
 import { outputFiles } from "../../src/report/files.ts";
-import { LayerReader } from "../../src/report/layers.ts";
 import { formatOutcome } from "../../src/report/tables.ts";
 import { PAGE_WIDTH } from "../../src/report/text.ts";
 import { adaptedSlabs } from "./adapted-slabs.ts";
+import { textsOf, unpack } from "./reading.ts";
 import { boxCells, EULER_NAMES, HEADING, HOSTILE, levelOf, viewOf } from "./synthetic.ts";
 
 function cycles(count, names = ["u"]) {
@@ -22,16 +21,6 @@ function cycles(count, names = ["u"]) {
 function adapted(result, { shape = "interval", dimension = 1, name = "u", ...changes } = {}) {
   const view = viewOf(boxCells(Array(dimension).fill(2)), ([x]) => ({ [name]: x }), { times: [0.1, 0.7] });
   return { ...HEADING, kind: "adapt", result, views: [view], slabs: adaptedSlabs(shape), ...changes };
-}
-
-const textsOf = (files) =>
-  new Map(
-    Array.from(files, ({ name, content }) => [name, typeof content === "string" ? content : [...content].join("")]),
-  );
-
-function unpack(html) {
-  const block = (id) => inflateRawSync(Buffer.from(html.split(`id="${id}">`)[1].split("<")[0], "base64"));
-  return { ...JSON.parse(block("page-data").toString()), layers: new LayerReader(block("page-layers")) };
 }
 
 describe("the terminal", () => {

@@ -77,7 +77,7 @@ describe("pictures", () => {
 
   function frameOf(part, mostPolygons) {
     const writer = new LayerWriter();
-    const frame = meshFrame([part], raster, 1, mostPolygons, writer);
+    const frame = meshFrame([part], raster, [255], mostPolygons, writer);
     return { frame, layers: new LayerReader(writer.bytes()) };
   }
 

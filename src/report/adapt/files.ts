@@ -1,9 +1,10 @@
-import { csvOfPoints } from "../../io/csv.ts";
-import { pvdIndex, vtuEncoder } from "../../io/vtu.ts";
+import { csvInPieces, csvOfPoints } from "../../io/csv.ts";
+import { pvdIndex, type VtuFields, vtuEncoder } from "../../io/vtu.ts";
 import { cellCount, pointCount } from "../../mesh/mesh.ts";
-import type { AdaptedView, FieldView } from "../../study/results.ts";
+import type { AdaptedView, Steps } from "../../study/results.ts";
 import type { AdaptOutcome } from "../series.ts";
 import { frameFileName, MOST_FRAMES, type OutputFile, solutionFiles, VTU_NUMBERS } from "../solution-files.ts";
+import { withAdjoints } from "./adjoint.ts";
 import { type SampledGrid, timeSlicer, wholeGrid } from "./grids.ts";
 import { Timeline } from "./timeline.ts";
 
@@ -14,12 +15,12 @@ const CELL_NUMBERS = 6;
 const FRAME_COUNTS = [MOST_FRAMES, 21, 11, 6];
 const FEWEST_FRAMES = 3;
 
-function vtuOf({ grid, columns, cellData }: SampledGrid, view: FieldView, time?: number): Iterable<string> {
+function vtuOf({ grid, columns, cellData }: SampledGrid, view: VtuFields, time?: number): Iterable<string> {
   const values = Object.fromEntries(view.names.map((name, index) => [name, columns[index]]));
   return vtuEncoder(grid, view, cellData)(values, time);
 }
 
-function* sliceFiles(slabs: readonly AdaptedView[], view: FieldView): Generator<OutputFile> {
+function* sliceFiles(slabs: readonly AdaptedView[], view: VtuFields): Generator<OutputFile> {
   const timeline = new Timeline(slabs);
   const slicers = slabs.map((slab) => timeSlicer(slab, view.names.length));
   const sliceAt = (time: number): SampledGrid => {
@@ -36,13 +37,35 @@ function* sliceFiles(slabs: readonly AdaptedView[], view: FieldView): Generator<
   yield { name: `${STEM}.pvd`, content: pvdIndex(entries) };
 }
 
-/** The last mesh of the adaptive loop, and the solution on it. */
-export function* adaptedFiles({ slabs, views: [view] }: AdaptOutcome): Generator<OutputFile> {
+function stepsCsv({ times, indicators }: Steps): Iterable<string> {
+  const rowOf = (step: number): number[] => [
+    step + 1,
+    times[step],
+    times[step + 1],
+    times[step + 1] - times[step],
+    indicators[step],
+  ];
+  return csvInPieces(["step", "start", "end", "length", "indicator"], indicators.length, rowOf);
+}
+
+/** A user's own quantity keeps its name. */
+function unlike(names: readonly string[], wanted: string): string {
+  return names.includes(wanted) ? unlike(names, `${wanted}_`) : wanted;
+}
+
+/** The last mesh of the adaptive loop, and the solution and the adjoint on it. */
+export function* adaptedFiles(outcome: AdaptOutcome): Generator<OutputFile> {
+  const [view] = outcome.views;
+  const { slabs, fields } = withAdjoints(outcome);
+  const names = [...view.names];
+  for (const field of fields) names.push(unlike(names, `adjoint_${field}`));
+  const written = { names, vectors: view.vectors };
   const [{ hasTime, space }] = slabs;
+  if (outcome.steps) yield { name: "steps.csv", content: stepsCsv(outcome.steps) };
   if (space.mesh.dimension <= 3) {
-    yield { name: hasTime ? "spacetime.vtu" : "mesh.vtu", content: vtuOf(wholeGrid(slabs, view.names.length), view) };
+    yield { name: hasTime ? "spacetime.vtu" : "mesh.vtu", content: vtuOf(wholeGrid(slabs, names.length), written) };
   }
   if (!hasTime) return yield* solutionFiles(STEM, view, VTU_NUMBERS);
   yield { name: `${STEM}.csv`, content: csvOfPoints(view.grid(), view.names, view.gridValues(view.times.length - 1)) };
-  yield* sliceFiles(slabs, view);
+  yield* sliceFiles(slabs, written);
 }

@@ -1,15 +1,16 @@
 // Chooses the planes and times at which the page shows an adapted mesh, at a size that hardly depends on the mesh's.
 import { range } from "../../element/cell.ts";
-import { cellCentre, cellMeasures } from "../../mesh/geometry.ts";
 import { boundingBox } from "../../mesh/mesh.ts";
 import type { AdaptedView, FieldView } from "../../study/results.ts";
-import { AXIS_NAMES, clamp, maskOf, PLANE_AXES, placeOf } from "../fields-data.ts";
+import { AXIS_NAMES, CURVE_LEVELS, clamp, maskOf, PICTURE_LEVELS, PLANE_AXES, placeOf } from "../fields-data.ts";
 import { focusOf, gradingsOf } from "../lattice.ts";
 import type { LayerWriter } from "../layers.ts";
 import { formatValue } from "../numbers.ts";
-import type { AdaptationData, Axis, MeshPictures, MeshPlane, MeshProfile } from "../page-data.ts";
+import type { AdaptationData, Axis, MeshPictures, MeshPlane } from "../page-data.ts";
 import type { AdaptOutcome } from "../series.ts";
+import { withAdjoints } from "./adjoint.ts";
 import { meshFrame, type Part, type Raster } from "./mesh-frame.ts";
+import { profileOf } from "./profiles.ts";
 import { type Cut, cutAt, Timeline } from "./timeline.ts";
 
 /** By the dimension of space. */
@@ -21,7 +22,6 @@ const POLYGONS = 200_000;
 // In one picture, beyond which its pixels would show no more.
 const MOST_SAMPLES = 160_000;
 const MOST_POLYGONS = 50_000;
-const MOST_PROFILE_CELLS = 3000;
 /** Height over width of the lattice on the x-t plane. */
 const SPACE_TIME_ASPECT = 0.5;
 
@@ -44,17 +44,6 @@ export function shownView({ slabs, views: [view] }: AdaptOutcome): FieldView {
   };
 }
 
-function profileOf({ space: { mesh }, indicators }: AdaptedView): MeshProfile {
-  const centres = range(indicators.length).map((cell) => cellCentre(mesh, cell)[0]);
-  const sizes = cellMeasures(mesh);
-  const stride = Math.ceil(centres.length / MOST_PROFILE_CELLS);
-  const cells = range(centres.length)
-    .sort((first, second) => centres[first] - centres[second])
-    .filter((_, place) => place % stride === 0);
-  const pick = (values: ArrayLike<number>): number[] => cells.map((cell) => values[cell]);
-  return { kind: "profile", centres: pick(centres), sizes: pick(sizes), indicators: pick(indicators) };
-}
-
 function rasterOf(window: Omit<Raster, "columns" | "rows">, aspect: number, pictures: number, names: number): Raster {
   const samples = Math.min(MOST_SAMPLES, Math.min(SAMPLES, VALUES / (names + 1)) / pictures);
   const columns = Math.round(clamp(Math.sqrt(samples / aspect), 16, samples / 16));
@@ -73,53 +62,63 @@ function whole(view: AdaptedView, cuts: readonly Cut[]): Part {
   return { view, cells: view.indicators.keys(), cuts };
 }
 
-function spaceTimePlane(slabs: readonly AdaptedView[], names: number, layers: LayerWriter): MeshPlane {
+function spaceTimePlane(slabs: readonly AdaptedView[], levels: number[], layers: LayerWriter): MeshPlane {
   const [{ low }, { high }] = [slabs[0], slabs[slabs.length - 1]].map(({ space }) => boundingBox(space.mesh));
-  const raster = rasterOf({ axes: [0, 1], low, high }, SPACE_TIME_ASPECT, 1, names);
+  const raster = rasterOf({ axes: [0, 1], low, high }, SPACE_TIME_ASPECT, 1, levels.length);
   const parts = slabs.map((slab) => whole(slab, []));
-  const frames = [meshFrame(parts, raster, names, MOST_POLYGONS, layers)];
+  const frames = [meshFrame(parts, raster, levels, MOST_POLYGONS, layers)];
   return { place: "", axes: axesOf(raster, ["x", "t"]), mask: null, frames };
 }
 
 function spatialPlanes(
   slabs: readonly AdaptedView[],
   view: FieldView,
+  levels: number[],
   layers: LayerWriter,
 ): Pick<MeshPictures, "times" | "planes"> {
   const { dimension } = view.mesh;
-  const names = view.names.length;
   const { low, high } = boundingBox(view.mesh);
   const gradings = gradingsOf(view.mesh);
   const through = dimension === 3 ? focusOf(view, gradings) : low;
   const timeline = slabs[0].hasTime ? new Timeline(slabs) : undefined;
   const times = timeline?.evenTimes(SLICES[dimension]) ?? [];
   const moments = timeline && times.map((time) => timeline.at(time));
-  const endTime = !timeline && view.times.length > 1 ? `t = ${formatValue(view.times.at(-1))}` : "";
   const pictures = PLANE_AXES[dimension].length * Math.max(1, times.length);
   const mostPolygons = Math.min(MOST_POLYGONS, Math.floor(POLYGONS / pictures));
   const planes = PLANE_AXES[dimension].map((axes): MeshPlane => {
     const window = { axes, low, high, through };
     const [width, height] = axes.map((axis) => high[axis] - low[axis]);
-    const raster = rasterOf(window, height / width, pictures, names);
+    const raster = rasterOf(window, height / width, pictures, levels.length);
     const across = range(dimension)
       .filter((axis) => !axes.includes(axis))
       .map((axis) => cutAt(axis, through[axis], low[axis], high[axis]));
     const parts = moments?.map(({ slab, cells, cut }) => ({ view: slabs[slab], cells, cuts: [cut, ...across] }));
     return {
-      place: [placeOf(gradings, through, axes), endTime].filter(Boolean).join(", "),
+      place: placeOf(gradings, through, axes),
       axes: axesOf(raster, AXIS_NAMES),
       mask: maskOf(view.mesh, window, layers),
       frames: (parts ?? [whole(slabs[0], across)]).map((part) =>
-        meshFrame([part], raster, names, mostPolygons, layers),
+        meshFrame([part], raster, levels, mostPolygons, layers),
       ),
     };
   });
   return { times, planes };
 }
 
-export function meshData(slabs: readonly AdaptedView[], view: FieldView, layers: LayerWriter): AdaptationData["mesh"] {
-  const names = [...view.names];
-  if (view.mesh.dimension > 1) return { kind: "pictures", names, ...spatialPlanes(slabs, view, layers) };
-  if (!slabs[0].hasTime) return profileOf(slabs[0]);
-  return { kind: "pictures", names, times: [], planes: [spaceTimePlane(slabs, names.length, layers)] };
+export function meshData(outcome: AdaptOutcome, view: FieldView, layers: LayerWriter): AdaptationData["mesh"] {
+  const { slabs, fields } = withAdjoints(outcome);
+  const [{ hasTime }] = slabs;
+  if (view.mesh.dimension === 1 && !hasTime) return profileOf(slabs[0], fields);
+  // An adjoint may be drawn on a logarithmic scale, which needs finer levels.
+  const levels = [...view.names.map(() => PICTURE_LEVELS), ...fields.map(() => CURVE_LEVELS)];
+  return {
+    kind: "pictures",
+    names: [...view.names],
+    adjoints: [...fields],
+    areShares: outcome.estimator?.power === 1,
+    endTime: !hasTime && view.times.length > 1 ? `t = ${formatValue(view.times.at(-1))}` : "",
+    ...(view.mesh.dimension > 1
+      ? spatialPlanes(slabs, view, levels, layers)
+      : { times: [], planes: [spaceTimePlane(slabs, levels, layers)] }),
+  };
 }

@@ -3,7 +3,7 @@ import { range } from "../../element/cell.ts";
 import type { AdaptedView } from "../../study/results.ts";
 import { PICTURE_LEVELS } from "../fields-data.ts";
 import type { LayerWriter } from "../layers.ts";
-import { EDGE_SCALE, type MeshFrame } from "../page-data.ts";
+import { type CellShades, EDGE_SCALE, type MeshFrame } from "../page-data.ts";
 import type { Window } from "../section.ts";
 import { areaOf, between, type Corner, polygonOf } from "./polygons.ts";
 import type { Cut } from "./timeline.ts";
@@ -62,11 +62,11 @@ function areaToDraw(areas: readonly number[], limit: number): number {
   return areas.length <= limit ? 0 : (1 + 1e-6) * Float64Array.from(areas).sort()[areas.length - limit - 1];
 }
 
-/** Of more than `mostPolygons` cells, only the largest keep their outlines. */
+/** Of more than `mostPolygons` cells, only the largest keep their outlines. `levels` holds the precision of each value. */
 export function meshFrame(
   parts: readonly Part[],
   raster: Raster,
-  nameCount: number,
+  levels: readonly number[],
   mostPolygons: number,
   layers: LayerWriter,
 ): MeshFrame {
@@ -75,7 +75,7 @@ export function meshFrame(
     axes.map((axis, k) =>
       loop.map(({ position }) => (scales[k] * (position[axis] - low[axis])) / (high[axis] - low[axis])),
     );
-  const values = range(nameCount).map(() => new Float64Array(columns * rows).fill(Number.NaN));
+  const values = levels.map(() => new Float64Array(columns * rows).fill(Number.NaN));
   const owners = new Int32Array(columns * rows).fill(-1);
   const met: { part: Part; cell: number }[] = [];
   const areas: number[] = [];
@@ -88,7 +88,7 @@ export function meshFrame(
       if (area <= negligible) continue;
       forEachSample(raster, loop, placed(loop, [columns - 1, rows - 1]), (sample, reference) => {
         const found = part.view.at(cell, reference);
-        for (let name = 0; name < nameCount; name++) values[name][sample] = found[name];
+        for (let name = 0; name < levels.length; name++) values[name][sample] = found[name];
         owners[sample] = met.length;
       });
       met.push({ part, cell });
@@ -97,9 +97,25 @@ export function meshFrame(
   }
 
   // A zero has no logarithm; it takes the lowest colour.
-  const logarithms = met.map(({ part, cell }) => Math.log10(part.view.indicators[cell]));
+  const indicators = met.map(({ part, cell }) => part.view.indicators[cell]);
+  const logarithms = indicators.map((own) => Math.log10(Math.abs(own)));
   const least = logarithms.reduce((lowest, own) => (own > -Infinity ? Math.min(lowest, own) : lowest), Infinity);
-  const shadeOf = (polygon: number): number => Math.max(least, logarithms[polygon]);
+  const isSigned = indicators.some((own) => own < 0);
+  const shadesOf = (polygons: ArrayLike<number>): CellShades => {
+    const each = (value: (polygon: number) => number): Float64Array => Float64Array.from(polygons, value);
+    return {
+      indicators: layers.add(
+        each((own) => Math.max(least, logarithms[own])),
+        PICTURE_LEVELS,
+      ),
+      signs: isSigned
+        ? layers.add(
+            each((own) => Number(indicators[own] < 0)),
+            1,
+          )
+        : null,
+    };
+  };
   const smallest = areaToDraw(areas, mostPolygons);
   const drawn = range(met.length).filter((polygon) => areas[polygon] > smallest);
   const outlines = drawn.map((polygon) => {
@@ -109,13 +125,13 @@ export function meshFrame(
   const [xs, ys] = [0, 1].map((k) => layers.addIntegers(outlines.flatMap((outline) => outline[k].map(Math.round))));
   return {
     cellCount: met.length,
-    values: values.map((column) => layers.add(column, PICTURE_LEVELS)),
-    indicators: layers.add(Float64Array.from(owners, shadeOf), PICTURE_LEVELS),
+    values: values.map((column, name) => layers.add(column, levels[name])),
+    ...shadesOf(owners),
     polygons: {
       cornerCounts: layers.addIntegers(outlines.map(([own]) => own.length)),
       xs,
       ys,
-      indicators: layers.add(drawn.map(shadeOf), PICTURE_LEVELS),
+      ...shadesOf(drawn),
     },
     omitted:
       smallest > 0

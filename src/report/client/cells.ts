@@ -1,9 +1,8 @@
 // Draws the cells of an adapted mesh over a picture.
 import type { LayerReader } from "../layers.ts";
 import { EDGE_SCALE, type MeshFrame, type Polygons } from "../page-data.ts";
-import { colourTable, drawingContext } from "./colours.ts";
+import { type Colouring, colourTable, drawingContext } from "./colours.ts";
 import { element } from "./dom.ts";
-import type { Colouring } from "./panels.ts";
 import { interpolate, type Samples } from "./raster.ts";
 
 /** Traces each polygon as a path of its own, for `draw` to style. Sizes and centres are in pixels. */
@@ -34,18 +33,18 @@ function forEachPath(
   });
 }
 
-/** Gives each cell the one colour of its indicator, which the samples beneath would blur. */
+/** Gives each cell the one colour of its value, which the samples beneath would blur. */
 export function fillCells(
   context: CanvasRenderingContext2D,
-  { polygons }: MeshFrame,
+  polygons: Polygons,
   layers: LayerReader,
   { map, domain: [low, high] }: Colouring,
+  values: Float64Array,
 ): void {
   const table = colourTable(map);
   const lastShade = table.length / 4 - 1;
-  const indicators = layers.values(polygons.indicators);
   forEachPath(context, polygons, layers, (polygon) => {
-    const shade = Math.round(lastShade * Math.max(0, (indicators[polygon] - low) / (high - low) || 0));
+    const shade = Math.round(lastShade * Math.min(1, Math.max(0, (values[polygon] - low) / (high - low) || 0)));
     context.fillStyle = `rgb(${table.subarray(4 * shade, 4 * shade + 3).join()})`;
     context.fill();
   });

@@ -3,7 +3,7 @@ import { PLOT_STYLE } from "./colours.ts";
 import { element } from "./dom.ts";
 import { type AxisScale, labelWidth } from "./scales.ts";
 
-type LabelledAxis = AxisScale & { label: string };
+export type LabelledAxis = AxisScale & { label: string };
 
 /** The one look of all line charts. */
 export function chart(

@@ -1,6 +1,6 @@
 import * as Plot from "@observablehq/plot";
 import { element, type Stroke } from "./dom.ts";
-import { type Interval, labelWidth, linearAxis } from "./scales.ts";
+import { type Interval, labelWidth, linearAxis, wholeTicks } from "./scales.ts";
 
 export type ColourMap = "sequential" | "diverging" | "indicator" | "blank";
 
@@ -43,9 +43,18 @@ export function drawingContext(canvas: HTMLCanvasElement, width: number, height:
 
 export const PLOT_STYLE = { fontSize: "11.5px", background: "transparent", overflow: "visible" };
 
-export function colourBar(map: ColourMap, domain: Interval, title: string, width: number): HTMLElement {
+export interface Colouring {
+  title: string;
+  map: ColourMap;
+  domain: Interval;
+  /** What a value stands for, if not for itself. The colour bar then marks whole values. */
+  format?: (value: number) => string;
+}
+
+export function colourBar({ title, map, domain, format }: Colouring, width: number): HTMLElement {
   const [margin, height] = [40, 12];
   const x = linearAxis(domain, width - 2 * margin, "across");
+  if (format) Object.assign(x, { ticks: wholeTicks(domain, width - 2 * margin), tickFormat: format });
   const right = Math.max(margin, labelWidth(x) / 2);
   const axis = Plot.plot({
     width,
@@ -68,6 +77,12 @@ export function colourBar(map: ColourMap, domain: Interval, title: string, width
 const LINE_COLOURS = ["#0077bb", "#ee7733", "#009988", "#cc3311", "#aa4499", "#33bbee", "#999933", "#332288"];
 
 export const EXACT_STROKE: Stroke = { colour: "#1c2330", dashed: true };
+
+/** As at the ends of the diverging map. */
+export const SIGN_STROKES: (Stroke & { label: string })[] = [
+  { label: "positive", colour: "#a0141e", dashed: false },
+  { label: "negative", colour: "#1350a2", dashed: false },
+];
 
 export function strokeOf(index: number): Stroke {
   return { colour: LINE_COLOURS[index % LINE_COLOURS.length], dashed: index >= LINE_COLOURS.length };

@@ -3,8 +3,9 @@ import { LayerReader } from "../layers.ts";
 import type { PageData } from "../page-data.ts";
 import { showCycles } from "./cycles.ts";
 import { showFields } from "./fields.ts";
+import { showGoal } from "./goal.ts";
 import { isInSpaceTime, showMesh } from "./mesh.ts";
-import { showProfile } from "./profile.ts";
+import { showProfile, showSteps } from "./profile.ts";
 import { showGoals, showStudy } from "./study.ts";
 
 function byId(id: string): HTMLElement {
@@ -20,12 +21,16 @@ function dataBlock(id: string): Uint8Array {
 const { fields, study, adaptation }: PageData = JSON.parse(strFromU8(dataBlock("page-data")));
 const [parent, layers] = [byId("figures"), new LayerReader(dataBlock("page-layers"))];
 if (adaptation && study) {
-  showCycles(parent, study, adaptation.tolerance);
-  if (adaptation.mesh.kind === "profile") showProfile(parent, adaptation.mesh);
-  else showMesh(parent, adaptation.mesh, layers);
-  const isEnd = adaptation.mesh.kind === "pictures" && isInSpaceTime(adaptation.mesh);
+  const { goal, tolerance, mesh, steps } = adaptation;
+  if (goal) showGoal(parent, goal.name, study.methods, tolerance);
+  else showCycles(parent, study, tolerance);
+  if (mesh.kind === "profile") showProfile(parent, mesh, fields.times.length === 1, goal?.onIndicators);
+  else showMesh(parent, mesh, layers, goal?.onIndicators);
+  if (steps) showSteps(parent, steps);
+  const isEnd = mesh.kind === "pictures" && isInSpaceTime(mesh);
   showFields(parent, fields, layers, isEnd ? "Solution at the end time" : undefined);
-  if (study.goals.length > 0) showGoals(parent, study);
+  if (goal) showCycles(parent, study);
+  if (study.goals.length > 0) showGoals(parent, study, goal && "Other goals");
 } else {
   showFields(parent, fields, layers);
   if (study) showStudy(parent, study);

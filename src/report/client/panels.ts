@@ -2,7 +2,7 @@ import * as Plot from "@observablehq/plot";
 import { formatValue } from "../numbers.ts";
 import { type Axis, everyNth, type Plane, type Sheet } from "../page-data.ts";
 import { chart } from "./chart.ts";
-import { type ColourMap, colourBar, EXACT_STROKE, lineStyle, strokeOf } from "./colours.ts";
+import { type Colouring, colourBar, EXACT_STROKE, lineStyle, strokeOf } from "./colours.ts";
 import { caption, element, figureWidth, legend, type Stroke } from "./dom.ts";
 import { type Picture, pictureFigure, spanOf } from "./picture.ts";
 import type { Outline } from "./raster.ts";
@@ -27,25 +27,19 @@ export function shapeOf(axes: readonly Axis[]): { aspect: number; remark: string
   return { aspect, remark: aspect === height / width ? "" : "stretched" };
 }
 
-export interface Colouring {
-  title: string;
-  map: ColourMap;
-  domain: Interval;
-}
-
 function colouringOf({ title, quantity }: Selection, domain: Interval): Colouring {
   return { title, map: quantity === "errors" ? "diverging" : "sequential", domain };
 }
 
 /** Pictures, each with its aspect, side by side over one colour bar. */
-export function gallery(pictures: [Picture, number][], { title, map, domain }: Colouring, available: number): Node[] {
+export function gallery(pictures: [Picture, number][], colouring: Colouring, available: number): Node[] {
   const readout = element("p", "note readout");
   const flattest = Math.min(...pictures.map(([, aspect]) => aspect));
   const narrowest = Math.min(700, 255 / Math.min(2, Math.sqrt(flattest)));
   const width = figureWidth(available, pictures.length, narrowest, available);
-  const figures = pictures.map(([picture, aspect]) => pictureFigure(picture, { width, aspect, map, domain, readout }));
-  if (map === "blank") return [element("div", "figures", ...figures)];
-  const bar = colourBar(map, domain, title, Math.min(available, 520));
+  const figures = pictures.map(([picture, aspect]) => pictureFigure(picture, { ...colouring, width, aspect, readout }));
+  if (colouring.map === "blank") return [element("div", "figures", ...figures)];
+  const bar = colourBar(colouring, Math.min(available, 520));
   return [element("div", "figures", ...figures), element("div", "key", bar, readout)];
 }
 

@@ -1,7 +1,7 @@
 import * as Plot from "@observablehq/plot";
 import { digitsToResolve, formatValue } from "../numbers.ts";
 import { type Axis, EDGE_SCALE } from "../page-data.ts";
-import { type ColourMap, colourTable, drawingContext, PLOT_STYLE } from "./colours.ts";
+import { type Colouring, type ColourMap, colourTable, drawingContext, PLOT_STYLE } from "./colours.ts";
 import { caption, element } from "./dom.ts";
 import { covers, interpolate, latticePlace, type Outline, paint, type Samples } from "./raster.ts";
 import { formatWithin, type Interval, labelWidth, linearAxis } from "./scales.ts";
@@ -21,12 +21,10 @@ export interface Picture {
   overlay?: (context: CanvasRenderingContext2D) => void;
 }
 
-export interface PictureStyle {
+export interface PictureStyle extends Colouring {
   width: number;
   /** Height over width of the area drawn. */
   aspect: number;
-  map: ColourMap;
-  domain: Interval;
   /** Receives a description of the point under the pointer. */
   readout: HTMLElement;
 }
@@ -60,7 +58,12 @@ function drawLines(context: CanvasRenderingContext2D, { edges, marker, axes }: P
   context.stroke();
 }
 
-function describePoint({ title, axes, samples, range, outline }: Picture, across: number, up: number): string {
+function describePoint(
+  { title, axes, samples, range, outline }: Picture,
+  { format }: Colouring,
+  across: number,
+  up: number,
+): string {
   const value = interpolate(samples, latticePlace(samples.xs, across), latticePlace(samples.ys, up));
   if (Number.isNaN(value) || (outline && !covers(outline, across, up))) return "";
   const coordinates = [across, up].map((fraction, index) => {
@@ -68,7 +71,7 @@ function describePoint({ title, axes, samples, range, outline }: Picture, across
     const position = start + fraction * (end - start);
     return `${axes[index].name} = ${formatValue(position, digitsToResolve(position, (end - start) / 50))}`;
   });
-  return `${title} at ${coordinates.join(", ")}: about ${formatWithin(value, range)}`;
+  return `${title} at ${coordinates.join(", ")}: about ${format?.(value) ?? formatWithin(value, range)}`;
 }
 
 /** A field as colours between labelled axes. */
@@ -104,7 +107,7 @@ export function pictureFigure(picture: Picture, style: PictureStyle): HTMLElemen
   canvas.role = "img";
   canvas.ariaLabel = `${picture.title} ${picture.detail}`;
   canvas.addEventListener("pointermove", ({ offsetX, offsetY }) => {
-    style.readout.textContent = describePoint(picture, offsetX / width, 1 - offsetY / height);
+    style.readout.textContent = describePoint(picture, style, offsetX / width, 1 - offsetY / height);
   });
   canvas.addEventListener("pointerleave", () => style.readout.replaceChildren());
 

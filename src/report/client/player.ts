@@ -5,13 +5,17 @@ import { formatTime } from "./selection.ts";
 const DURATION = 5000;
 const LONGEST_FRAME = 400;
 
-/** A time slider with a play button. It starts at the end time. */
-export function player(times: readonly number[], onChange: () => void): { root: HTMLElement; time: () => number } {
+/** A time slider with a play button. It starts at the stop `first`. */
+export function player(
+  times: readonly number[],
+  onChange: () => void,
+  first = times.length - 1,
+): { root: HTMLElement; time: () => number } {
   const last = times.length - 1;
   const slider = element("input");
-  Object.assign(slider, { type: "range", min: "0", max: String(last), value: String(last), ariaLabel: "Time" });
+  Object.assign(slider, { type: "range", min: "0", max: String(last), value: String(first), ariaLabel: "Time" });
   const button = element("button", "", "Play");
-  const stamp = element("output", "", formatTime(times[last], times));
+  const stamp = element("output", "", formatTime(times[first], times));
   const time = (): number => times[slider.valueAsNumber];
   let timer: number | undefined;
 

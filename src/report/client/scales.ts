@@ -9,6 +9,17 @@ export function union(intervals: readonly Interval[]): Interval {
   );
 }
 
+/** Of the finite values. */
+export function extentOf(values: Iterable<number>): Interval {
+  let [low, high] = [Infinity, -Infinity];
+  for (const value of values) {
+    if (!Number.isFinite(value)) continue;
+    low = Math.min(low, value);
+    high = Math.max(high, value);
+  }
+  return [low, high];
+}
+
 /** A field that varies by less than this fraction of its size is a constant with round-off on top. */
 const FLAT = 1e-12;
 
@@ -71,6 +82,13 @@ export function linearAxis(domain: Interval, pixels: number, direction: "across"
   if (direction === "up") return trial;
   const room = Math.max(1, Math.floor(pixels / (labelWidth(trial) + 14)));
   return { ...trial, ticks: trial.ticks.filter((_, index) => index % Math.ceil(trial.ticks.length / room) === 0) };
+}
+
+/** Whole numbers to both sides of zero, as many as fit along `pixels`. */
+export function wholeTicks([, high]: Interval, pixels: number): number[] {
+  const step = Math.ceil((2 * high * 48) / pixels);
+  const last = Math.floor(high / step);
+  return Array.from({ length: 2 * last + 1 }, (_, index) => (index - last) * step);
 }
 
 /** For positive values, with a margin around them. */

@@ -4,7 +4,7 @@ import type { StudyData, StudyLevel } from "../page-data.ts";
 import { chart } from "./chart.ts";
 import { lineStyle, PLOT_STYLE, strokeOf } from "./colours.ts";
 import { caption, drawToFit, element, figureWidth, legend, menu, type Stroke } from "./dom.ts";
-import { drawable, type Interval, linearAxis, logAxis, widened } from "./scales.ts";
+import { drawable, extentOf, type Interval, linearAxis, logAxis, widened } from "./scales.ts";
 
 export const HEIGHT = 320;
 /** With more lines than this, orders on every segment would hide each other; the legend still has the last. */
@@ -108,7 +108,7 @@ function showErrors(parent: HTMLElement, study: StudyData): void {
 
 function valueDomain(lines: Line[]): Interval {
   const values = lines.flatMap(({ points }) => points.map(({ value }) => value));
-  return widened(drawable([Math.min(...values), Math.max(...values)]), 0.08);
+  return widened(drawable(extentOf(values)), 0.08);
 }
 
 function goalByLevel(goal: string, lines: Line[], width: number): HTMLElement {
@@ -142,9 +142,9 @@ function goalByMethod(goal: string, lines: Line[], width: number): HTMLElement {
   return figure;
 }
 
-export function showGoals(parent: HTMLElement, study: StudyData): void {
+export function showGoals(parent: HTMLElement, study: StudyData, heading = "Goals"): void {
   const body = element("div");
-  parent.append(element("section", "", element("h2", "", "Goals"), body));
+  parent.append(element("section", "", element("h2", "", heading), body));
   const levelled = isLevelled(study);
   const methods = study.methods.map((method, index) => ({ ...method, ...strokeOf(index) }));
   drawToFit(body, () => {
