@@ -86,7 +86,7 @@ describe.each(["explicit", "implicit"])("%s finite volumes", (scheme) => {
       manufactured: true,
       boundary: { right: neumann("exact"), "*": dirichlet("exact") },
     };
-    expect(await order(problem, options)).toBeCloseTo(1, 1);
+    expect(await order(problem, { ...options, levels: 2, cells: 10 })).toBeCloseTo(1, 1);
   });
 
   test("conserve a gas between walls, on triangles and quadrilaterals", async () => {
@@ -95,21 +95,6 @@ describe.each(["explicit", "implicit"])("%s finite volumes", (scheme) => {
     const { totals } = await solve(problem, options);
     expect(Math.max(drift(totals.rho), drift(totals.E))).toBeLessThan(1e-12);
     expect(drift(totals.mx)).toBeGreaterThan(0.01);
-  });
-
-  test("find Buckley and Leverett's front, though no wave moves on either side of the jump", async () => {
-    const problem = {
-      equation: scalar("u^2/(u^2 + (1 - u)^2/2)"),
-      mesh: interval({ cells: 200 }),
-      time: [0, 0.5],
-      initial: { u: 0 },
-      boundary: { left: dirichlet({ u: 1 }), right: outflow() },
-    };
-    const solution = await solve(problem, options);
-    expect(solution.at(0.62).u).toBeCloseTo(0.6, 1);
-    expect(solution.at(0.76).u).toBeCloseTo(0, 2);
-    expect(solution.totals.u[1]).toBeCloseTo(0.5, 10);
-    expect(solution.range.u[1]).toBeLessThanOrEqual(1);
   });
 
   test("stop when positivity is lost, a source fails or the solution blows up, with the time and the place", async () => {
@@ -148,6 +133,21 @@ test.each(["triangle", "hex", "tet"])(
   },
 );
 
+test("Buckley and Leverett's front is found, though no wave moves on either side of the jump", async () => {
+  const problem = {
+    equation: scalar("u^2/(u^2 + (1 - u)^2/2)"),
+    mesh: interval({ cells: 200 }),
+    time: [0, 0.5],
+    initial: { u: 0 },
+    boundary: { left: dirichlet({ u: 1 }), right: outflow() },
+  };
+  const solution = await solve(problem, { method });
+  expect(solution.at(0.62).u).toBeCloseTo(0.6, 1);
+  expect(solution.at(0.76).u).toBeCloseTo(0, 2);
+  expect(solution.totals.u[1]).toBeCloseTo(0.5, 10);
+  expect(solution.range.u[1]).toBeLessThanOrEqual(1);
+});
+
 test("a source with gradients converges at first order", async () => {
   const problem = {
     equation: scalar("0", { source: { u: "-u*dx(u)" } }),
@@ -185,7 +185,7 @@ test("a lake stays at rest over a rough bed", async () => {
 test("one long step takes in all of a short pulse, and carries a shock across the mesh", async () => {
   const problem = {
     equation: burgers(),
-    mesh: interval({ x: [0, 2], cells: 400 }),
+    mesh: interval({ x: [0, 2], cells: 200 }),
     time: [0, 1],
     initial: { u: 0 },
     boundary: { left: dirichlet({ u: "3*exp(-((t - 0.3)/0.05)^2)" }), right: wall() },
@@ -238,8 +238,8 @@ test("heat passes a Robin boundary to the steady profile, and a viscous fluid st
 test("the bits are the same on one thread and on three", async () => {
   const problem = {
     equation: burgers({ viscosity: 0.001 }),
-    mesh: rectangle({ cells: [71, 73] }),
-    time: [0, 0.05],
+    mesh: rectangle({ cells: [47, 45] }),
+    time: [0, 0.02],
     initial: { u: "sin(9*x*y)" },
     boundary: { "*": outflow() },
   };

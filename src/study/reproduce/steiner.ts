@@ -191,6 +191,7 @@ async function adaptiveRows(
 }
 
 const adaptiveSteps: Experiment = {
+  isLong: true,
   run: (common) =>
     adaptiveRows(common, 1, [
       { scheme: "implicit", share: 1, steps: 1238, slack: 1 },
