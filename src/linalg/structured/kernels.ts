@@ -10,3 +10,9 @@ export function routineOf(
 ): Routine {
   return workspace.routine(kernels(), name);
 }
+
+export function serialKernels(
+  workspace: Workspace,
+): Record<"areEqual" | "subtract" | "largest", (...values: number[]) => number> {
+  return workspace.exportsOf(kernels());
+}

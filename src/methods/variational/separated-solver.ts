@@ -1,6 +1,7 @@
 import { referenceCell } from "../../element/cell.ts";
 import { SolverError } from "../../errors.ts";
 import { modesOf, Pencil } from "../../linalg/structured/pencil.ts";
+import { areEqual, correct } from "../../linalg/structured/refinement.ts";
 import type { Model } from "../../problem/model.ts";
 import { Assembler } from "../../slab/assembler.ts";
 import type { Integral } from "../../slab/regions.ts";
@@ -15,8 +16,6 @@ const MOST_PASSES = 8;
 const LATER_REDUCTION = 1e-3;
 /** Corrections that stop shrinking below this are round-off. */
 const ROUND_OFF = Math.sqrt(Number.EPSILON);
-/** A field that is all but zero is measured against this share of the largest. */
-const LEAST_SCALE = 1e-3;
 /** The accuracy of a pass is measured again whenever the count of steps has grown by this factor. */
 const RECHECK_GROWTH = 32;
 
@@ -31,11 +30,6 @@ export interface SeparatedStep {
   readonly integrals: readonly Integral[];
   readonly separation: Separation;
   readonly settings: SlabSettings;
-}
-
-function areEqual(a: Float64Array, b: Float64Array): boolean {
-  for (let at = 0; at < a.length; at++) if (a[at] !== b[at]) return false;
-  return true;
 }
 
 /**
@@ -110,7 +104,7 @@ export class SeparatedSolver {
   private assembleHeld(): boolean {
     const { model, base, state, inflow, separation } = this.of;
     const { slab, space, fieldCount, isGiven, degrees } = this.systems;
-    if (!separation.held || !areEqual(state.solution.values, inflow.values)) return false;
+    if (!separation.held || !areEqual(slab.workspace, state.solution.values, inflow.values)) return false;
     this.held ??= new Assembler(
       slab,
       spatialIntegrals(separation.held, model, base.mesh),
@@ -168,25 +162,7 @@ export class SeparatedSolver {
     return false;
   }
 
-  /** Takes the corrections off the solution, and returns the largest beside its field. NaN if any is not finite. */
   private correct(): number {
-    const { unknowns, corrections } = this;
-    const { fieldCount } = this.systems;
-    const [changes, sizes]: number[][] = [[], []];
-    for (let field = 0; field < fieldCount; field++) {
-      let [change, size, sum] = [0, 0, 0];
-      for (let at = field; at < unknowns.length; at += fieldCount) {
-        const value = unknowns[at] - corrections[at];
-        unknowns[at] = value;
-        sum += value;
-        if (Math.abs(corrections[at]) > change) change = Math.abs(corrections[at]);
-        if (Math.abs(value) > size) size = Math.abs(value);
-      }
-      if (!Number.isFinite(sum)) return Number.NaN;
-      changes.push(change);
-      sizes.push(Math.max(size, change));
-    }
-    const least = LEAST_SCALE * Math.max(...sizes);
-    return Math.max(...changes.map((change, field) => change && change / Math.max(sizes[field], least)));
+    return correct(this.systems.slab.workspace, this.unknowns, this.corrections, this.systems.fieldCount);
   }
 }

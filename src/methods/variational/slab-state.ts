@@ -88,12 +88,13 @@ export class SlabState {
       throw error instanceof SolverError ? this.explain(error, matrix) : error;
     });
     this.scatter(this.unknowns);
+    this.checkFinite();
     return this.accept(newtonIterations, () => matrix);
   }
 
-  /** Checks the values that a solver has left. The matrix is asked for only if it is read. */
+  /** Takes the finite values that a solver has left. The matrix is asked for only if it is read. */
   accept(newtonIterations: number, matrixOf: () => CsrMatrix): SolvedSlab {
-    this.checkNodes();
+    this.checkPositive();
     const { slab, solution, mesh, constraints } = this;
     return {
       slab,
@@ -132,8 +133,8 @@ export class SlabState {
     return { point, fields, time: this.timeOf(node) };
   }
 
-  private checkNodes(): void {
-    const { values, fieldCount, space } = this.solution;
+  private checkFinite(): void {
+    const { values, fieldCount } = this.solution;
     for (let at = 0; at < values.length; at++) {
       if (Number.isFinite(values[at])) continue;
       const state = this.stateAt(Math.floor(at / fieldCount));
@@ -142,8 +143,11 @@ export class SlabState {
         new SolverError(`The solution is not finite at ${describePlace(this.model, state)}. ${this.remedy}`)
       );
     }
+  }
+
+  private checkPositive(): void {
     if (this.model.pde.positive.size === 0) return;
-    for (let node = 0; node < space.nodeCount; node++) {
+    for (let node = 0; node < this.solution.space.nodeCount; node++) {
       if (!this.isPositive(this.stateAt(node))[0]) throw diagnose(this.model, this.stateAt(node), this.remedy);
     }
   }

@@ -1,4 +1,4 @@
-import { realAddress, setReal, sumLanes } from "../../assembly/access";
+import { real, realAddress, setReal, sumLanes } from "../../assembly/access";
 import { entry } from "./complex";
 
 export { factorFronts } from "./factor";
@@ -50,4 +50,21 @@ export function toLevels(
       setReal(levels, level * length + k, sumLanes(sum));
     }
   }
+}
+
+export function areEqual(a: usize, b: usize, length: i32): bool {
+  for (let k = 0; k < length; k++) if (real(a, k) !== real(b, k)) return false;
+  return true;
+}
+
+export function subtract(from: usize, amounts: usize, length: i32): void {
+  for (let k = 0; k < length; k++) setReal(from, k, real(from, k) - real(amounts, k));
+}
+
+/** The largest magnitude among every `stride`th number, or NaN if one is not finite. */
+export function largest(values: usize, first: i32, length: i32, stride: i32): f64 {
+  // Magnitudes are ordered like their bits, with infinity and NaN last.
+  let most: i64 = 0;
+  for (let k = first; k < length; k += stride) most = max(most, load<i64>(realAddress(values, k)) & i64.MAX_VALUE);
+  return reinterpret<f64>(most) < Infinity ? reinterpret<f64>(most) : NaN;
 }
