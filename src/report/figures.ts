@@ -8,7 +8,7 @@ import { clientScript } from "./client.generated.ts";
 import { goalOf } from "./estimates.ts";
 import { fieldsData } from "./fields-data.ts";
 import { LayerWriter } from "./layers.ts";
-import type { AdaptationData, GoalLevel, PageData, StudyData } from "./page-data.ts";
+import type { GoalLevel, PageData, StudyData } from "./page-data.ts";
 import {
   type AdaptOutcome,
   errorOf,
@@ -57,13 +57,11 @@ function studyData(outcome: RunOutcome, allSeries: Pick<Series, "label" | "runs"
   return { sizeLabel, names, norms: norms.map((norm) => NORM_LABELS[norm]), goals, methods };
 }
 
-function steeringGoal({ result: { runs }, estimator }: AdaptOutcome): AdaptationData["goal"] {
-  const { goal, indicator } = runs[runs.length - 1];
-  if (goal === undefined) return undefined;
-  if (indicator !== undefined)
-    return { name: goal, onIndicators: "The indicators say where to refine, and estimate no error." };
-  const share = estimator?.power === 2 ? "The square of a cell's indicator" : "A cell's indicator";
-  return { name: goal, onIndicators: `${share} is what that cell contributes to the estimate.` };
+function describeIndicators({ result: { runs }, estimator }: AdaptOutcome): string {
+  if (runs[0].indicator !== undefined) return "The indicators say where to refine, and estimate no error.";
+  return estimator?.power === 1
+    ? "A cell's indicator is what that cell contributes to the estimate."
+    : "The squares of the cells' indicators sum to the square of the estimate.";
 }
 
 function pageData(outcome: RunOutcome, layers: LayerWriter): PageData {
@@ -74,7 +72,8 @@ function pageData(outcome: RunOutcome, layers: LayerWriter): PageData {
       study: studyData(outcome, refinementsOf(outcome)),
       adaptation: {
         tolerance: outcome.tolerance,
-        goal: steeringGoal(outcome),
+        goal: outcome.result.runs[0].goal,
+        onIndicators: describeIndicators(outcome),
         mesh: meshData(outcome, view, layers),
         steps: outcome.steps && stepIntervals(outcome.steps),
       },

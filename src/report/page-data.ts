@@ -150,8 +150,10 @@ export interface MeshProfile extends Intervals {
 
 export interface AdaptationData {
   tolerance?: number;
-  /** The one that steers, and a sentence on what its indicators are. */
-  goal?: { name: string; onIndicators: string };
+  /** The one that steers. */
+  goal?: string;
+  /** A sentence on what the cells' indicators are. */
+  onIndicators: string;
   mesh: MeshPictures | MeshProfile;
   steps?: Intervals;
 }

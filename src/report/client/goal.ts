@@ -10,7 +10,7 @@ import { HEIGHT, type Line, lineMarks, type Point } from "./study.ts";
 
 type Methods = StudyData["methods"];
 /** Its label, its place among the colours, and its value where that is known. */
-type Quantity = [label: string, colour: number, value: (goal: GoalLevel) => number | undefined];
+type Quantity = [label: string, colour: number, value: (goal: GoalLevel) => number | undefined, isWide?: boolean];
 
 /** The effectivity's axis always shows the first, and goes beyond the second only for the later cycles. */
 const [NEAR_ONE, TELLING]: Interval[] = [
@@ -22,10 +22,11 @@ const [NEAR_ONE, TELLING]: Interval[] = [
 function linesOf(methods: Methods, quantities: readonly Quantity[]): Line[] {
   return methods
     .flatMap(({ label: refinement, levels }, index) =>
-      quantities.map(([label, colour, read]) => ({
+      quantities.map(([label, colour, read, isWide]) => ({
         label: index === 0 ? label : `${label}, ${refinement}`,
         colour: strokeOf(colour).colour,
         dashed: index > 0,
+        isWide,
         points: levels.flatMap((level) => {
           const value = level.goal && read(level.goal);
           return value === undefined ? [] : [{ level, value }];
@@ -42,7 +43,7 @@ function valuesOf(points: readonly Point[]): number[] {
 function errorCharts(methods: Methods, width: number, tolerance?: number): HTMLElement[] {
   const errors = linesOf(methods, [
     ["estimate", 0, ({ estimate }) => estimate],
-    ["true error", 1, ({ error }) => error],
+    ["true error", 1, ({ error }) => error, true],
     ["error after correction", 2, ({ correctedError }) => correctedError],
   ]);
   const indicators = linesOf(methods, [["indicator", 4, ({ indicator }) => indicator]]);
@@ -60,7 +61,7 @@ function effectivityCharts(methods: Methods, width: number): HTMLElement[] {
   const isSigned = methods[0].levels.some(({ goal }) => goal?.corrected !== undefined);
   const parts = linesOf(methods.slice(0, Number(isSigned)), [
     ["primal part", 3, ({ primal, error }) => over(primal, error)],
-    ["adjoint part", 5, ({ adjoint, error }) => over(adjoint, error)],
+    ["adjoint part", 5, ({ adjoint, error }) => over(adjoint, error), true],
   ]);
   const lines = [...whole, ...parts];
   const points = lines.flatMap((line) => line.points);
@@ -89,6 +90,8 @@ function valueChart(name: string, methods: Methods, width: number): HTMLElement 
   const band = methods[0].levels.flatMap(({ unknowns, goal }) =>
     goal?.estimate === undefined ? [] : [{ unknowns, ends: [goal.value - goal.estimate, goal.value + goal.estimate] }],
   );
+  // A cycle that lengthens its steps may have fewer unknowns than the one before.
+  band.sort((first, second) => first.unknowns - second.unknowns);
   const exact = methods[0].levels
     .flatMap(({ goal }) => (goal?.error === undefined ? [] : [goal.value + goal.error]))
     .slice(-1);
@@ -130,7 +133,7 @@ export function showGoal(parent: HTMLElement, name: string, all: Methods, tolera
   parent.append(section);
 
   function draw(): void {
-    const fewest = later.input.checked ? laterHalf(all[0].levels)[0].unknowns : 0;
+    const fewest = later.input.checked ? Math.min(...laterHalf(all[0].levels).map(({ unknowns }) => unknowns)) : 0;
     const methods = all.map(({ label, levels }) => ({
       label,
       levels: levels.filter(({ unknowns }) => unknowns >= fewest),

@@ -21,11 +21,11 @@ function dataBlock(id: string): Uint8Array {
 const { fields, study, adaptation }: PageData = JSON.parse(strFromU8(dataBlock("page-data")));
 const [parent, layers] = [byId("figures"), new LayerReader(dataBlock("page-layers"))];
 if (adaptation && study) {
-  const { goal, tolerance, mesh, steps } = adaptation;
-  if (goal) showGoal(parent, goal.name, study.methods, tolerance);
+  const { goal, tolerance, mesh, steps, onIndicators } = adaptation;
+  if (goal) showGoal(parent, goal, study.methods, tolerance);
   else showCycles(parent, study, tolerance);
-  if (mesh.kind === "profile") showProfile(parent, mesh, fields.times.length === 1, goal?.onIndicators);
-  else showMesh(parent, mesh, layers, goal?.onIndicators);
+  if (mesh.kind === "profile") showProfile(parent, mesh, fields.times.length === 1, onIndicators);
+  else showMesh(parent, mesh, layers, onIndicators);
   if (steps) showSteps(parent, steps);
   const isEnd = mesh.kind === "pictures" && isInSpaceTime(mesh);
   showFields(parent, fields, layers, isEnd ? "Solution at the end time" : undefined);

@@ -47,12 +47,7 @@ function finestStop({ times, planes }: MeshPictures): number {
 }
 
 /** The section that shows the last mesh, coloured by the solution, and by the adjoint and the indicators. */
-export function showMesh(
-  parent: HTMLElement,
-  data: MeshPictures,
-  layers: LayerReader,
-  onIndicators = "The squares of the cells' indicators sum to the square of the estimate.",
-): void {
+export function showMesh(parent: HTMLElement, data: MeshPictures, layers: LayerReader, onIndicators: string): void {
   const { names, adjoints, times, planes } = data;
   const outlines = planes.map(({ mask }) => (mask ? outlineOf(mask, layers) : undefined));
   const allFrames = planes.flatMap(({ frames }) => frames);

@@ -67,7 +67,7 @@ function showCharts(parent: HTMLElement, heading: string, note: string, charts: 
 }
 
 /** A mesh on a line. */
-export function showProfile(parent: HTMLElement, profile: MeshProfile, isSteady: boolean, note = ""): void {
+export function showProfile(parent: HTMLElement, profile: MeshProfile, isSteady: boolean, note: string): void {
   showCharts(parent, "Adapted mesh", note, (width) => [
     ...intervalCharts(profile, OF_CELLS, width),
     ...adjointCharts(profile, isSteady ? "" : "mean over time", width),
@@ -75,6 +75,6 @@ export function showProfile(parent: HTMLElement, profile: MeshProfile, isSteady:
 }
 
 export function showSteps(parent: HTMLElement, steps: Intervals): void {
-  const note = "A step's indicator is its share of the part of the estimate that comes from time. Zeros are left out.";
+  const note = "A step's indicator measures the error that its length causes. Zeros are left out.";
   showCharts(parent, "Adapted steps", note, (width) => intervalCharts(steps, OF_STEPS, width));
 }

@@ -19,6 +19,8 @@ export interface Point {
 export interface Line extends Stroke {
   label: string;
   points: Point[];
+  /** So that it shows beneath a line with which it coincides. */
+  isWide?: boolean;
 }
 
 type Abscissa = "size" | "unknowns" | "seconds";
@@ -27,9 +29,10 @@ export function lineMarks(line: Line, abscissa: Abscissa): Plot.Markish[] {
   const channels = { x: ({ level }: Point) => level[abscissa], y: ({ value }: Point) => value };
   const title = ({ value }: Point): string => `${line.label}: ${formatValue(value, 10)}`;
   const fill = line.dashed ? "white" : line.colour;
+  const width = line.isWide && !line.dashed ? { strokeWidth: 4.5 } : {};
   return [
-    Plot.line(line.points, { ...channels, ...lineStyle(line) }),
-    Plot.dot(line.points, { ...channels, title, fill, stroke: line.colour, r: 3.2 }),
+    Plot.line(line.points, { ...channels, ...lineStyle(line), ...width }),
+    Plot.dot(line.points, { ...channels, title, fill, stroke: line.colour, r: line.isWide ? 4.8 : 3.2 }),
   ];
 }
 
