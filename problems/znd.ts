@@ -1,6 +1,6 @@
 // Hebeker and Rannacher (1999): a Chapman-Jouguet detonation runs at speed 1 into gas that is barely too cold to burn.
 //   stfem solve znd --set tau=0.01 --cells 2000
-//   stfem adapt znd --method sdfem --cells 40 --tol 0.3 --out results
+//   stfem adapt znd --method sdfem --cells 40 --tol 0.75 --out results
 import { defineProblem, detonation, dirichlet, integral, interval, zndWave } from "stfem";
 
 const gas = { gamma: 1.4, heatRelease: 1, reactionTime: "tau" };

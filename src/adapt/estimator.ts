@@ -75,9 +75,13 @@ export interface Estimator {
   readonly power: 1 | 2;
   /** True if it also follows a run that is not on refinable meshes. */
   readonly followsPlainRuns?: boolean;
+  /** The method's options with which the loop starts, unless the caller gives them. */
+  readonly firstOptions?: MethodContext["options"];
   suits(method: Method, model: Model): boolean;
   /** Throws `InputError`, before the run, if it cannot treat the task. */
   follow(task: Task): Follower;
   /** A rule of its own in place of marking. A string says why it cannot go on, as the rest of a sentence. */
   next?(cycles: readonly Assessed[], tolerance?: number): Refinement | string;
+  /** With such a rule: ever finer uniform meshes to compare the cycles with. */
+  uniformly?(cycles: readonly Assessed[]): Iterable<Refinement>;
 }

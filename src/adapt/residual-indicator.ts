@@ -58,27 +58,30 @@ function fluxDefects(terms: Terms, condition: Condition): Expr[] {
   );
 }
 
-/**
- * The squared indicator of each cell. `slab` is on the refinable's mesh, and the equation's fields come first in
- * `solution`. Boundaries with a prescribed flux add its residual, which the paper does not have.
- */
-export function residualIndicators(
-  { pde, conditions }: Pick<Model, "pde" | "conditions">,
-  slab: Slab,
-  refinable: Pick<Refinable, "mesh" | "interiorFacets">,
-  solution: FieldFunction,
-  degrees: QuadratureDegrees,
-): Float64Array {
-  const { mesh } = refinable;
-  const { speed, sizes } = spaceTimeSizes(slab);
-  const indicators = new Float64Array(sizes.length);
-  const addIntegrals = (region: Region, integrand: Expr, weightOf: (cell: number, across: number) => number): void =>
-    integralsByCell(slab, region, integrand, { trial: solution }, degrees, indicators, weightOf);
-  addIntegrals(ALL_CELLS, squared(strongResidual(pde)), (cell) => sizes[cell] * sizes[cell]);
+/** A solution on the refinable's mesh, in which the equation's fields come first. */
+interface OnSlab {
+  readonly slab: Slab;
+  readonly refinable: Pick<Refinable, "mesh" | "interiorFacets">;
+  readonly solution: FieldFunction;
+  readonly degrees: QuadratureDegrees;
+}
 
+/**
+ * Adds to each cell the squared jumps of the viscous flux, times `weightOf` the cells beside them. Boundaries with a
+ * prescribed flux add its residual, which the paper does not have.
+ */
+export function addFluxResiduals(
+  { pde, conditions }: Pick<Model, "pde" | "conditions">,
+  { slab, refinable, solution, degrees }: OnSlab,
+  into: Float64Array,
+  weightOf?: (cell: number, across: number) => number,
+  speed = 1,
+): void {
+  const { mesh } = refinable;
+  const addIntegrals = (region: Region, integrand: Expr): void =>
+    integralsByCell(slab, region, integrand, { trial: solution }, degrees, into, weightOf);
   const jumps = squared(fluxJumps(pde));
-  if (isZero(jumps)) return indicators;
-  const facetSize = (cell: number, across: number): number => Math.min(sizes[cell], sizes[across]);
+  if (isZero(jumps)) return;
   const interior = refinable.interiorFacets?.() ?? interiorFacetsOf(mesh);
   const isLayered = slab.hasTime && mesh.blocks.every(({ cell }) => cell.factors.length > 1);
   // A simplex's facet may lean in time, and is measured with times as lengths.
@@ -86,14 +89,37 @@ export function residualIndicators(
   addIntegrals(
     { kind: "interior", ...(isLayered ? lateralFacets(mesh, interior) : interior) },
     slab.hasTime && !isLayered ? div(jumps, lean) : jumps,
-    facetSize,
   );
 
   const terms = new Terms(pde, solution.space.blocks[0].element.degrees[0], slab.hasTime);
   for (const condition of conditions) {
     const facets = mesh.boundaries.get(condition.boundary) ?? [];
-    addIntegrals({ kind: "facets", facets }, squared(fluxDefects(terms, condition)), facetSize);
+    addIntegrals({ kind: "facets", facets }, squared(fluxDefects(terms, condition)));
   }
+}
+
+/** The squared indicator of each cell. */
+export function residualIndicators(
+  model: Pick<Model, "pde" | "conditions">,
+  slab: Slab,
+  refinable: OnSlab["refinable"],
+  solution: FieldFunction,
+  degrees: QuadratureDegrees,
+): Float64Array {
+  const { speed, sizes } = spaceTimeSizes(slab);
+  const indicators = new Float64Array(sizes.length);
+  const inCells = squared(strongResidual(model.pde));
+  integralsByCell(
+    slab,
+    ALL_CELLS,
+    inCells,
+    { trial: solution },
+    degrees,
+    indicators,
+    (cell) => sizes[cell] * sizes[cell],
+  );
+  const facetSize = (cell: number, across: number): number => Math.min(sizes[cell], sizes[across]);
+  addFluxResiduals(model, { slab, refinable, solution, degrees }, indicators, facetSize, speed);
   return indicators;
 }
 

@@ -118,7 +118,8 @@ export class Newton {
     const { matrix, fieldCount } = this.system;
     const { step: indicator, trial: sums } = this;
     const byColumn = Array.from({ length: fieldCount }, (_, field) => {
-      for (let row = 0; row < indicator.length; row++) indicator[row] = Number(row % fieldCount === field);
+      indicator.fill(0);
+      for (let row = field; row < indicator.length; row += fieldCount) indicator[row] = 1;
       multiplyAbsolute(this.workspace, matrix, indicator, sums);
       const sizes = sizesOf(sums, fieldCount);
       if (!sizes.every(Number.isFinite)) throw this.nonFinite(sums, "The Jacobian");

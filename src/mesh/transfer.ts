@@ -3,7 +3,7 @@ import type { Element } from "../element/lagrange.ts";
 import type { SimplexBasis } from "../element/simplex-basis.ts";
 import { locatorOf } from "./locate.ts";
 import { blockIndexOf } from "./mesh.ts";
-import type { NodalFunction } from "./space.ts";
+import type { NodalFunction, Space } from "./space.ts";
 
 /** The values of a simplex's Lagrange polynomials, from products of barycentric coordinates, without allocating. */
 class FactorShapes {
@@ -83,27 +83,49 @@ function shapesOf(element: Element): ElementShapes {
   return shapes;
 }
 
+/** Gives the nodes around each point, from `start` on, and the values there of their shape functions. */
+function forEachPoint(
+  space: Space,
+  points: Float64Array,
+  visit: (point: number, nodes: Int32Array, start: number, weights: Float64Array) => void,
+): void {
+  const { mesh } = space;
+  const locator = locatorOf(mesh);
+  const shapes = space.blocks.map(({ element }) => shapesOf(element));
+  for (let point = 0; point * mesh.dimension < points.length; point++) {
+    locator.findNearest(points, point * mesh.dimension);
+    const block = blockIndexOf(mesh, locator.cell);
+    const weights = shapes[block].at(locator.reference);
+    visit(point, space.blocks[block].nodes, (locator.cell - mesh.blocks[block].first) * weights.length, weights);
+  }
+}
+
 /**
  * A function's values at many points, as `[point * fieldCount + field]`. Just outside the mesh, the nearest cell's
  * polynomial is continued; more than that cell's size away, it is taken on the cell's boundary.
  */
 export function valuesAt({ space, fieldCount, values }: NodalFunction, points: Float64Array): Float64Array {
-  const { mesh } = space;
-  const count = points.length / mesh.dimension;
-  const locator = locatorOf(mesh);
-  const shapes = space.blocks.map(({ element }) => shapesOf(element));
-  const result = new Float64Array(count * fieldCount);
-  for (let point = 0; point < count; point++) {
-    locator.findNearest(points, point * mesh.dimension);
-    const block = blockIndexOf(mesh, locator.cell);
-    const weights = shapes[block].at(locator.reference);
-    const { nodes } = space.blocks[block];
-    const start = (locator.cell - mesh.blocks[block].first) * weights.length;
+  const result = new Float64Array((points.length / space.mesh.dimension) * fieldCount);
+  forEachPoint(space, points, (point, nodes, start, weights) => {
     for (let field = 0; field < fieldCount; field++) {
       let sum = 0;
       for (let k = 0; k < weights.length; k++) sum += weights[k] * values[nodes[start + k] * fieldCount + field];
       result[point * fieldCount + field] = sum;
     }
-  }
+  });
   return result;
+}
+
+/** The transpose of `valuesAt`: adds what each point carries to the nodes, in the shares of their shape functions. */
+export function spreadFrom(
+  points: Float64Array,
+  carried: Float64Array,
+  { space, fieldCount, values }: NodalFunction,
+): void {
+  forEachPoint(space, points, (point, nodes, start, weights) => {
+    for (let k = 0; k < weights.length; k++) {
+      for (let field = 0; field < fieldCount; field++)
+        values[nodes[start + k] * fieldCount + field] += weights[k] * carried[point * fieldCount + field];
+    }
+  });
 }

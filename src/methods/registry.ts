@@ -14,6 +14,7 @@ import { galerkin } from "./galerkin.ts";
 import { gls } from "./gls.ts";
 import { lstc } from "./lstc/method.ts";
 import type { Method } from "./method.ts";
+import { sdfem } from "./sdfem/method.ts";
 
 export const METHODS: readonly Method[] = [
   cese,
@@ -26,6 +27,7 @@ export const METHODS: readonly Method[] = [
   avsFe,
   avsFeAlpha,
   finiteVolume,
+  sdfem,
 ];
 
 /** What `defineMethod` has made. These run only when they are asked for. */

@@ -51,7 +51,7 @@ export function eventTable(keyHeader: string[], entries: KeyedRun[]): Table {
   const rows = entries.flatMap(({ run, key }) =>
     Object.entries(run.counts ?? {})
       .filter(([, count]) => count > 0)
-      .map(([name, count]) => [...key, asSentence(name), formatCount(count)]),
+      .map(([name, count]) => [...key, asSentence(name), (Number.isInteger(count) ? formatCount : formatValue)(count)]),
   );
   return { title: "Events", header: [...keyHeader, "event", "count"], rows, keys: keyHeader.length + 1 };
 }

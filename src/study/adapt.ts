@@ -34,9 +34,11 @@ async function orReason(work: Promise<Cycle>): Promise<Cycle | string> {
   });
 }
 
-async function refineUniformly(first: Cycle, steering: Steering, most: number): Promise<Cycle[]> {
+async function refineUniformly(adapted: readonly Cycle[], steering: Steering): Promise<Cycle[]> {
+  const [first, most] = [adapted[0], adapted[adapted.length - 1].run.unknowns];
+  const refinements = steering.estimator.uniformly?.(adapted) ?? uniformRefinements(first);
   const cycles = [first];
-  for (const refinement of first.run.unknowns < most ? uniformRefinements(first) : []) {
+  for (const refinement of first.run.unknowns < most ? refinements : []) {
     const last = cycles[cycles.length - 1];
     const { total } = unknownsOf(refinement, last);
     if (total > 1.5 * most && last !== first) break;
@@ -71,7 +73,11 @@ export async function runAdaptation(problem: Problem, options: AdaptOptions): Pr
   const plan = planAdaptation(problem, options);
   const steering = steeringFor(plan, options, tol === undefined ? "marks" : "both");
   const { estimator } = steering;
-  const cycles = [await runCycle(plan, steering)];
+  const isMarkingGiven = (options.marking ?? options.fraction ?? options.threshold ?? options.coarsening) !== undefined;
+  const unset = Object.entries((!isMarkingGiven && estimator.firstOptions) || {}).filter(
+    ([name]) => plan.options.option?.[name] === undefined,
+  );
+  const cycles = [await runCycle(plan, steering, { options: Object.fromEntries(unset) })];
 
   /** The next cycle; or why there is none, where that is empty if the work is done. */
   const advance = async (last: Cycle): Promise<Cycle | string> => {
@@ -83,7 +89,7 @@ export async function runAdaptation(problem: Problem, options: AdaptOptions): Pr
     const started = performance.now();
     const refinement = inPhase(
       "mesh",
-      () => estimator.next?.(cycles, tol) ?? markedRefinement(last, estimator, options),
+      () => (isMarkingGiven ? undefined : estimator.next?.(cycles, tol)) ?? markedRefinement(last, estimator, options),
     );
     if (typeof refinement === "string") return refinement;
     if (!refinement) return tol === undefined ? "" : "no indicator is above the threshold. Lower it";
@@ -102,6 +108,6 @@ export async function runAdaptation(problem: Problem, options: AdaptOptions): Pr
     steering,
     converged: next === "",
     reason: next === "" ? undefined : reasonOf(last, next, tol),
-    uniform: options.uniform ? await refineUniformly(cycles[0], steering, last.run.unknowns) : undefined,
+    uniform: options.uniform ? await refineUniformly(cycles, steering) : undefined,
   };
 }

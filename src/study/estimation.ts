@@ -115,6 +115,8 @@ export async function runCycle(
   const questions = [estimator, ...(judge ? [judge] : [])].map((own) => ({ estimator: own, goal }));
   const { computed, finished, estimates, seconds } = await answer(plan, questions);
   for (const [k, question] of questions.entries()) await record(computed.run, plan, question, estimates[k]);
+  const steered = Object.keys(estimator.firstOptions ?? {}).map((name) => [name, methodOptions[name]]);
+  if (steered.length > 0) computed.run.options = Object.fromEntries(steered);
   const verdict = estimates[estimates.length - 1];
   return {
     ...computed,
@@ -135,8 +137,11 @@ export async function runOnce(problem: Problem, options: EstimateOptions): Promi
   const planned = planRun(problem, options);
   if (!(options.estimate ?? (options.goal ?? options.estimator) !== undefined)) return execute(planned);
   const { goals } = planned.model;
-  const names = options.goal === undefined && goals.length > 0 ? goals.map(({ name }) => name) : [options.goal];
-  const questions = names.map((goal) => steeringFor(planned, { ...options, goal }, "estimate"));
+  const steering = (goal?: string): Steering => steeringFor(planned, { ...options, goal }, "estimate");
+  // An estimator that can do without a goal is given none unasked.
+  const takesAll = options.goal === undefined && goals.length > 0 && !steering(goals[0].name).estimator.withoutGoal;
+  const names = takesAll ? goals.map(({ name }) => name) : [options.goal];
+  const questions = names.map(steering);
   const plan = questions[0].estimator.followsPlainRuns ? planned : { ...planned, adapted: {} };
   const { computed, estimates } = await answer(plan, questions);
   const byGoal = questions.map((_, k) => (k === 0 ? computed.run : { ...computed.run }));

@@ -58,6 +58,8 @@ export interface Run {
   /** Exact minus computed goal, and the estimate over that, where `exact` gives them. */
   goalError?: number;
   effectivity?: number;
+  /** The options of the method that the adaptive loop steers. */
+  options?: Record<string, number | boolean | string>;
   /** From `solve`: the estimate of each goal. */
   estimates?: Record<string, number>;
   /** The value of an indicator that marks cells but estimates no error. */

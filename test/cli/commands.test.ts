@@ -74,8 +74,8 @@ test("mesh and list say what there is", async () => {
   });
   const { methods, equations, problems, papers } = await json("list");
   expect([methods, papers]).toEqual([
-    [...METHODS.toSpliced(2, 0, "lstc"), "finite-volume"],
-    ["bilyeu", "hansbo-moving", "khara", "shen", "steiner", "tu", "valseth-convection", "valseth-water"],
+    [...METHODS.toSpliced(2, 0, "lstc"), "finite-volume", "sdfem"],
+    ["bilyeu", "hansbo-moving", "hebeker", "khara", "shen", "steiner", "tu", "valseth-convection", "valseth-water"],
   ]);
   expect(equations.map((name) => typeof new Map(Object.entries(stfem)).get(name)().termsFor)).toEqual(
     Array(8).fill("function"),

@@ -32,9 +32,11 @@ export interface SlabGoal {
 export interface GoalSetting {
   readonly model: Model;
   readonly goal: BoundGoal;
-  readonly chain: Chain;
+  readonly chain: Pick<Chain, "count" | "marches" | "isLayered">;
   readonly times: readonly number[];
 }
+
+type GoalLink = Pick<Link, "state" | "form" | "ends">;
 
 interface Sample extends Location {
   readonly time: number;
@@ -119,7 +121,7 @@ function regionOf({ boundaries }: Mesh, { boundary }: BoundGoal): Region {
 }
 
 /** A point or a boundary at the end time is no facet of the slab, so the goal is taken on the slab's top. */
-function onTop({ model, goal }: GoalSetting, { state, ends }: Link): SlabGoal {
+function onTop({ model, goal }: GoalSetting, { state, ends }: GoalLink): SlabGoal {
   const { space, fieldCount } = state.solution;
   const numbers = new Float64Array(space.nodeCount).map((_, node) => node);
   const top = traceOf({ space, fieldCount: 1, values: numbers }, state.mesh, Int32Array.from(ends("top")));
@@ -147,7 +149,7 @@ function inSpace({ pde }: Model, goal: BoundGoal, slab: Slab, mesh: Mesh, space:
 }
 
 /** The samples of a point's history that fall within the slab, wherever it has been placed. */
-function historyOf({ goal, chain }: GoalSetting, { state, form }: Link): () => Sample[] {
+function historyOf({ goal, chain }: GoalSetting, { state, form }: GoalLink): () => Sample[] {
   const [{ mesh }, point] = [state, goal.point as readonly number[]];
   const { start, end, factor } = goal.span as NonNullable<BoundGoal["span"]>;
   const [bottom, top] = Object.values(boundingBox(mesh)).map((corner) => corner[point.length]);
@@ -172,7 +174,7 @@ function historyOf({ goal, chain }: GoalSetting, { state, form }: Link): () => S
 }
 
 /** A goal at the end time belongs to the last slab alone; see `countsIn`. */
-export function goalOnSlab(setting: GoalSetting, link: Link): SlabGoal {
+export function goalOnSlab(setting: GoalSetting, link: GoalLink): SlabGoal {
   const { model, goal, chain, times } = setting;
   const { slab, mesh, solution } = link.state;
   const { span, expr } = goal;

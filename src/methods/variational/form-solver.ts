@@ -2,6 +2,7 @@ import type { CsrMatrix } from "../../linalg/csr.ts";
 import { Newton } from "../../linalg/newton.ts";
 import type { Model } from "../../problem/model.ts";
 import { Assembler } from "../../slab/assembler.ts";
+import type { Numbering } from "../../slab/pattern.ts";
 import { ALL_CELLS, type Integral } from "../../slab/regions.ts";
 import type { FieldFunction } from "../../slab/slab.ts";
 import { type Expr, isZero } from "../../symbolic/graph.ts";
@@ -10,6 +11,20 @@ import type { Form } from "./form.ts";
 import type { SlabSettings, SlabState } from "./slab-state.ts";
 
 type Ends = (end: "bottom" | "top") => Int32Array | number[];
+
+interface FormData {
+  readonly ends: Ends;
+  readonly inflow: FieldFunction;
+  /** A right-hand side, as `[test node * fieldCount + field]`. It is read at each solve. */
+  readonly load?: Float64Array;
+}
+
+function subtractLoad(residual: Float64Array, load: Float64Array, { equationOf, fieldCount }: Numbering): void {
+  equationOf.forEach((equation, node) => {
+    for (let field = 0; equation >= 0 && field < fieldCount; field++)
+      residual[equation * fieldCount + field] -= load[node * fieldCount + field];
+  });
+}
 
 export function integralsOf(form: Form, { conditions }: Model, { mesh }: SlabState, ends: Ends): Integral[] {
   const onFacets = (integrand: Expr | undefined, facets: () => Int32Array | number[]): Integral[] =>
@@ -42,7 +57,7 @@ export class FormSolver {
     private readonly state: SlabState,
     model: Model,
     form: Form,
-    { ends, inflow }: { ends: Ends; inflow: FieldFunction },
+    { ends, inflow, load }: FormData,
     settings: SlabSettings,
   ) {
     const { slab, solution, constraints } = state;
@@ -58,6 +73,7 @@ export class FormSolver {
     const residual = (unknowns: Float64Array, into: Float64Array): void => {
       state.scatter(unknowns);
       assembler.assembleResidual(into);
+      if (load) subtractLoad(into, load, constraints.numbering);
       constrainResidual(into);
     };
     const updateJacobian = this.jacobianUpdater();

@@ -175,7 +175,7 @@ async function solveSlab(
 }
 
 /** Tells the observer of the steps, by the solution's values at the nodes of the last top. */
-function reportSteps(
+export function reportSampledSteps(
   context: MethodContext,
   slabs: readonly SlabSolution[],
   times: readonly number[][],
@@ -216,7 +216,7 @@ export async function solveOnFreeSlabs(context: MethodContext, scheme: FreeSchem
   const unknowns = slabs.reduce((sum, slab) => sum + slab.unknowns, 0);
   const steps = times.reduce((sum, own) => sum + (own ? own.length - 1 : 0), 0);
   const last = top ?? { ...ownFields(slabs[0].solution, count), mesh: slabs[0].refinable.mesh };
-  if (top) reportSteps(context, slabs, times as number[][], top);
+  if (top) reportSampledSteps(context, slabs, times as number[][], top);
   else observer.begin(last.mesh, last.space, () => last.values.slice());
   return { steps, unknowns, slabs, endValues: () => last.values.slice() };
 }

@@ -26,7 +26,12 @@ export function estimatedBytes({ mesh, space }: Base, form: Form, layers: number
 }
 
 /** Copies rows of `width` numbers into the wider rows of a function, from the position `first` on. */
-function copyColumns(rows: Float64Array, width: number, { values, fieldCount }: FieldFunction, first: number): void {
+export function copyColumns(
+  rows: Float64Array,
+  width: number,
+  { values, fieldCount }: FieldFunction,
+  first: number,
+): void {
   for (let from = 0, to = first; from < rows.length; to += fieldCount)
     for (let column = 0; column < width; column++) values[to + column] = rows[from++];
 }

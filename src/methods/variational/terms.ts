@@ -71,7 +71,7 @@ export class Terms {
   readonly boundaryFlux = (condition: Condition): Expr => dot(this.normalFlux(condition), this.test);
 
   /** v_t, except on constraints. */
-  private get testRate(): Expr[] {
+  get testRate(): Expr[] {
     return this.test.map((v, field) => (isConstraint(this.pde, field) ? ZERO : derivativeOf(v, TIME_AXIS)));
   }
 

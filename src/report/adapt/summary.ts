@@ -8,17 +8,24 @@ import { summariseGoal } from "./goal-summary.ts";
 
 function runsTable(title: string, key: string, runs: Run[], norm: Norm): Table {
   const [names, goals] = [namesIn(runs, "errors"), namesIn(runs, "goals")];
+  const steered = Object.keys(runs[0].options ?? {});
   const rows = runs.map((run, index) => [
     String(index + 1),
     formatCount(run.cells),
     formatCount(run.unknowns),
+    ...steered.map((name) => formatDigits(Number(run.options?.[name]), 3)),
     formatError(run.estimate),
     ...names.map((name) => formatError(errorOf(run, name, norm))),
     ...goals.map((goal) => formatDigits(own(run.goals, goal), GOAL_DIGITS)),
     formatSeconds(run.seconds),
   ]);
   const errors = names.map((name) => `L2 error in ${name}`);
-  return { title, header: [key, "cells", "unknowns", "estimate", ...errors, ...goals, "seconds"], rows, keys: 1 };
+  return {
+    title,
+    header: [key, "cells", "unknowns", ...steered, "estimate", ...errors, ...goals, "seconds"],
+    rows,
+    keys: 1,
+  };
 }
 
 function endingOf({ steps }: Run): string {

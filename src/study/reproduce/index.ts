@@ -6,6 +6,7 @@ import type { CommonOptions, Experiment } from "./case.ts";
 const EXPERIMENTS: Record<string, () => Promise<{ experiments: readonly Experiment[] }>> = {
   bilyeu: () => import("./bilyeu.ts"),
   "hansbo-moving": () => import("./hansbo-moving.ts"),
+  hebeker: () => import("./hebeker.ts"),
   khara: () => import("./khara.ts"),
   shen: () => import("./shen.ts"),
   steiner: () => import("./steiner.ts"),
