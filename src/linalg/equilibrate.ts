@@ -1,19 +1,19 @@
 import type { Workspace } from "../parallel/workspace.ts";
 import { addressesOf, type CsrMatrix, multiplyAbsolute } from "./csr.ts";
-import { inBatches, kernelsOf } from "./kernels.ts";
+import { CHUNK, inBatches, kernelsOf } from "./kernels.ts";
 import type { VectorSpace } from "./vectors.ts";
 
 /** Overwrites `scales` so that the magnitudes in each column of diag(rowWeights) A diag(scales) sum to one. */
 export function scaleColumns(
-  space: VectorSpace,
+  { workspace }: Pick<VectorSpace, "workspace">,
   matrix: CsrMatrix,
   rowWeights: Float64Array | undefined,
   scales: Float64Array,
 ): void {
   scales.fill(0);
   const rest = [...addressesOf(matrix), rowWeights?.byteOffset ?? 0, scales.byteOffset];
-  inBatches(matrix.rows, kernelsOf(space.workspace).serial.addColumnSums, rest);
-  space.invertEntries(scales);
+  inBatches(matrix.rows, kernelsOf(workspace).serial.addColumnSums, rest);
+  workspace.forEachChunk(kernelsOf(workspace).shared.invertEntries, 0, matrix.rows, CHUNK, [scales.byteOffset]);
 }
 
 /** Overwrites `scales` so that the magnitudes in each row of diag(scales) A diag(columnScales) sum to one. */

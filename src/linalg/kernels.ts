@@ -14,6 +14,20 @@ const SHARED = [
   "updateColumns",
   "dividePanel",
   "updateStrips",
+  "findScales",
+  "countKept",
+  "copyKept",
+  "subtractProduct",
+  "sweepBlock",
+  "findLimits",
+  "joinAggregates",
+  "smoothAggregates",
+  "multiplyThree",
+  "substituteInPart",
+  "factorByThreshold",
+  "multiplyAndDot",
+  "advanceAlong",
+  "gatherScaled",
 ] as const;
 
 type SerialName =
@@ -23,6 +37,9 @@ type SerialName =
   | "factorIncomplete"
   | "sweepLower"
   | "sweepUpper"
+  | "foundAggregates"
+  | "transposeRows"
+  | "visitNeighbours"
   | "assembleFront"
   | "eliminatePanel"
   | "packPanel"

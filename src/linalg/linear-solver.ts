@@ -5,7 +5,7 @@ import type { CsrMatrix } from "./csr.ts";
 import { type DirectOutcome, DirectSolver } from "./direct/direct-solver.ts";
 import type { FactorisationName } from "./direct/factors.ts";
 import { requireSoundEntries, singularError, stalledError } from "./failures.ts";
-import { DEFAULT_RESTART } from "./gmres.ts";
+import { DEFAULT_RESTART, gmres } from "./gmres.ts";
 import { IncompleteLu } from "./ilu.ts";
 import {
   type IterativeOptions,
@@ -15,8 +15,10 @@ import {
   type Tally,
   TRUSTED_ROUND_OFF,
 } from "./iterative-solver.ts";
+import { type PreconditionerName, Preconditioning } from "./preconditioning.ts";
 import { ScaledSystem } from "./scaled-system.ts";
 import { Strategy } from "./strategy.ts";
+import { Upkeep } from "./upkeep.ts";
 
 /** Some minutes of one core. Only a direct solve that was asked for by name may take more. */
 const FALLBACK_FLOP_LIMIT = 3e12;
@@ -24,6 +26,8 @@ const FALLBACK_FLOP_LIMIT = 3e12;
 export interface LinearSolverOptions extends IterativeOptions {
   /** What to try first. Every choice falls back on the others. "direct" is Cholesky where that applies, else LU. */
   method?: "auto" | KrylovName | "direct" | FactorisationName;
+  /** Row `i` belongs to field `i % fieldCount`. By default it is guessed from the pattern. */
+  fieldCount?: number;
 }
 
 export interface LinearSolveOptions {
@@ -40,6 +44,8 @@ export interface LinearSolveReport {
   method: string;
   /** Which one, if the method is "direct". */
   factorisation?: FactorisationName;
+  /** Of an iteration; none if that was the factors of a nearby matrix. */
+  preconditioner?: PreconditionerName;
   /** Of all the Krylov methods that were tried. */
   iterations: number;
   /** The true, weighted one. It exceeds the tolerance only where round-off does. */
@@ -52,7 +58,9 @@ export class LinearSolver {
   private readonly system: ScaledSystem;
   private readonly direct: DirectSolver;
   private readonly strategy: Strategy;
+  private readonly preconditioning: Preconditioning;
   private readonly iterative: IterativeSolver;
+  private readonly factorUpkeep = new Upkeep();
 
   constructor(workspace: Workspace, matrix: CsrMatrix, options: LinearSolverOptions = {}) {
     for (const name of ["restart", "maxIterations"] as const) {
@@ -69,8 +77,9 @@ export class LinearSolver {
       this.method === "direct" ? Infinity : FALLBACK_FLOP_LIMIT,
       isFactorisation ? method : undefined,
     );
-    this.strategy = new Strategy(this.system, this.direct);
-    this.iterative = new IterativeSolver(this.system, this.strategy, this.method, options);
+    this.preconditioning = new Preconditioning(this.system, options.preconditioner, options.fieldCount);
+    this.strategy = new Strategy(this.system, this.direct, this.preconditioning);
+    this.iterative = new IterativeSolver(this.system, this.strategy, this.preconditioning, this.method, options);
   }
 
   /** Heap bytes that a solver of this size needs at least, so that a run can be refused beforehand. */
@@ -78,9 +87,14 @@ export class LinearSolver {
     return ScaledSystem.bytesNeeded(rows) + IncompleteLu.bytesNeeded(rows, nonzeros) + 8 * rows * (DEFAULT_RESTART + 1);
   }
 
-  /** Call after the matrix's values changed. The preconditioner or the factors are rebuilt at the next solve. */
-  refresh(): void {
-    this.iterative.refresh();
+  /**
+   * Call after the matrix's values changed. The preconditioner or the factors are rebuilt at the next solve. If the
+   * values are near the last, as in Newton's method, large ones are instead kept for as long as they pay.
+   */
+  refresh({ isNearby = false }: { isNearby?: boolean } = {}): void {
+    this.preconditioning.refresh(isNearby);
+    this.factorUpkeep.isStale = true;
+    if (!isNearby) this.factorUpkeep.spend();
     this.system.refresh();
     this.direct.refresh();
     this.strategy.refresh();
@@ -109,12 +123,47 @@ export class LinearSolver {
       return { method: "none", iterations: 0, relativeResidual: 0 };
     }
     const tally: Tally = { tolerance, iterations: 0, products: 0, leastResidual: 1 };
-    const method = await inPhase("iteration", () => this.tryInTurn(tally));
-    if (method === "direct") this.strategy.noteFactored(tally.products);
-    else this.strategy.noteIterated(tally.products);
+    const outcome = await inPhase(
+      "iteration",
+      async () => (await this.tryStaleFactors(tally)) ?? this.solveAfresh(tally),
+    );
     system.store(x);
-    const detail = method === "direct" ? { factorisation: this.direct.name } : {};
-    return { method, ...detail, iterations: tally.iterations, relativeResidual: system.relativeResidual };
+    return { ...outcome, iterations: tally.iterations, relativeResidual: system.relativeResidual };
+  }
+
+  /** GMRES with the factors of a nearby matrix, for as long as that is cheaper than new ones. */
+  private async tryStaleFactors(tally: Tally): Promise<{ method: string } | undefined> {
+    const { system, factorUpkeep: upkeep } = this;
+    const { tolerance } = tally;
+    const [factors, most] = [this.direct.lastFactors, Math.min(upkeep.allowance(tolerance), DEFAULT_RESTART)];
+    if (this.method !== "auto" || !upkeep.isStale || !factors || most === 0) return undefined;
+    const { converged, iterations } = await gmres(system, factors, {
+      tolerance,
+      maxIterations: most,
+      isWorthContinuing: (done, remaining) => done + remaining <= most,
+    });
+    tally.iterations += iterations;
+    if (converged && system.roundOff <= TRUSTED_ROUND_OFF) {
+      upkeep.noteSolve(iterations, tolerance);
+      return { method: "gmres" };
+    }
+    upkeep.noteFailure();
+    system.reset();
+    return undefined;
+  }
+
+  private async solveAfresh(
+    tally: Tally,
+  ): Promise<Pick<LinearSolveReport, "method" | "factorisation" | "preconditioner">> {
+    const { strategy, direct } = this;
+    const method = await this.tryInTurn(tally);
+    if (method !== "direct") {
+      strategy.noteIterated(tally.products);
+      return { method, preconditioner: this.preconditioning.name };
+    }
+    strategy.noteFactored(tally.products);
+    this.factorUpkeep.renew(strategy.substitutionsPerFactorisation);
+    return { method, factorisation: direct.name };
   }
 
   private async tryInTurn(tally: Tally): Promise<KrylovName | "direct"> {

@@ -2,6 +2,7 @@ import { SolverError } from "../errors.ts";
 import type { Workspace } from "../parallel/workspace.ts";
 import { type CsrMatrix, multiplyAbsolute } from "./csr.ts";
 import { LinearSolver, type LinearSolverOptions } from "./linear-solver.ts";
+import { LEAST_LARGE_ROWS } from "./preconditioning.ts";
 
 const MOST_ITERATIONS = 60;
 const MOST_HALVINGS = 30;
@@ -11,6 +12,9 @@ const STALL_STEPS = 8;
 const SUFFICIENT_DECREASE = 1e-4;
 /** A step of a nonlinear iteration need not be solved for more exactly than this. */
 const STEP_TOLERANCE = 1e-8;
+/** A large system's steps are solved to this share of the reduction that they can bring, and at least this well. */
+const FORCING_SHARE = 0.1;
+const LOOSEST_STEP = 1e-2;
 /** A residual this small beside the terms that make it up is round-off. */
 const ROUND_OFF = 4 * Number.EPSILON;
 /** A field counts as at least this fraction of the size at which it would dominate some equation. */
@@ -61,6 +65,8 @@ export class Newton {
   private readonly weights: Float64Array;
   /** Entry [i][j] is how strongly field j enters the equations of field i. */
   private coupling: number[][] = [];
+  /** What the first step of the last solve left of the residual. */
+  private firstReduction = 1e-3;
 
   constructor(
     private readonly workspace: Workspace,
@@ -71,7 +77,7 @@ export class Newton {
     [this.residual, this.step, this.trial, this.weights] = [0, 1, 2, 3].map(() =>
       workspace.heap.float64(system.matrix.rows),
     );
-    this.solver = new LinearSolver(workspace, system.matrix, options);
+    this.solver = new LinearSolver(workspace, system.matrix, { fieldCount: system.fieldCount, ...options });
   }
 
   /** Improves `state` in place until it solves the system, and returns the number of iterations. */
@@ -91,7 +97,7 @@ export class Newton {
         return iteration - 1;
       for (let row = 0; row < state.length; row++) this.weights[row] = 1 / termSizes[row % fieldCount];
 
-      const tolerance = system.isLinear ? this.tolerance : Math.max(this.tolerance, STEP_TOLERANCE);
+      const tolerance = system.isLinear ? this.tolerance : this.stepTolerance(reductions);
       await this.solver.solve(residual, step, { tolerance, rowWeights: this.weights });
       if (system.isLinear) {
         for (let row = 0; row < state.length; row++) state[row] -= step[row];
@@ -99,6 +105,7 @@ export class Newton {
       }
       const stepSize = this.relativeStep(state, termSizes);
       const { length, reduction } = this.searchLine(state, stepSize);
+      if (iteration === 1) this.firstReduction = reduction;
       // After a full step, the next would be smaller by about as much as the residual fell.
       if (length === 1 && stepSize * reduction <= this.tolerance && stepSize < 1e-2) return iteration;
       if (reduction >= 1 && stepSize <= Math.sqrt(Number.EPSILON)) return iteration;
@@ -114,6 +121,13 @@ export class Newton {
     );
   }
 
+  /** Each reduction is about the square of the last, so no step needs more. Eisenstat and Walker (1996). */
+  private stepTolerance(reductions: readonly number[]): number {
+    const expected = reductions.length > 0 ? reductions[reductions.length - 1] ** 2 : this.firstReduction / 10;
+    const isLarge = this.system.matrix.rows >= LEAST_LARGE_ROWS;
+    return Math.max(this.tolerance, STEP_TOLERANCE, isLarge ? Math.min(FORCING_SHARE * expected, LOOSEST_STEP) : 0);
+  }
+
   private takeJacobian(): void {
     const { matrix, fieldCount } = this.system;
     const { step: indicator, trial: sums } = this;
@@ -126,7 +140,7 @@ export class Newton {
       return sizes;
     });
     this.coupling = byColumn.map((_, i) => byColumn.map((column) => column[i]));
-    this.solver.refresh();
+    this.solver.refresh({ isNearby: !this.system.isLinear });
   }
 
   /** The size of the terms in each field's equations. A field that is still zero takes the size it is driven to. */

@@ -1,6 +1,7 @@
 import type { DirectSolver } from "./direct/direct-solver.ts";
+import { LEAST_LARGE_ROWS, type Preconditioning } from "./preconditioning.ts";
 import type { ScaledSystem } from "./scaled-system.ts";
-import { incompleteFactorWork, iterationWork, substitutionWork } from "./work.ts";
+import { factorWork, incompleteFactorWork, iterationWork, substitutionWork } from "./work.ts";
 
 /** An iteration gets this share of the work of a factorisation to show its rate, within the bounds below. */
 const TRIAL_SHARE = 1 / 4;
@@ -24,8 +25,6 @@ const COUPLED_FIELDS = 1.5;
 
 /** Weighs iterating against factoring, from the work that earlier solves took. */
 export class Strategy {
-  private readonly system: ScaledSystem;
-  private readonly direct: DirectSolver;
   /** Products in the last solve by iteration. */
   private lastProducts = 0;
   private totalWork = 0;
@@ -35,9 +34,18 @@ export class Strategy {
   private solvesOfLastMatrix = 0;
   private directFailed = false;
 
-  constructor(system: ScaledSystem, direct: DirectSolver) {
-    this.system = system;
-    this.direct = direct;
+  constructor(
+    private readonly system: ScaledSystem,
+    private readonly direct: DirectSolver,
+    private readonly preconditioning: Preconditioning,
+  ) {}
+
+  /** How many steps of an iteration with the factors cost as much as new ones. Zero for a small matrix. */
+  get substitutionsPerFactorisation(): number {
+    const { matrix } = this.system;
+    const { tree } = this.direct.analysis;
+    if (!tree || matrix.rows < LEAST_LARGE_ROWS) return 0;
+    return factorWork(tree, this.direct.name) / (substitutionWork(tree) + iterationWork(matrix) / 2);
   }
 
   /** Whether an iteration has solved a system, so that it remains an option if the factorisation fails. */
@@ -86,7 +94,7 @@ export class Strategy {
     }
     if (!this.hasIterated) {
       const isCoupled = this.system.isSymmetric && matrix.rows >= COUPLED_FIELDS * direct.analysis.nodeCount;
-      return isCoupled && this.isFactoringCheaperThan(COUPLED_PRODUCTS);
+      return isCoupled && !this.preconditioning.isSureToBeFast && this.isFactoringCheaperThan(COUPLED_PRODUCTS);
     }
     if (this.lastProducts < FEW_PRODUCTS) return false;
     // The best guess at the solves still to come is the number seen, with this matrix or the last.

@@ -1,4 +1,5 @@
 import type { Workspace } from "../parallel/workspace.ts";
+import { addressesOf, type CsrMatrix } from "./csr.ts";
 import { CHUNK, type Kernels, kernelsOf } from "./kernels.ts";
 
 /** Operations on heap vectors of one length. Results do not depend on the number of threads. */
@@ -27,7 +28,8 @@ export class VectorSpace {
   scratch(count: number): readonly Float64Array[] {
     if (count > this.pool.length) {
       const { heap } = this.workspace;
-      const block = heap.float64(count * this.stride);
+      const { buffer, byteOffset } = heap.unclearedBytes(8 * count * this.stride);
+      const block = new Float64Array(buffer, byteOffset, count * this.stride);
       this.sums = heap.float64(count * this.chunks);
       this.factors = heap.float64(count);
       this.pool = Array.from({ length: count }, (_, k) =>
@@ -41,6 +43,24 @@ export class VectorSpace {
     const rest = [CHUNK, this.sums.byteOffset, y.byteOffset, x.byteOffset, 0, 1];
     this.workspace.forEachChunk(this.kernels.dotMany, 0, this.length, CHUNK, rest);
     return this.total(0, 1);
+  }
+
+  /** Overwrites y with A x, and returns x . y. */
+  multiplyAndDot(matrix: CsrMatrix, x: Float64Array, y: Float64Array): number {
+    const rest = [CHUNK, this.sums.byteOffset, ...addressesOf(matrix), x.byteOffset, y.byteOffset];
+    this.workspace.forEachChunk(this.kernels.multiplyAndDot, 0, this.length, CHUNK, rest);
+    return this.total(0, 1);
+  }
+
+  /** Moves x along `search` and its residual along `image`, and returns the norm of the weighted residual. */
+  advanceAlong(
+    length: number,
+    vectors: [x: Float64Array, search: Float64Array, residual: Float64Array, image: Float64Array],
+    weights?: Float64Array,
+  ): number {
+    const rest = [CHUNK, this.sums.byteOffset, length, ...vectors.map((v) => v.byteOffset), weights?.byteOffset ?? 0];
+    this.workspace.forEachChunk(this.kernels.advanceAlong, 0, this.length, CHUNK, rest);
+    return Math.sqrt(this.total(0, 1));
   }
 
   norm(x: Float64Array): number {

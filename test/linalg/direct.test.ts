@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { Matrix, solve } from "ml-matrix";
 import { afterAll, describe, expect, test } from "vitest";
-import { Arena } from "../../src/linalg/direct/arena.ts";
+import { Arena } from "../../src/linalg/arena.ts";
 import { bandBlocks, isNarrow } from "../../src/linalg/direct/band.ts";
 import { mergeTwins } from "../../src/linalg/direct/coarsen.ts";
 import { dissect } from "../../src/linalg/direct/dissection.ts";

@@ -1,16 +1,28 @@
+export {
+  findLimits,
+  foundAggregates,
+  joinAggregates,
+  multiplyThree,
+  smoothAggregates,
+  transposeRows,
+} from "./aggregation";
 export { dividePanel, factorPanel, updateStrips } from "./cholesky";
 export { eliminatePanel, packPanel, updateColumns } from "./dense";
 export { assembleFront, storeFront } from "./fronts";
 export { factorIncomplete, sweepLower, sweepUpper } from "./ilu";
+export { copyKept, countKept, findScales, subtractProduct, sweepBlock } from "./levels";
 export {
   addColumnSums,
   copyDiagonal,
   multiplyAbsoluteRows,
+  multiplyAndDot,
   multiplyRows,
   residualRows,
   rowsAreSymmetric,
+  visitNeighbours,
 } from "./sparse";
 export { substituteBackwards, substituteForwards } from "./substitution";
 export { assembleSymmetricFront } from "./symmetric-fronts";
 export { solveWithFactor, solveWithTranspose } from "./symmetric-substitution";
-export { addMany, combine, dotMany, invertEntries, multiplyEntries } from "./vectors";
+export { factorByThreshold, gatherScaled, substituteInPart } from "./threshold";
+export { addMany, advanceAlong, combine, dotMany, invertEntries, multiplyEntries } from "./vectors";

@@ -1,4 +1,5 @@
-import { int, intAddress, real, realAddress, setReal } from "./access";
+import { int, intAddress, real, realAddress, setInt, setReal } from "./access";
+import { dotRange } from "./vectors";
 
 export function multiplyRows(
   begin: i32,
@@ -25,6 +26,23 @@ export function multiplyRows(
     for (; column < stop; column += 4, value += 8) even += load<f64>(value) * real(x, load<i32>(column));
     setReal(y, row, weights ? real(weights, row) * (even + odd) : even + odd);
   }
+}
+
+/** y = A x. The chunk's sum is x . y. */
+export function multiplyAndDot(
+  begin: i32,
+  end: i32,
+  thread: i32,
+  chunk: i32,
+  sums: usize,
+  rowStart: usize,
+  columns: usize,
+  values: usize,
+  x: usize,
+  y: usize,
+): void {
+  multiplyRows(begin, end, thread, rowStart, columns, values, x, y, 0);
+  setReal(sums, begin / chunk, dotRange(begin, end, x, y));
 }
 
 export function multiplyAbsoluteRows(
@@ -145,4 +163,26 @@ export function rowsAreSymmetric(begin: i32, end: i32, rowStart: usize, columns:
     }
   }
   return true;
+}
+
+/** Adds to the queue the unvisited neighbours of its items `[begin, end)`, and returns its new length. */
+export function visitNeighbours(
+  begin: i32,
+  end: i32,
+  rowStart: usize,
+  columns: usize,
+  queue: usize,
+  isVisited: usize,
+  length: i32,
+): i32 {
+  for (let item = begin; item < end; item++) {
+    const row = int(queue, item);
+    for (let at = int(rowStart, row), stop = int(rowStart, row + 1); at < stop; at++) {
+      const column = int(columns, at);
+      setInt(queue, length, column);
+      length += 1 - i32(load<u8>(isVisited + column));
+      store<u8>(isVisited + column, 1);
+    }
+  }
+  return length;
 }

@@ -1,7 +1,7 @@
 // Each chunk of a reduction leaves its sums in a place of its own, to be added in a fixed order.
 import { real, realAddress, setReal, sumLanes } from "./access";
 
-function dotRange(begin: i32, end: i32, x: usize, y: usize): f64 {
+export function dotRange(begin: i32, end: i32, x: usize, y: usize): f64 {
   const stop = usize(end) << 3;
   let at = usize(begin) << 3;
   let low = f64x2.splat(0);
@@ -56,6 +56,31 @@ export function combine(begin: i32, end: i32, _thread: i32, out: usize, a: f64, 
     v128.store(out + at, f64x2.add(f64x2.mul(aa, v128.load(x + at)), f64x2.mul(bb, v128.load(y + at))));
   }
   if (at < stop) store<f64>(out + at, a * load<f64>(x + at) + b * load<f64>(y + at));
+}
+
+/** x += length search, residual -= length image. The chunk's sum is the square of the weighted residual. */
+export function advanceAlong(
+  begin: i32,
+  end: i32,
+  _thread: i32,
+  chunk: i32,
+  sums: usize,
+  length: f64,
+  x: usize,
+  search: usize,
+  residual: usize,
+  image: usize,
+  weights: usize,
+): void {
+  let sum: f64 = 0;
+  for (let at = begin; at < end; at++) {
+    setReal(x, at, real(x, at) + length * real(search, at));
+    const left = real(residual, at) - length * real(image, at);
+    setReal(residual, at, left);
+    const weighted = weights ? real(weights, at) * left : left;
+    sum += weighted * weighted;
+  }
+  setReal(sums, begin / chunk, sum);
 }
 
 export function multiplyEntries(begin: i32, end: i32, _thread: i32, out: usize, x: usize, y: usize): void {

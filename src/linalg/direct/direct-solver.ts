@@ -25,6 +25,8 @@ export class DirectSolver {
   readonly analysis: Analysis;
   /** An unknown that a singular matrix leaves undetermined, if one was found. */
   singularRow?: number;
+  /** The last that were made, unless that failed. They outlast a refresh. */
+  lastFactors?: Factors;
   private readonly system: ScaledSystem;
   private readonly flopLimit: number;
   private readonly preferred?: FactorisationName;
@@ -126,6 +128,7 @@ export class DirectSolver {
   private async factorAnew(): Promise<void> {
     // Claimed now, so that the factors cannot take the room that a later check needs.
     this.system.space.scratch(3);
+    this.lastFactors = undefined;
     if (this.analysis.discardIfOutgrown()) [this.factors, this.factorBytes] = [{}, {}];
     await this.analyse();
     let result = await this.attempt();
@@ -138,6 +141,7 @@ export class DirectSolver {
     this.state = result.status === "indefinite" ? "singular" : result.status;
     if (result.status === "singular") this.singularRow = result.row;
     if (result.status === "factored" && result.smallestPivot < SUSPECT_PIVOT) this.verify();
+    if (this.isFactored) this.lastFactors = this.factors[this.name];
   }
 
   private async attempt(): Promise<Factorisation> {

@@ -1,8 +1,8 @@
+import { Arena } from "../arena.ts";
 import { type CsrMatrix, nonzerosOf } from "../csr.ts";
 import { scaleColumns, scaleRows } from "../equilibrate.ts";
 import { type Kernels, kernelsOf } from "../kernels.ts";
 import type { VectorSpace } from "../vectors.ts";
-import { Arena } from "./arena.ts";
 import { type Factorisation, type Factors, FLOPS_BETWEEN_PAUSES, FLOPS_PER_CHUNK, FRONTS_PER_CALL } from "./factors.ts";
 import { COMPLEMENT, FACTORS, INDICES, PADDING, PIVOTS, RECORD_LENGTH, SIZE } from "./front-record.ts";
 import type { FrontTree } from "./front-tree.ts";

@@ -2,6 +2,7 @@ import { InputError } from "../../errors.ts";
 import { withWorkspace } from "../../parallel/workspace.ts";
 import { type CsrMatrix, isSymmetricWithPositiveDiagonal } from "../csr.ts";
 import { LinearSolver } from "../linear-solver.ts";
+import { PRECONDITIONER_CHOICES } from "../preconditioning.ts";
 import { requireOptions, requireVector, shown } from "./checks.ts";
 import type { SparseMatrix } from "./sparse-matrix.ts";
 import { balancingWeights, copyToHeap, requireSquare } from "./transfer.ts";
@@ -9,7 +10,7 @@ import { balancingWeights, copyToHeap, requireSquare } from "./transfer.ts";
 const DEFAULT_TOLERANCE = 1e-10;
 const OPTIONS = {
   method: ["auto", "direct", "cholesky", "lu", "cg", "gmres", "bicgstab"],
-  preconditioner: ["ilu", "jacobi"],
+  preconditioner: PRECONDITIONER_CHOICES,
   tolerance: undefined,
   maxIterations: undefined,
   signal: undefined,
@@ -18,8 +19,8 @@ const OPTIONS = {
 export interface SolveLinearOptions {
   /** What to try first; each falls back on the others. "direct" is Cholesky where that applies, and otherwise LU. */
   method?: "auto" | "direct" | "cholesky" | "lu" | "cg" | "gmres" | "bicgstab";
-  /** "ilu", the default, is incomplete Cholesky for CG. */
-  preconditioner?: "ilu" | "jacobi";
+  /** What to try first: multigrid, incomplete LU by threshold or without fill, or the diagonal. "auto" by default. */
+  preconditioner?: "auto" | "amg" | "ilut" | "ilu" | "jacobi";
   /** Of ||b - A x|| / ||b||; 1e-10 by default. */
   tolerance?: number;
   /** For each iteration that is tried. */

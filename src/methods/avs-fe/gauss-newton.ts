@@ -54,7 +54,10 @@ export class GaussNewton {
     this.system = constraints.constrain(this.minimiser.matrix);
     this.matrix = this.system.matrix;
     [this.gradient, this.step, this.weights] = [0, 1, 2].map(() => slab.workspace.heap.float64(this.matrix.rows));
-    this.solver = new LinearSolver(slab.workspace, this.matrix, settings.linear);
+    this.solver = new LinearSolver(slab.workspace, this.matrix, {
+      fieldCount: solution.fieldCount,
+      ...settings.linear,
+    });
   }
 
   /** Starts from the state's values. */

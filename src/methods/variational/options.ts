@@ -1,5 +1,6 @@
 // The options and limits that all variational methods share.
 import type { LinearSolverOptions } from "../../linalg/linear-solver.ts";
+import { PRECONDITIONER_CHOICES } from "../../linalg/preconditioning.ts";
 import { linearise } from "../../problem/linearisation.ts";
 import type { Model } from "../../problem/model.ts";
 import { isConstraint } from "../../problem/pde.ts";
@@ -18,9 +19,9 @@ export const SOLVE_OPTIONS: Record<string, MethodOption> = {
     choices: ["auto", "gmres", "bicgstab", "cg", "direct", "cholesky", "lu"],
   },
   preconditioner: {
-    description: "preconditioner of the iterative solvers",
-    fallback: "ilu",
-    choices: ["ilu", "jacobi"],
+    description: "preconditioner for the iterative solvers to try first",
+    fallback: "auto",
+    choices: PRECONDITIONER_CHOICES,
   },
 };
 
