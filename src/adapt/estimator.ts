@@ -77,6 +77,8 @@ export interface Estimator {
   readonly followsPlainRuns?: boolean;
   /** The method's options with which the loop starts, unless the caller gives them. */
   readonly firstOptions?: MethodContext["options"];
+  /** For one that estimates some goals and only indicates for others: itself, as it is for this goal. */
+  forGoal?(goal: BoundGoal, model: Model): Estimator;
   suits(method: Method, model: Model): boolean;
   /** Throws `InputError`, before the run, if it cannot treat the task. */
   follow(task: Task): Follower;

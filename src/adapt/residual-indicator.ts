@@ -25,12 +25,13 @@ const SIDESTEP = 1e-9;
 
 const squared = (entries: readonly Expr[]): Expr => dot(entries, entries);
 
-function fluxJumps(pde: Pde): Expr[] {
-  const space = COORDINATES.slice(0, pde.dimension);
+/** A flux along an interior facet's normal, in its own cell and in the one across. */
+export function onBothSides(flux: readonly Expr[]): [inside: Expr, outside: Expr] {
+  const space = COORDINATES.slice(0, flux.length);
   const [inside, outside] = [-SIDESTEP, SIDESTEP].map((step) =>
     binding([space, space.map((coordinate, axis) => add(coordinate, product(step, CELL_SIZE, NORMAL[axis])))]),
   );
-  return pde.viscousFlux.map((row) => sub(inside(dot(row, NORMAL)), outside(asRole("across")(dot(row, NORMAL)))));
+  return [inside(dot(flux, NORMAL)), outside(asRole("across")(dot(flux, NORMAL)))];
 }
 
 /** Leaves out the bottoms and tops of cells, which are their last two faces. No flux in space crosses them. */
@@ -50,7 +51,7 @@ function lateralFacets(mesh: Mesh, { facets, across, placements }: InteriorFacet
 }
 
 /** By how much the flux of each viscous field that a condition leaves open misses the one that it prescribes. */
-function fluxDefects(terms: Terms, condition: Condition): Expr[] {
+export function fluxDefects(terms: Terms, condition: Condition): Expr[] {
   const { pde } = terms;
   const [fixed, tested] = [fixedValues(condition, pde.fields.length), terms.boundaryFlux(condition)];
   return fieldVariables("test", pde.fields.length).map((test, field) =>
@@ -80,7 +81,7 @@ export function addFluxResiduals(
   const { mesh } = refinable;
   const addIntegrals = (region: Region, integrand: Expr): void =>
     integralsByCell(slab, region, integrand, { trial: solution }, degrees, into, weightOf);
-  const jumps = squared(fluxJumps(pde));
+  const jumps = squared(pde.viscousFlux.map((row) => sub(...onBothSides(row))));
   if (isZero(jumps)) return;
   const interior = refinable.interiorFacets?.() ?? interiorFacetsOf(mesh);
   const isLayered = slab.hasTime && mesh.blocks.every(({ cell }) => cell.factors.length > 1);

@@ -73,8 +73,12 @@ function defineCommands(): Command {
       .option("--tol <e>", "the estimate to get below", number)
       .option("--cycles <n>", "the most meshes to solve on", number)
       .option("--max-unknowns <n>", "refine no further than this (default: 300000 in one linear system)", number)
-      .option("--marking <name>", "dorfler, fixed-fraction or threshold (default: dorfler)")
-      .option("--fraction <share>", "of all indicators (0.5), or of the cells (0.2), to mark", number)
+      .option("--marking <name>", "dorfler (default), fixed-fraction, threshold, per-cell or tolerance-reduction")
+      .option(
+        "--fraction <share>",
+        "of all indicators (0.5) or cells (0.2) to mark; of the estimate to aim at (0.5)",
+        number,
+      )
       .option("--threshold <e>", "mark the cells whose indicator is above this", number)
       .option("--coarsening <share>", "merge cells that hold less of all indicators than this", number)
       .option("--uniform", "also refine uniformly, for comparison (default: with --out)")

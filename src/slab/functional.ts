@@ -123,8 +123,8 @@ export function compileByCell(
 
 /**
  * Adds the integral over each cell or boundary facet to its cell's entry, and half of that over an interior facet to
- * each of its two cells. `weightOf` multiplies it, given those cells; a lone cell is given twice. The heap keeps only
- * the slab's copies of the vertices and nodes.
+ * each of its two cells, or other `shares`. `weightOf` multiplies it, given those cells; a lone cell is given twice.
+ * The heap keeps only the slab's copies of the vertices and nodes.
  */
 export function integralsByCell(
   slab: Slab,
@@ -134,6 +134,7 @@ export function integralsByCell(
   degrees: QuadratureDegrees,
   into: Float64Array,
   weightOf?: (cell: number, across: number) => number,
+  shares: readonly [own: number, across: number] = [0.5, 0.5],
 ): void {
   if (isZero(integrand)) return;
   const { mesh, workspace } = slab;
@@ -150,9 +151,9 @@ export function integralsByCell(
       for (let k = 0; k < items.length; k++) {
         const cell = first + own.cells[k];
         const across = firstAcross + other.cells[k];
-        const half = 0.5 * items[k] * (weightOf ? weightOf(cell, across) : 1);
-        into[cell] += half;
-        into[across] += half;
+        const weighted = items[k] * (weightOf ? weightOf(cell, across) : 1);
+        into[cell] += shares[0] * weighted;
+        into[across] += shares[1] * weighted;
       }
     });
   } finally {

@@ -19,11 +19,14 @@ export interface AdaptOptions extends EstimatorOptions {
   maxUnknowns?: number;
   /** "dorfler" by default, or "threshold" if that is given. */
   marking?: Marking;
-  /** The marked cells' share of all indicators (0.5), or for "fixed-fraction" of all cells (0.2). */
+  /**
+   * The marked cells' share of all indicators (0.5), or for "fixed-fraction" of all cells (0.2). For
+   * "tolerance-reduction", the share of the estimate that each cycle aims at (0.5).
+   */
   fraction?: number;
   /** The indicator above which a cell is marked. By default, the equal share of `tol`. */
   threshold?: number;
-  /** Merges cells that together hold less than this share of all indicators. Trees only; 0 by default. */
+  /** Merges cells that together hold less than this share of all indicators. Trees only; by default as the marking says. */
   coarsening?: number;
   /** Also refines uniformly, up to as many unknowns, for comparison. By default only if files are written. */
   uniform?: boolean;
@@ -60,8 +63,15 @@ export function checkSettings(options: AdaptOptions): void {
   if (byThreshold ? fraction !== undefined : threshold !== undefined)
     fail(
       ["marking"],
-      'The marking "threshold" takes a threshold, and the other two take a fraction. Remove the one that does not belong.',
+      'The marking "threshold" takes a threshold, and the others do not; nor does it take a fraction. Remove the one that does not belong.',
     );
+  if (marking === "per-cell" && (tol === undefined || fraction !== undefined))
+    fail(
+      ["marking"],
+      'The marking "per-cell" takes a tolerance, and no fraction. Otherwise use "tolerance-reduction".',
+    );
+  if (marking === "tolerance-reduction" && fraction === 1)
+    fail(["fraction"], "Expected a reduction below 1, such as 0.5, but found 1.");
   if (byThreshold && (threshold ?? tol) === undefined) fail(["marking"], "Give a threshold or a tolerance to mark by.");
 }
 

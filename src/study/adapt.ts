@@ -1,4 +1,5 @@
 // The adaptive loop: solve, estimate, mark, refine.
+import type { Estimator } from "../adapt/estimator.ts";
 import { InputError, SolverError } from "../errors.ts";
 import { formatNumber } from "../mesh/geometry.ts";
 import type { Problem } from "../problem/problem.ts";
@@ -67,11 +68,15 @@ function reasonOf({ run, size = 0 }: Cycle, obstacle: string, tol?: number): str
   return `The estimate is ${formatNumber(estimate)} with ${unknowns} unknowns${miss}; ${obstacle}.`;
 }
 
-export async function runAdaptation(problem: Problem, options: AdaptOptions): Promise<Adapted> {
+/** `marker` is an indicator that users cannot name, such as one that a paper compares its own with. */
+export async function runAdaptation(problem: Problem, options: AdaptOptions, marker?: Estimator): Promise<Adapted> {
   checkSettings(options);
   const { tol, maxUnknowns } = options;
   const plan = planAdaptation(problem, options);
-  const steering = steeringFor(plan, options, tol === undefined ? "marks" : "both");
+  const steering = {
+    ...steeringFor(plan, options, tol === undefined ? "marks" : "both"),
+    ...(marker && { estimator: marker }),
+  };
   const { estimator } = steering;
   const isMarkingGiven = (options.marking ?? options.fraction ?? options.threshold ?? options.coarsening) !== undefined;
   const unset = Object.entries((!isMarkingGiven && estimator.firstOptions) || {}).filter(

@@ -71,10 +71,11 @@ export function steeringFor(plan: Plan, options: EstimatorOptions, use: "marks" 
   const { method, model } = plan;
   const goal = goalNamed(plan, options.goal);
   const estimates = (own: Estimator): boolean => (goal ? own.withGoal !== "indicator" : own.withoutGoal !== undefined);
-  const suitedTo = (other = method): Estimator[] => ESTIMATORS.filter((own) => own.suits(other, model));
+  const all = ESTIMATORS.map((own) => (goal && own.forGoal?.(goal, model)) ?? own);
+  const suitedTo = (other = method): Estimator[] => all.filter((own) => own.suits(other, model));
   const suited = suitedTo();
   const preferred = suited.find(estimates);
-  const named = ESTIMATORS.find(({ name }) => name === options.estimator);
+  const named = all.find(({ name }) => name === options.estimator);
   if (named && suited.length > 0 && !suited.includes(named)) {
     const subject = `${method.name} on ${model.time ? "this time-dependent" : "this steady"} problem`;
     fail(
@@ -89,7 +90,10 @@ export function steeringFor(plan: Plan, options: EstimatorOptions, use: "marks" 
     if (estimates(estimator) || use === "marks") return { estimator, goal };
     if (use === "both") return { estimator, goal, judge: preferred };
     const able = namesOf(suited.filter(estimates)).join(", ");
-    fail(["estimator"], `${estimator.name} only indicates where to refine. These estimate a goal's error: ${able}.`);
+    fail(
+      ["estimator"],
+      `${estimator.name} only indicates where to refine for the goal ${goal?.name}. These estimate its error: ${able}.`,
+    );
   }
   if (named && suited.includes(named) && use === "marks") return { estimator: named, goal };
   const able = METHODS.filter((other) => !other.refusal(model) && suitedTo(other).some(estimates));

@@ -1,6 +1,14 @@
 // From a cycle's indicators to the meshes and steps of the next.
 import type { Estimator, Refinement } from "../adapt/estimator.ts";
-import { toCoarsen, toRefine } from "../adapt/marking.ts";
+import {
+  HALVING,
+  type Marks,
+  type Splitting,
+  splittingOf,
+  toCoarsen,
+  toRefine,
+  towardsEqualShares,
+} from "../adapt/marking.ts";
 import { range } from "../element/cell.ts";
 import type { Refinable } from "../mesh/adaptive/refinable.ts";
 import { cellCount } from "../mesh/mesh.ts";
@@ -9,7 +17,7 @@ import { inPhase } from "../profile.ts";
 import type { AdaptOptions } from "./adapt-settings.ts";
 import type { Cycle } from "./estimation.ts";
 
-const DEFAULT_FRACTIONS = { dorfler: 0.5, "fixed-fraction": 0.2 };
+const DEFAULT_FRACTIONS = { dorfler: 0.5, "fixed-fraction": 0.2, "tolerance-reduction": 0.5 };
 /** Space or time is refined alone if its part of the estimate is this many times the other's. */
 const DOMINANCE = 2;
 
@@ -19,25 +27,34 @@ function halved(times: readonly number[], steps: Iterable<number>): number[] {
 
 /** Undefined if nothing is marked. */
 export function markedRefinement(
-  { slabs, estimate, finished }: Cycle,
+  { slabs, estimate, finished, size, plan }: Cycle,
   { power }: Estimator,
   options: AdaptOptions,
 ): Refinement | undefined {
-  const { tol = 0, fraction, threshold, coarsening = 0 } = options;
+  const { tol = 0, fraction, threshold, coarsening } = options;
   const { marking = threshold === undefined ? "dorfler" : "threshold" } = options;
   const sharesOf = (indicators: Float64Array): Float64Array => indicators.map((own) => Math.abs(own) ** power);
-  const mark = (shares: readonly Float64Array[]): Int32Array[] => {
-    if (marking !== "threshold") return toRefine(shares, marking, fraction ?? DEFAULT_FRACTIONS[marking]);
+  const mark = (shares: readonly Float64Array[], splitting: Splitting): Marks => {
+    if (marking === "per-cell" || marking === "tolerance-reduction") {
+      // The indicators are taken to fall as the estimate does, whatever their own scale.
+      const least = marking === "per-cell" ? 0 : (fraction ?? DEFAULT_FRACTIONS[marking]);
+      const wanted = size !== undefined && Number.isFinite(size) ? tol / size : 0;
+      return towardsEqualShares(shares, Math.max(least, wanted) ** power, splitting);
+    }
+    if (marking !== "threshold") return { refine: toRefine(shares, marking, fraction ?? DEFAULT_FRACTIONS[marking]) };
     const count = shares.reduce((sum, own) => sum + own.length, 0);
-    return toRefine(shares, marking, threshold === undefined ? tol ** power / count : threshold ** power);
+    return { refine: toRefine(shares, marking, threshold === undefined ? tol ** power / count : threshold ** power) };
   };
   const { indicators, stepIndicators, parts } = estimate;
   const [space, time] = stepIndicators && parts ? [Math.abs(parts.space), Math.abs(parts.time)] : [1, 0];
   const shares = indicators.map(sharesOf);
-  const cells = time > DOMINANCE * space ? shares.map(() => new Int32Array()) : mark(shares);
-  const [steps] = stepIndicators && space <= DOMINANCE * time ? mark([sharesOf(stepIndicators)]) : [[]];
+  const { refine: cells, coarsen }: Marks =
+    time > DOMINANCE * space
+      ? { refine: shares.map(() => new Int32Array()) }
+      : mark(shares, splittingOf(slabs[0].refinable, plan.degree, coarsening === undefined));
+  const [steps] = stepIndicators && space <= DOMINANCE * time ? mark([sharesOf(stepIndicators)], HALVING).refine : [[]];
   if (steps.length === 0 && cells.every((own) => own.length === 0)) return undefined;
-  const merged = toCoarsen(shares, coarsening);
+  const merged = coarsen && coarsening === undefined ? coarsen : toCoarsen(shares, coarsening ?? 0);
   return {
     meshes: slabs.map(({ refinable }, k) =>
       cells[k].length + merged[k].length > 0 ? refinable.adapted(cells[k], merged[k]) : refinable,

@@ -75,7 +75,19 @@ test("mesh and list say what there is", async () => {
   const { methods, equations, problems, papers } = await json("list");
   expect([methods, papers]).toEqual([
     [...METHODS.toSpliced(2, 0, "lstc"), "finite-volume", "sdfem"],
-    ["bilyeu", "hansbo-moving", "hebeker", "khara", "shen", "steiner", "tu", "valseth-convection", "valseth-water"],
+    [
+      "becker",
+      "bilyeu",
+      "hansbo-moving",
+      "hebeker",
+      "jansson",
+      "khara",
+      "shen",
+      "steiner",
+      "tu",
+      "valseth-convection",
+      "valseth-water",
+    ],
   ]);
   expect(equations.map((name) => typeof new Map(Object.entries(stfem)).get(name)().termsFor)).toEqual(
     Array(8).fill("function"),
@@ -112,6 +124,16 @@ const EXAMPLES = {
   async heat() {
     const { rates } = await json("converge heat --method dg-time --degree 3 --cells 4");
     expect(rates.u.l2[1]).toBeCloseTo(4, 1);
+  },
+  async plume() {
+    const { runs } = await json("adapt plume --goal sensor --estimator dwr --tol 1e-2");
+    // In the open plane, the sum of the puffs that the nearer chimney has let out, each a spreading Gaussian.
+    let exact = 0;
+    for (let age = 0.005; age < 2; age += 0.01) {
+      const spread = 0.05 ** 2 + 4e-3 * age;
+      exact += (0.01 * Math.exp(-((0.7 - age) ** 2 + (0.125 - age / 10) ** 2) / spread)) / (Math.PI * spread);
+    }
+    expect(Math.abs(runs.at(-1).goals.sensor - exact)).toBeLessThan(1e-2);
   },
   async pulse() {
     const methods = METHODS.filter((method) => method !== "avs-fe");

@@ -35,4 +35,6 @@ export interface Refinable {
   spaceOf(degree: number): TiedSpace;
   /** Only a mesh with hanging faces has to tell of its facets; those of others follow from their vertices. */
   interiorFacets?(): InteriorFacets;
+  /** Of a tree: for each cell, the vertex of its parent that it holds, or -1 if it is a root. */
+  placesInFamily?(): Int32Array;
 }

@@ -43,6 +43,11 @@ class Tree implements Refinable {
     return facetsBetweenLeaves(this.forest, this.order);
   }
 
+  placesInFamily(): Int32Array {
+    const { parents, firstChildren } = this.forest;
+    return this.order.leaves.map((cell) => (parents[cell] < 0 ? -1 : cell - firstChildren[parents[cell]]));
+  }
+
   private nodesOf(degree: number, joinsPeriodicSides: boolean): [ForestNodes, LeafNodes] {
     const all = forestNodes(this.forest, degree, joinsPeriodicSides);
     return [all, this.order.numberNodes(all)];

@@ -4,9 +4,11 @@ import type { ReproducedCase } from "../results.ts";
 import type { CommonOptions, Experiment } from "./case.ts";
 
 const EXPERIMENTS: Record<string, () => Promise<{ experiments: readonly Experiment[] }>> = {
+  becker: () => import("./becker.ts"),
   bilyeu: () => import("./bilyeu.ts"),
   "hansbo-moving": () => import("./hansbo-moving.ts"),
   hebeker: () => import("./hebeker.ts"),
+  jansson: () => import("./jansson.ts"),
   khara: () => import("./khara.ts"),
   shen: () => import("./shen.ts"),
   steiner: () => import("./steiner.ts"),

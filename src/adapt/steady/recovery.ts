@@ -1,0 +1,147 @@
+// Functions of degree 2 that are recovered from an adjoint of degree 1. Becker and Rannacher (1996), section 4.
+import { range, vertexWeights } from "../../element/cell.ts";
+import { lagrangeElement } from "../../element/lagrange.ts";
+import type { TiedSpace } from "../../mesh/adaptive/refinable.ts";
+import { NO_TIES } from "../../mesh/adaptive/refinable.ts";
+import { boundingBox, type Cells, cellVertices } from "../../mesh/mesh.ts";
+import { interpolation } from "../../mesh/nodal-map.ts";
+import { continuousSpace, type NodalFunction, nodesOnFacets } from "../../mesh/space.ts";
+import { valuesAt } from "../../mesh/transfer.ts";
+import { fixedValues } from "../../methods/variational/nodal-data.ts";
+import { fieldVariables } from "../../problem/symbols.ts";
+import { compileLoad } from "../../slab/load.ts";
+import { applyTies, foldTies } from "../../slab/reduction.ts";
+import { ofDegree } from "../../slab/regions.ts";
+import type { FieldFunction } from "../../slab/slab.ts";
+import { CELL_SIZE } from "../../slab/symbols.ts";
+import { div, dot, ONE, pow } from "../../symbolic/algebra.ts";
+import { overCells, type SteadyRun } from "./steady-run.ts";
+
+export type Recovered = NodalFunction & TiedSpace;
+export type Recovery = (run: SteadyRun, adjoint: FieldFunction) => Recovered;
+
+/** Makes a function a test function: zero where Dirichlet data are given, and continuous at hanging nodes. */
+function admitted({ model, mesh }: SteadyRun, recovered: Recovered): Recovered {
+  const { space, ties, fieldCount, values } = recovered;
+  for (const condition of model.conditions) {
+    const fixed = range(fieldCount).filter((field) => fixedValues(condition, fieldCount)[field]);
+    for (const node of nodesOnFacets(space, mesh.boundaries.get(condition.boundary) ?? []))
+      for (const field of fixed) values[node * fieldCount + field] = 0;
+  }
+  applyTies([{ ties, fields: range(fieldCount) }], values, fieldCount);
+  return recovered;
+}
+
+/** By node, field and axis. Weights inverse to the cells' sizes make them central differences on uneven lines too. */
+function meanGradients({ own: { link }, model: { pde } }: SteadyRun, adjoint: FieldFunction): Float64Array {
+  const slopes = [...pde.gradients.flat(), ONE];
+  const width = slopes.length;
+  const { space } = adjoint;
+  const sums = new Float64Array(space.nodeCount * width);
+  const integrand = div(dot(slopes, fieldVariables("test", width)), pow(CELL_SIZE, pde.dimension + 1));
+  const test = { space, fieldCount: width };
+  compileLoad(link.state.slab, overCells(integrand), test, { trial: adjoint }, ofDegree(2))(sums);
+  const ties = [{ ties: link.hats().ties, fields: range(width) }];
+  foldTies(ties, sums, width);
+  const means = sums.map((sum, at) => sum / sums[at - (at % width) + width - 1]);
+  applyTies(ties, means, width);
+  return means.filter((_, at) => at % width < width - 1);
+}
+
+/** Adds half of each vertex's gradient times the way from it, blended by the hats. That is exact for quadratics. */
+export const byDifferences: Recovery = (run, adjoint) => {
+  const { mesh, refinable } = run;
+  const [{ dimension, points }, { fieldCount }] = [mesh, adjoint];
+  const { space, ties } = refinable?.spaceOf(2) ?? { space: continuousSpace(mesh, 2), ties: NO_TIES };
+  const values = interpolation(adjoint.space, space).apply(adjoint.values);
+  const gradients = meanGradients(run, adjoint);
+  const isDone = new Uint8Array(space.nodeCount);
+  space.blocks.forEach(({ element, nodes }, block) => {
+    const [{ vertices }, own] = [mesh.blocks[block], adjoint.space.blocks[block].nodes];
+    const hats = element.nodes.map((node) => vertexWeights(element.cell, node));
+    for (let at = 0; at < nodes.length; at++) {
+      if (isDone[nodes[at]]) continue;
+      isDone[nodes[at]] = 1;
+      const hat = hats[at % element.size];
+      const first = Math.floor(at / element.size) * hat.length;
+      for (let axis = 0; axis < dimension; axis++) {
+        let position = 0;
+        for (let v = 0; v < hat.length; v++) position += hat[v] * points[vertices[first + v] * dimension + axis];
+        for (let v = 0; v < hat.length; v++) {
+          const way = 0.5 * hat[v] * (position - points[vertices[first + v] * dimension + axis]);
+          for (let field = 0; field < fieldCount; field++)
+            values[nodes[at] * fieldCount + field] +=
+              way * gradients[(own[first + v] * fieldCount + field) * dimension + axis];
+        }
+      }
+    }
+  });
+  return admitted(run, { space, ties, fieldCount, values });
+};
+
+/** Each cell's place in its patch, or -1. The roots of a generated box are paired along each axis. */
+function placesInPatch({ model, mesh, refinable }: SteadyRun): Int32Array {
+  const places = refinable?.placesInFamily?.() as Int32Array;
+  const { grid } = model.mesh;
+  if (!grid) return places;
+  const { low, high } = boundingBox(mesh);
+  return places.map((place, cell) => {
+    if (place >= 0) return place;
+    const first = cellVertices(mesh, cell)[0] * mesh.dimension;
+    const indices = grid.cells.map((count, axis) =>
+      Math.round((count * (mesh.points[first + axis] - low[axis])) / (high[axis] - low[axis])),
+    );
+    const isPaired = indices.every((index, axis) => (index | 1) < grid.cells[axis]);
+    return isPaired ? indices.reduce((bits, index, axis) => bits + ((index % 2) << axis), 0) : -1;
+  });
+}
+
+/** The nodes of degree 2 of each cell's patch, whose map is the cell's own, continued. */
+function patchNodes({ dimension, points, blocks }: Cells, cells: readonly number[], places: Int32Array): Float64Array {
+  const [{ cell: cube, vertices }] = blocks;
+  const { nodes } = lagrangeElement(cube, 2);
+  const hats = cube.vertices.map((corner) =>
+    nodes.map((node) =>
+      vertexWeights(
+        cube,
+        node.map((own, axis) => 2 * own - corner[axis]),
+      ),
+    ),
+  );
+  const found = new Float64Array(cells.length * nodes.length * dimension);
+  let at = 0;
+  for (const cell of cells)
+    for (const hat of hats[places[cell]])
+      for (let axis = 0; axis < dimension; axis++, at++)
+        for (let v = 0; v < hat.length; v++)
+          found[at] += hat[v] * points[vertices[cell * hat.length + v] * dimension + axis];
+  return found;
+}
+
+/**
+ * Interpolates on each patch of siblings. Differences supply the values at a patch's hanging nodes, where the adjoint
+ * itself is only linear, and serve the cells that have no patch.
+ */
+export const byPatches: Recovery = (run, adjoint) => {
+  const start = byDifferences(run, adjoint);
+  const { space, fieldCount, values } = start;
+  const [{ element, nodes }] = space.blocks;
+  const { size } = element;
+  const places = placesInPatch(run);
+  const cells = range(places.length).filter((cell) => places[cell] >= 0);
+  const data = valuesAt(start, patchNodes(run.mesh, cells, places));
+  const shapes = element.cell.vertices.map((corner) =>
+    element.nodes.map((node) => element.evaluate(node.map((own, axis) => (own + corner[axis]) / 2))),
+  );
+  const [sums, counts] = [new Float64Array(values.length), new Int32Array(values.length)];
+  cells.forEach((cell, k) => {
+    for (let local = 0; local < size; local++) {
+      const row = shapes[places[cell]][local];
+      for (let field = 0, at = nodes[cell * size + local] * fieldCount; field < fieldCount; field++, at++) {
+        for (let from = 0; from < size; from++) sums[at] += row[from] * data[(k * size + from) * fieldCount + field];
+        counts[at]++;
+      }
+    }
+  });
+  return admitted(run, { ...start, values: values.map((own, at) => (counts[at] > 0 ? sums[at] / counts[at] : own)) });
+};
