@@ -1,5 +1,7 @@
 // Writing a kernel takes far longer than running it on a small mesh, so a process writes each one once.
+
 import { Recent } from "../cache.ts";
+import { inPhase } from "../profile.ts";
 
 const written = new Recent<unknown>(128);
 
@@ -8,5 +10,5 @@ const written = new Recent<unknown>(128);
  * so it must not refer to the run's memory, even from a closure.
  */
 export function writtenOnce<Written>(key: readonly unknown[], write: () => Written): Written {
-  return written.get(JSON.stringify(key), write) as Written;
+  return written.get(JSON.stringify(key), () => inPhase("compiling", write)) as Written;
 }

@@ -8,6 +8,7 @@ import { brokenSpace } from "../../mesh/space.ts";
 import type { Workspace } from "../../parallel/workspace.ts";
 import { describePlace, diagnose, type PointState, stateEvaluator } from "../../problem/diagnosis.ts";
 import type { Model } from "../../problem/model.ts";
+import { inPhase } from "../../profile.ts";
 import type { Physics } from "../explicit/physics.ts";
 import { type Marching, march, type Rates, type Stability } from "../explicit/steps.ts";
 import type { MethodContext, MethodResult } from "../method.ts";
@@ -54,7 +55,11 @@ export abstract class Marcher implements Marching {
       return this.sampleNodes().slice();
     };
     const initialTotals = this.totals();
-    observer.begin(mesh, brokenSpace(mesh, degree), endValues);
+    observer.begin(
+      mesh,
+      inPhase("mesh", () => brokenSpace(mesh, degree)),
+      endValues,
+    );
     const counts = {};
     const steps = await march(this.context, this, stability, { endValues }, counts);
     // A polynomial per cell and field, at the start and after each of a step's two stages.

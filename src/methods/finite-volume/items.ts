@@ -1,8 +1,10 @@
 // Kernels over cells or faces whose data lie in plain arrays, row after row.
+
 import { range } from "../../element/cell.ts";
 import { INDEX_BYTES, type Int, KernelBuilder, LANES, REAL_BYTES } from "../../kernel/builder.ts";
 import { type Arguments, launcher } from "../../parallel/launch.ts";
 import type { Workspace } from "../../parallel/workspace.ts";
+import { inPhase } from "../../profile.ts";
 import type { Operand } from "../../symbolic/algebra.ts";
 import type { Expr, Variable } from "../../symbolic/graph.ts";
 
@@ -53,8 +55,10 @@ export type Pass = (changing?: Arguments) => void;
 /** A last, odd item fills both lanes. */
 export function compilePass(workspace: Workspace, count: number, fixed: Arguments, body: (items: Items) => void): Pass {
   const kernel = new KernelBuilder();
-  kernel.loop(kernel.begin, kernel.end, LANES, (first) => body(new Items(kernel, kernel.lanesFrom(first))));
-  const compiled = kernel.compile();
+  const compiled = inPhase("compiling", () => {
+    kernel.loop(kernel.begin, kernel.end, LANES, (first) => body(new Items(kernel, kernel.lanesFrom(first))));
+    return kernel.compile();
+  });
   const launch = launcher(workspace, compiled);
   const values = Object.fromEntries(compiled.argumentNames.map((name) => [name, fixed[name]]));
   return (changing) => launch(0, count, ITEMS_PER_CHUNK, Object.assign(values, changing));

@@ -41,7 +41,7 @@ async function run(context: MethodContext): Promise<MethodResult> {
   const { workspace, observer, adapted } = context;
   const model = onMeshOf(context.model, adapted);
   const scheme = schemeOf(context);
-  const volumes = new Volumes(workspace, model);
+  const volumes = inPhase("mesh", () => new Volumes(workspace, model));
   const stepper = new Stepper(volumes);
   const endValues = (): Float64Array => volumes.state.slice();
   const hasTimedGoal = isTimed(model.goals.map(({ expr }) => expr));

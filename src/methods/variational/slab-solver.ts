@@ -2,6 +2,7 @@ import { range } from "../../element/cell.ts";
 import { cellCount } from "../../mesh/mesh.ts";
 import type { Workspace } from "../../parallel/workspace.ts";
 import type { Model } from "../../problem/model.ts";
+import { inPhase } from "../../profile.ts";
 import type { FieldTies } from "../../slab/reduction.ts";
 import type { FieldFunction } from "../../slab/slab.ts";
 import type { SolvedSlab } from "../method.ts";
@@ -74,7 +75,7 @@ export class SlabSolver {
     const plainBytes = estimatedBytes(base, form, layers, fieldCount);
     // The systems in space take about as much as two rows of the blocks that couple the levels.
     heap.require(separation ? (2 * plainBytes) / (form.time.testDegree + 1) : plainBytes);
-    this.discretisation = discretise(base, form, layers);
+    this.discretisation = inPhase("mesh", () => discretise(base, form, layers));
     const { trial, ends } = this.discretisation;
     const inherited = range(layers > 0 && form.time.continuous ? base.space.nodeCount : 0);
     this.state = new SlabState(

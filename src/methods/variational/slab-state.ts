@@ -9,6 +9,7 @@ import { nodePositions } from "../../mesh/space.ts";
 import type { Workspace } from "../../parallel/workspace.ts";
 import { describePlace, diagnose, isPositive, type PointState, stateEvaluator } from "../../problem/diagnosis.ts";
 import type { Model } from "../../problem/model.ts";
+import { inPhase } from "../../profile.ts";
 import type { QuadratureDegrees } from "../../slab/regions.ts";
 import { type FieldFunction, Slab } from "../../slab/slab.ts";
 import type { SolvedSlab } from "../method.ts";
@@ -49,7 +50,7 @@ export class SlabState {
     this.slab = new Slab(workspace, mesh, mesh.dimension > model.pde.dimension);
     this.positions = spaces.positions ?? nodePositions(trial);
     this.solution = { space: trial, fieldCount, values: workspace.heap.float64(trial.nodeCount * fieldCount) };
-    this.constraints = new Constraints(workspace, model, spaces, given);
+    this.constraints = inPhase("mesh", () => new Constraints(workspace, model, spaces, given));
     this.unknowns = workspace.heap.float64(this.constraints.numbering.count * fieldCount);
     this.isPositive = stateEvaluator(model.pde, [isPositive(model.pde)]);
     if (!model.time) this.remedy = STEADY_REMEDY;
