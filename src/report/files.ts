@@ -42,7 +42,7 @@ function runRows(runs: Run[], omitted?: keyof Run): CsvValue[][] {
     namesIn(runs, record).flatMap((name) =>
       ends.map((end, index): Column => [`${record}.${name}.${end}`, (run) => own(run[record], name)?.[index]]),
     );
-  const singles = (record: "goals" | "estimateParts" | "estimates"): Column[] =>
+  const singles = (record: "goals" | "estimateParts" | "estimates" | "options"): Column[] =>
     namesIn(runs, record).map((name) => [`${record}.${name}`, (run) => own(run[record] ?? {}, name)]);
   const plain = (key: (typeof RUN_COLUMNS | typeof ESTIMATE_COLUMNS)[number]): Column => [key, (run) => run[key]];
   const columns: Column[] = [
@@ -56,6 +56,7 @@ function runRows(runs: Run[], omitted?: keyof Run): CsvValue[][] {
     ...ESTIMATE_COLUMNS.filter((key) => key !== omitted && runs.some((run) => run[key] !== undefined)).map(plain),
     ...singles("estimateParts"),
     ...singles("estimates"),
+    ...singles("options"),
   ];
   return [columns.map(([title]) => title), ...runs.map((run) => columns.map(([, value]) => value(run)))];
 }

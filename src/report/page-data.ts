@@ -129,6 +129,8 @@ export interface MeshPictures {
   adjoints: string[];
   /** Whether the indicators add up as they are, signs and all, and not by their squares. */
   areShares: boolean;
+  /** Whether this is the x-t plane, with one row of cells for each step. */
+  showsSteps: boolean;
   /** Of the solution on a spatial mesh, such as "t = 1"; else empty. */
   endTime: string;
   /** One for each frame; none if the mesh is not sliced in time. */

@@ -28,7 +28,7 @@ export function refinementsOf({ result: { runs, uniform = [] } }: AdaptOutcome):
 /** The keys that any run has in one of its records, in order of appearance. */
 export function namesIn(
   runs: readonly Run[],
-  record: "errors" | "range" | "totals" | "goals" | "estimateParts" | "estimates",
+  record: "errors" | "range" | "totals" | "goals" | "estimateParts" | "estimates" | "options",
 ): string[] {
   return [...new Set(runs.flatMap((run) => Object.keys(run[record] ?? {})))];
 }

@@ -39,6 +39,14 @@ describe("the terminal", () => {
     );
   });
 
+  test("tells slabs of one step each from those that were refined in time", () => {
+    const mesh = (start) => boxCells([3, 1], { low: [0, start], high: [1, start + 1] });
+    const slabs = [0, 1].map((start) => ({ space: { mesh: mesh(start) }, hasTime: true }));
+    const result = { runs: cycles(1), converged: true };
+    expect(formatOutcome(adapted(result, { slabs }))).toContain("refined in space, with a mesh for each of 2 steps;");
+    expect(formatOutcome(adapted(result))).toContain("refined in space and time on 2 slabs;");
+  });
+
   test("fits the page with nine names, and says when the tolerance was missed or not set", () => {
     const result = { runs: cycles(2, EULER_NAMES), uniform: cycles(1), converged: false };
     const text = formatOutcome(adapted(result, { tolerance: 1e-6 }));

@@ -10,10 +10,11 @@ import {
   partsTable,
   tableOf,
 } from "../estimates.ts";
-import { formatCount, formatSeconds, formatValue, plural } from "../numbers.ts";
+import { formatCount, formatDigits, formatSeconds, formatValue, plural } from "../numbers.ts";
 import { describeEnd, describeMethod, errorsTable, GOAL_DIGITS, goalsTable } from "../run-tables.ts";
 import { type AdaptOutcome, namesIn, refinementsOf } from "../series.ts";
 import type { Summary, Table } from "../table-model.ts";
+import { describeSlabs } from "./slabs.ts";
 
 /** A cycle is read as one line, so this table may be wider than others before it is folded. */
 const WIDTH = 128;
@@ -33,6 +34,9 @@ function cyclesTable(title: string, key: string, runs: Run[], goal: string): Tab
   const sizes = ["cells", ...(varies(runs, "steps") ? (["steps"] as const) : []), "unknowns"] as const;
   const columns: Column[] = [
     ...sizes.map((size): Column => [size, (run) => run[size], (count = 0) => formatCount(count)]),
+    ...Object.keys(runs[0].options ?? {}).map(
+      (name): Column => [name, (run) => Number(run.options?.[name]), (value) => formatDigits(value, 3)],
+    ),
     ...goalColumns(goal, Math.min(GOAL_DIGITS, Math.max(...runs.map(goalDigits))), partColumns(parts, 2)),
     ["seconds", (run) => run.seconds, (seconds = 0) => formatSeconds(seconds)],
   ];
@@ -41,11 +45,10 @@ function cyclesTable(title: string, key: string, runs: Run[], goal: string): Tab
 }
 
 function describeRefinement({ result: { runs }, slabs }: AdaptOutcome, goal: string): string {
-  if (runs.length === 1) return "not refined";
+  if (!varies(runs, "cells") && !varies(runs, "steps")) return "not refined";
   const { steps } = runs[0];
   const refined = `refined for ${goal}`;
-  if (slabs[0].hasTime)
-    return `${refined} in space and time${slabs.length > 1 ? ` on ${plural(slabs.length, "slab")}` : ""}`;
+  if (slabs[0].hasTime) return `${refined} ${describeSlabs(slabs)}`;
   if (varies(runs, "steps")) return `${refined} in ${varies(runs, "cells") ? "space and " : ""}time`;
   return `${refined} in space${steps > 0 ? `, keeping ${plural(steps, "step")}` : ""}`;
 }

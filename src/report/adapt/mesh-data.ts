@@ -11,6 +11,7 @@ import type { AdaptOutcome } from "../series.ts";
 import { withAdjoints } from "./adjoint.ts";
 import { meshFrame, type Part, type Raster } from "./mesh-frame.ts";
 import { profileOf } from "./profiles.ts";
+import { areSteps } from "./slabs.ts";
 import { type Cut, cutAt, Timeline } from "./timeline.ts";
 
 /** By the dimension of space. */
@@ -116,6 +117,7 @@ export function meshData(outcome: AdaptOutcome, view: FieldView, layers: LayerWr
     names: [...view.names],
     adjoints: [...fields],
     areShares: outcome.estimator?.power === 1,
+    showsSteps: view.mesh.dimension === 1 && areSteps(slabs),
     endTime: !hasTime && view.times.length > 1 ? `t = ${formatValue(view.times.at(-1))}` : "",
     ...(view.mesh.dimension > 1
       ? spatialPlanes(slabs, view, levels, layers)

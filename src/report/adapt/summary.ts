@@ -5,6 +5,7 @@ import { describeEnd, describeMethod, eventTable, GOAL_DIGITS, probeTable, range
 import { type AdaptOutcome, errorOf, type Norm, namesIn, normsIn, refinementsOf } from "../series.ts";
 import type { Summary, Table } from "../table-model.ts";
 import { summariseGoal } from "./goal-summary.ts";
+import { describeSlabs } from "./slabs.ts";
 
 function runsTable(title: string, key: string, runs: Run[], norm: Norm): Table {
   const [names, goals] = [namesIn(runs, "errors"), namesIn(runs, "goals")];
@@ -50,10 +51,8 @@ function summariseWithoutGoal(outcome: AdaptOutcome): Summary {
   ];
   const extent = norm === "l2SpaceTime" ? " over all of space-time" : endingOf(last);
   const errorNote = `Errors are absolute, against the exact solution${extent}.`;
-  const refined = outcome.slabs[0].hasTime ? "in space and time" : "in space";
-  const slabs = outcome.slabs.length > 1 ? ` on ${plural(outcome.slabs.length, "slab")}` : "";
   return {
-    lead: `Method ${describeMethod(last)}; refined ${refined}${slabs}; ${describeEnd(last)}.`,
+    lead: `Method ${describeMethod(last)}; refined ${describeSlabs(outcome.slabs)}; ${describeEnd(last)}.`,
     tables,
     notes: [...(namesIn(runs, "errors").length > 0 ? [errorNote] : []), ...(outcome.meaning ? [outcome.meaning] : [])],
     verdict: verdictOf(outcome),

@@ -5,12 +5,19 @@ import { type Colouring, colourTable, drawingContext } from "./colours.ts";
 import { element } from "./dom.ts";
 import { interpolate, type Samples } from "./raster.ts";
 
-/** Traces each polygon as a path of its own, for `draw` to style. Sizes and centres are in pixels. */
+/** Lines between steps that are fewer pixels apart would hide all else. */
+const THINNEST_STEP = 5;
+
+/**
+ * Traces each polygon as a path of its own, for `draw` to style. Sizes and centres are in pixels.
+ * Of those that are less high than `thinnest`, only the sides are traced, and the size is the width.
+ */
 function forEachPath(
   context: CanvasRenderingContext2D,
   polygons: Polygons,
   layers: LayerReader,
   draw: (polygon: number, size: number, centre: number[]) => void,
+  thinnest = 0,
 ): void {
   const { width, height } = context.canvas;
   const xs = layers.integers(polygons.xs).map((x) => (x / EDGE_SCALE) * width);
@@ -19,16 +26,22 @@ function forEachPath(
   layers.integers(polygons.cornerCounts).forEach((count, polygon) => {
     let twiceArea = 0;
     const centre = [0, 0];
+    const [own, heights] = [xs, ys].map((all) => all.subarray(first, first + count));
+    const isThin = thinnest > 0 && Math.max(...heights) - Math.min(...heights) < thinnest;
     context.beginPath();
     for (let corner = 0; corner < count; corner++) {
       const [at, next] = [first + corner, first + ((corner + 1) % count)];
-      context.lineTo(xs[at], ys[at]);
+      if (!isThin) context.lineTo(xs[at], ys[at]);
+      else if (xs[at] === xs[next]) {
+        context.moveTo(xs[at], ys[at]);
+        context.lineTo(xs[next], ys[next]);
+      }
       twiceArea += xs[at] * ys[next] - xs[next] * ys[at];
       centre[0] += xs[at] / count;
       centre[1] += ys[at] / count;
     }
-    context.closePath();
-    draw(polygon, Math.sqrt(Math.abs(twiceArea) / 2), centre);
+    if (!isThin) context.closePath();
+    draw(polygon, isThin ? Math.max(...own) - Math.min(...own) : Math.sqrt(Math.abs(twiceArea) / 2), centre);
     first += count;
   });
 }
@@ -86,21 +99,28 @@ export function strokeCells(
   layers: LayerReader,
   colouring: Colouring,
   samples: Samples,
+  showsSteps: boolean,
 ): void {
   if (omitted !== null) tintOmitted(context, samples, layers.values(omitted), colouring);
   const { width, height } = context.canvas;
   // Every inner edge is drawn twice.
   const opacity = colouring.map === "blank" ? 0.7 : 0.4;
   context.lineJoin = "round";
-  forEachPath(context, polygons, layers, (_, size, [x, y]) => {
-    const beneath = interpolate(
-      samples,
-      (x / width) * (samples.xs.length - 1),
-      (1 - y / height) * (samples.ys.length - 1),
-    );
-    context.strokeStyle = `rgb(${inkOn(beneath, colouring).join(" ")} / ${opacity})`;
-    // Small cells get thin lines, so that their colour still shows.
-    context.lineWidth = Math.min(1, Math.max(0.05, 0.16 * size));
-    context.stroke();
-  });
+  forEachPath(
+    context,
+    polygons,
+    layers,
+    (_, size, [x, y]) => {
+      const beneath = interpolate(
+        samples,
+        (x / width) * (samples.xs.length - 1),
+        (1 - y / height) * (samples.ys.length - 1),
+      );
+      context.strokeStyle = `rgb(${inkOn(beneath, colouring).join(" ")} / ${opacity})`;
+      // Small cells get thin lines, so that their colour still shows.
+      context.lineWidth = Math.min(1, Math.max(0.05, 0.16 * size));
+      context.stroke();
+    },
+    showsSteps ? THINNEST_STEP : 0,
+  );
 }

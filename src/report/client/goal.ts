@@ -87,26 +87,25 @@ function valueChart(name: string, methods: Methods, width: number): HTMLElement 
     ["computed", 0, ({ value }) => value],
     ["corrected", 2, ({ corrected }) => corrected],
   ]);
-  const band = methods[0].levels.flatMap(({ unknowns, goal }) =>
-    goal?.estimate === undefined ? [] : [{ unknowns, ends: [goal.value - goal.estimate, goal.value + goal.estimate] }],
-  );
+  const band = methods[0].levels.flatMap(({ unknowns, goal }) => {
+    if (goal?.estimate === undefined) return [];
+    const size = Math.abs(goal.estimate);
+    return [{ unknowns, low: goal.value - size, high: goal.value + size }];
+  });
   // A cycle that lengthens its steps may have fewer unknowns than the one before.
   band.sort((first, second) => first.unknowns - second.unknowns);
   const exact = methods[0].levels
     .flatMap(({ goal }) => (goal?.error === undefined ? [] : [goal.value + goal.error]))
     .slice(-1);
   const points = lines.flatMap((line) => line.points);
-  const extent = extentOf([...valuesOf(points), ...band.flatMap(({ ends }) => ends), ...exact]);
+  const extent = extentOf([...valuesOf(points), ...band.flatMap(({ low, high }) => [low, high]), ...exact]);
   const y = { ...linearAxis(widened(drawable(extent), 0.05), HEIGHT, "up"), label: "" };
-  const fill = strokeOf(0).colour;
+  const { colour } = strokeOf(0);
+  const across = { x: "unknowns", y1: "low", y2: "high" };
   const marks = [
-    Plot.areaY(band, {
-      x: "unknowns",
-      y1: ({ ends }) => Math.min(...ends),
-      y2: ({ ends }) => Math.max(...ends),
-      fill,
-      fillOpacity: 0.15,
-    }),
+    Plot.areaY(band, { ...across, fill: colour, fillOpacity: 0.15 }),
+    // Cycles on one mesh span no area.
+    Plot.ruleX(band, { ...across, stroke: colour, strokeOpacity: 0.3 }),
     Plot.ruleY(exact, lineStyle(EXACT_STROKE)),
     ...lines.toReversed().flatMap((line) => lineMarks(line, "unknowns")),
   ];

@@ -19,11 +19,12 @@ export function isInSpaceTime({ times, planes }: MeshPictures): boolean {
   return times.length > 0 || planes[0].mask === null;
 }
 
-function noteOn({ times, planes }: MeshPictures, onIndicators: string): string {
+function noteOn({ times, planes, showsSteps }: MeshPictures, onIndicators: string): string {
   const lattice = planes[0].axes.map(({ positions }) => positions.length).join(" × ");
   const isCut = times.length > 0 || planes.length > 1;
   return [
     isCut && `The outlines are sections through the ${times.length > 0 ? "space-time " : ""}cells.`,
+    showsSteps && "Each row of cells is one step. Lines between thin rows are left out.",
     onIndicators,
     `The solution is drawn from ${lattice} sample points.`,
     planes.some(({ frames }) => frames.some(({ omitted }) => omitted !== null)) &&
@@ -106,7 +107,8 @@ export function showMesh(parent: HTMLElement, data: MeshPictures, layers: LayerR
       const remarks = [where, clock && formatTime(clock.time(), times), plural(frame.cellCount, "cell"), remark];
       const overlay = (context: CanvasRenderingContext2D): void => {
         if (shades.fills) fillCells(context, frame.polygons, layers, colouring, shades.fills(frame));
-        if (edges.input.checked || shading.kind === "none") strokeCells(context, frame, layers, colouring, samples);
+        if (edges.input.checked || shading.kind === "none")
+          strokeCells(context, frame, layers, colouring, samples, data.showsSteps);
       };
       const detail = remarks.filter(Boolean).join(" · ");
       const range = extentOf(samples.values);

@@ -93,13 +93,14 @@ export function shadingsOf({ names, adjoints, areShares, planes }: MeshPictures,
   const logarithms = (frames: readonly MeshFrame[]): Interval =>
     extent(frames.flatMap(({ indicators, polygons }) => [indicators, polygons.indicators]));
 
+  const isSigned = planes.some(({ frames }) => frames.some(({ signs }) => signs !== null));
   const modulus: Shading = {
     label: "error indicator",
     kind: "indicator",
     over(frames) {
       const [low, high] = logarithms(frames);
       const domain = drawable([Math.max(low, high - (areShares ? DECADES_OF_SHARES : DECADES)), high]);
-      const title = areShares ? "log₁₀ of the indicator's modulus" : "log₁₀ of the indicator";
+      const title = isSigned ? "log₁₀ of the indicator's modulus" : "log₁₀ of the indicator";
       return byCell({ title, map: "indicator", domain }, ({ indicators }) => layers.values(indicators));
     },
   };
@@ -130,7 +131,7 @@ export function shadingsOf({ names, adjoints, areShares, planes }: MeshPictures,
     ...names.map(ofSolution),
     ...adjoints.map((field, index) => ofAdjoint(`adjoint of ${field}`, names.length + index)),
     modulus,
-    ...(areShares ? [signed] : []),
+    ...(isSigned ? [signed] : []),
     none,
   ];
 }
