@@ -50,7 +50,7 @@ export class Findings {
     // One mesh serves all steps, so shares that cancel between them do so in the error too.
     this.indicators[0] = byCell.map((share, cell) => share + (this.indicators[0]?.[cell] ?? 0));
     const { fieldCount, values } = adjoint.solution;
-    const space = link.spaceOfLevel as Space;
+    const space = link.level?.space as Space;
     this.adjoints[0] ??= { space, fieldCount, values: new Float64Array(space.nodeCount * fieldCount) };
     const mean = this.adjoints[0].values;
     const weight =

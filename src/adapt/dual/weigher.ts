@@ -1,7 +1,8 @@
 // One slab's residuals, weighed by the differences between two solutions of the primal and the adjoint problem.
 // Endtmayer et al. (2024), equations 13 and 19.
-import type { SimplexBasis } from "../../element/simplex-basis.ts";
+
 import { simplexBasis } from "../../element/simplex-basis.ts";
+import type { TiedSpace } from "../../mesh/adaptive/refinable.ts";
 import { interpolation, type NodalMap } from "../../mesh/nodal-map.ts";
 import type { Space } from "../../mesh/space.ts";
 import type { Link } from "../../methods/variational/chain.ts";
@@ -15,6 +16,7 @@ import { add, mul, neg } from "../../symbolic/algebra.ts";
 import type { Expr } from "../../symbolic/graph.ts";
 import type { Adjoint } from "./adjoint.ts";
 import { ampleFor, type SlabGoal } from "./goal.ts";
+import { timeBasisOf, timeDetail } from "./time-detail.ts";
 import { functionOf, mapIntegrals, testedWith, variationAlong } from "./variation.ts";
 
 /** The primal and the adjoint problem on one pair of spaces. */
@@ -35,26 +37,6 @@ export function difference(a: Float64Array, b: Float64Array): Float64Array {
   return a.map((own, at) => own - b[at]);
 }
 
-function timeBasisOf({ blocks: [{ element }] }: Space): SimplexBasis {
-  return element.bases[element.bases.length - 1];
-}
-
-/** What a function on one step has beyond its interpolant in time at the nodes of a lower basis. */
-function detailInTime({ space, values }: FieldFunction, lower: SimplexBasis): Float64Array {
-  const basis = timeBasisOf(space);
-  const size = values.length / basis.nodes.length;
-  const atLowerNodes = lower.nodes.map((node) => basis.evaluate(node, []));
-  const detail = values.slice();
-  basis.nodes.forEach((node, level) => {
-    const shapes = lower.evaluate(node, []);
-    for (const from of basis.nodes.keys()) {
-      const weight = shapes.reduce((sum, shape, k) => sum + shape * atLowerNodes[k][from], 0);
-      for (let at = 0; at < size; at++) detail[level * size + at] -= weight * values[from * size + at];
-    }
-  });
-  return detail;
-}
-
 export class Weigher {
   /** From the run's own nodes to the richer ones. */
   readonly lift: NodalMap;
@@ -62,6 +44,7 @@ export class Weigher {
   private readonly weights: Record<"error" | "inflowError" | "adjointError", FieldFunction>;
   private readonly residuals: Load;
   private readonly goalResidual?: Load;
+  private detailOf?: ReturnType<typeof timeDetail>;
   private readonly remainders = new Map<Posed, Load>();
 
   /** The shape functions of `pieces` sum to one. */
@@ -114,13 +97,13 @@ export class Weigher {
     };
   }
 
-  /** On a single step, the part of the errors that the run's polynomials in time cannot hold. Schmich and Vexler (2008). */
+  /** On a single step. */
   errorsInTime(): Errors {
     const { own, rich } = this;
-    const testBasis = simplexBasis(1, own.link.form.time.testDegree, "radau");
+    this.detailOf ??= timeDetail(own.link.level as TiedSpace, rich.link.level?.space as Space);
     return {
-      solution: detailInTime(rich.link.state.solution, timeBasisOf(own.link.state.solution.space)),
-      adjoint: detailInTime(rich.adjoint.solution, testBasis),
+      solution: this.detailOf(rich.link.state.solution, timeBasisOf(own.link.state.solution.space)),
+      adjoint: this.detailOf(rich.adjoint.solution, simplexBasis(1, own.link.form.time.testDegree, "radau")),
     };
   }
 

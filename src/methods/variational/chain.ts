@@ -1,6 +1,5 @@
 // A finished run's slabs, as equations that can be set up again: on the run's own spaces or on richer ones.
 import type { TiedSpace } from "../../mesh/adaptive/refinable.ts";
-import type { Space } from "../../mesh/space.ts";
 import type { Workspace } from "../../parallel/workspace.ts";
 import type { FieldFunction } from "../../slab/slab.ts";
 import type { FormSolver } from "./form-solver.ts";
@@ -20,7 +19,7 @@ export interface Link extends Posed {
   readonly solver: FormSolver;
   readonly settings: SlabSettings;
   /** On layers, the spatial space that each level repeats. */
-  readonly spaceOfLevel?: Space;
+  readonly level?: TiedSpace;
   readonly inflow: FieldFunction;
   /** The nodes of the inflow function that hold the entry. A continuous solution has it there too. */
   readonly entryNodes: readonly number[];

@@ -43,7 +43,7 @@ function layeredChain(method: VariationalMethod, request: ChainRequest, richness
     const { state, solver, inflow, discretisation } = slabs;
     const fields = range(state.solution.fieldCount);
     return {
-      ...{ ...posed, state, solver, settings, inflow, ends: discretisation.ends, spaceOfLevel: space },
+      ...{ ...posed, state, solver, settings, inflow, ends: discretisation.ends, level: { space, ties } },
       entryNodes: range(layers > 0 ? space.nodeCount : 0),
       handover: { apply: (before) => slabs.level(-1, before), applyTransposed: (loads) => loads },
       hats() {

@@ -143,6 +143,7 @@ async function solveSlab(
   scheme: FreeScheme,
   refinable: Refinable,
   index: number,
+  counts: Record<"newtonIterations" | "krylovIterations", number>,
   below?: Trace,
 ): Promise<SlabSolution> {
   const { model, workspace, observer, degree, options } = context;
@@ -156,9 +157,13 @@ async function solveSlab(
   startFrom(context, state, bottom, below, earlier);
   const equations = scheme.equationsOn(state, {
     tolerance: Math.max(options.tolerance as number, earlier ? WARM_TOLERANCE : 0),
-    linear: linearOptionsOf(options, (fraction) => observer.progress((index + fraction) / context.slabs)),
+    linear: linearOptionsOf(options, (fraction) => {
+      counts.krylovIterations++;
+      observer.progress((index + fraction) / context.slabs);
+    }),
   });
   const solved = await equations.solve();
+  counts.newtonIterations += solved.newtonIterations;
   const start = model.time && (below ? asFormulas(below) : model.initial.map(binding([[TIME], [model.time[0]]])));
   const part: SolvedPart = {
     ...solved,
@@ -204,12 +209,13 @@ export async function solveOnFreeSlabs(context: MethodContext, scheme: FreeSchem
   const count = model.pde.fields.length;
   const times = model.time ? timesOf(context) : [undefined];
   const slabs: SlabSolution[] = [];
+  const counts = { newtonIterations: 0, krylovIterations: 0 };
   let top: Trace | undefined;
   for (const [index, own] of times.entries()) {
     await workspace.breathe();
     const given = context.adapted?.meshes?.[index];
     if (!given && own) requireRoomForLayers(context, own.length - 1, scheme.fieldCount);
-    slabs.push(await solveSlab(context, scheme, given ?? scheme.firstMesh(own), index, top));
+    slabs.push(await solveSlab(context, scheme, given ?? scheme.firstMesh(own), index, counts, top));
     top = own && endOf(slabs[index], "top", count);
     observer.progress((index + 1) / times.length);
   }
@@ -218,5 +224,5 @@ export async function solveOnFreeSlabs(context: MethodContext, scheme: FreeSchem
   const last = top ?? { ...ownFields(slabs[0].solution, count), mesh: slabs[0].refinable.mesh };
   if (top) reportSampledSteps(context, slabs, times as number[][], top);
   else observer.begin(last.mesh, last.space, () => last.values.slice());
-  return { steps, unknowns, slabs, endValues: () => last.values.slice() };
+  return { steps, unknowns, slabs, counts: context.adapted && counts, endValues: () => last.values.slice() };
 }

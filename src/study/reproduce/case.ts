@@ -61,3 +61,8 @@ export function withinPercent(
 ): Figure {
   return within(Number(((percent / 100) * Math.abs(reference)).toPrecision(12)), basis, name, reference, computed);
 }
+
+/** A figure that may lie anywhere between two bounds. */
+export function between(low: number, high: number, basis: Figure["basis"], name: string, computed: number): Figure {
+  return within((high - low) / 2, basis, name, (high + low) / 2, computed);
+}
