@@ -1,3 +1,4 @@
+import { oncePer } from "../cache.ts";
 import { Heap } from "../kernel/heap.ts";
 import { availableThreads, type RangeFunction, type SharedRoutine, Team } from "./team.ts";
 
@@ -9,6 +10,11 @@ const MOST_DEFAULT_THREADS = 8;
 
 /** The engine frees a shared memory late, so the next run takes over the last one's if it is still there. */
 let idleHeap: WeakRef<Heap> | undefined;
+
+/** They pass from run to run with the heap. */
+const instancesIn = oncePer(({ memory }: Heap) =>
+  oncePer((module: WebAssembly.Module) => new WebAssembly.Instance(module, { env: { memory } }).exports),
+);
 
 /** A compiled loop over `[begin, end)`. It is told its thread's number, by which it finds scratch space. */
 export interface Routine extends SharedRoutine {
@@ -28,7 +34,6 @@ export class Workspace {
   /** Thread numbers are below this. */
   readonly threadLimit: number;
   private readonly signal?: AbortSignal;
-  private readonly instances = new Map<WebAssembly.Module, WebAssembly.Exports>();
   private team?: Team;
   private busyMilliseconds = 0;
   private lastPause = performance.now();
@@ -47,12 +52,7 @@ export class Workspace {
 
   /** The functions of a module, bound to this run's memory, for calls on the main thread. */
   exportsOf<Exports>(module: WebAssembly.Module): Exports {
-    let exports = this.instances.get(module);
-    if (!exports) {
-      exports = new WebAssembly.Instance(module, { env: { memory: this.heap.memory } }).exports;
-      this.instances.set(module, exports);
-    }
-    return exports as Exports;
+    return instancesIn(this.heap)(module) as Exports;
   }
 
   /** The export `name(begin, end, thread, ...rest)` of a module, for `forEachChunk`. */

@@ -35,7 +35,7 @@ export interface Spaces {
   readonly trial: Space;
   readonly test: Space;
   /** Of the trial nodes, where they are known without a search of the cells. */
-  readonly positions?: Float64Array;
+  positions?(): Float64Array;
 }
 
 /** What fixes values besides the boundary data. */
@@ -60,7 +60,7 @@ export interface ConstrainedSystem {
 /** Where the nodes of a slab are, once it has been placed in time. */
 export interface NodePlaces {
   /** With `width` coordinates each, those in space first. */
-  readonly positions: Float64Array;
+  positions(): Float64Array;
   readonly width: number;
   timeOf(node: number): number;
 }
@@ -150,9 +150,10 @@ export class Constraints {
     const { fieldCount } = this.numbering;
     const { dimension } = model.pde;
     for (const { boundary, nodes, fields, varies, evaluate, points, values } of this.boundaries) {
-      for (let k = 0; varies && k < nodes.length; k++) {
+      const placed = varies && positions();
+      for (let k = 0; placed && k < nodes.length; k++) {
         for (let axis = 0; axis < dimension; axis++)
-          points[k * COORDINATES.length + axis] = positions[nodes[k] * width + axis];
+          points[k * COORDINATES.length + axis] = placed[nodes[k] * width + axis];
         points[k * COORDINATES.length + TIME_AXIS] = timeOf(nodes[k]);
       }
       evaluate(nodes.length, points, values);
@@ -163,7 +164,7 @@ export class Constraints {
         solution[node * fieldCount + field] = values[at];
         if (Number.isFinite(values[at])) continue;
         const what = `The value of ${model.pde.fieldNames[field]} on the boundary "${boundary}"`;
-        const place = { point: [...positions.subarray(node * width, node * width + dimension)], time: timeOf(node) };
+        const place = { point: [...positions().subarray(node * width, node * width + dimension)], time: timeOf(node) };
         throw new SolverError(`${what} is not finite at ${describePlace(model, place)}. Check its formula there.`);
       }
     }

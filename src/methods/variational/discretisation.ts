@@ -24,7 +24,7 @@ export interface Discretisation {
   readonly mesh: Mesh;
   readonly trial: Space;
   readonly test: Space;
-  readonly positions?: Float64Array;
+  positions?(): Float64Array;
   readonly timeBasis: SimplexBasis;
   ends(end: "bottom" | "top"): number[];
   /** Nodal values that are a polynomial in time at each spatial node. */
@@ -50,7 +50,7 @@ export function discretise({ mesh, space }: Base, form: Form, layers: number): D
   const ends = (end: "bottom" | "top"): number[] => endFacets(prisms, layers, end);
   if (!form.simplices) {
     const test = testDegree === trialDegree ? trial : extrudeSpace(space, prisms, layers, basisOf(testDegree));
-    const positions = extrudedPositions(space, layers, timeBasis);
+    const positions = (): Float64Array => extrudedPositions(space, layers, timeBasis);
     return { mesh: prisms, trial, test, positions, timeBasis, ends, byLevels: (values) => values };
   }
   const [rankInSpace, perLevel] = [periodicRank(mesh), pointCount(mesh)];

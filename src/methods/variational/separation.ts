@@ -1,4 +1,5 @@
 // Finds, from its expressions, whether the Jacobian of a step is a sum of products of a matrix in time and one in space.
+import { Recent } from "../../cache.ts";
 import { range, referenceCell, simplexCell } from "../../element/cell.ts";
 import { quadrature } from "../../element/quadrature.ts";
 import type { SimplexBasis } from "../../element/simplex-basis.ts";
@@ -89,6 +90,8 @@ function hasLevels({ time, simplices, frozenCount }: Form): boolean {
   return isSquare && time.testDegree > 0 && !simplices && !frozenCount;
 }
 
+const separations = new Recent<Separation | false>(32);
+
 /** Undefined unless the Jacobian is constant and has exactly two products. The mesh must be at rest. */
 export function separate(form: Form, { conditions }: Model, { blocks }: Mesh): Separation | undefined {
   if (!hasLevels(form)) return undefined;
@@ -96,6 +99,12 @@ export function separate(form: Form, { conditions }: Model, { blocks }: Mesh): S
   const volumes = blocks.map(({ cell }) => form.volume(referenceCell([...cell.factors, 1])));
   const during = [...volumes, ...conditions.map((condition) => form.lateral(condition))];
   const forms = { during, bottom: atEnd(form.bottom), top: atEnd(form.top) };
+  const key = Object.values(forms).flatMap((own) => own.map(({ id }) => id));
+  return separations.get(key.join(), () => separationOf(forms) ?? false) || undefined;
+}
+
+function separationOf(forms: Record<When, SpatialForm>): Separation | undefined {
+  const { during } = forms;
   const ends = [...forms.bottom, ...forms.top];
   if (!linearityOf([...during, ...ends]).hasConstantJacobian) return undefined;
   if (dependsOn(ends, (leaf) => NORMAL.includes(leaf))) return undefined;

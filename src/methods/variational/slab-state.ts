@@ -29,10 +29,9 @@ export class SlabState {
   readonly slab: Slab;
   readonly solution: FieldFunction;
   readonly constraints: Constraints;
-  /** Of the nodes, in the mesh's own coordinates. */
-  readonly positions: Float64Array;
   private readonly unknowns: Float64Array;
   private readonly isPositive: (state: PointState) => Float64Array;
+  private knownPositions?: Float64Array;
   private start = 0;
   private step = 1;
 
@@ -40,7 +39,7 @@ export class SlabState {
   constructor(
     workspace: Workspace,
     private readonly model: Model,
-    spaces: Spaces,
+    private readonly spaces: Spaces,
     given: Given,
     private readonly remedy: string,
   ) {
@@ -48,12 +47,17 @@ export class SlabState {
     const { fieldCount = model.pde.fields.length } = given;
     this.mesh = mesh;
     this.slab = new Slab(workspace, mesh, mesh.dimension > model.pde.dimension);
-    this.positions = spaces.positions ?? nodePositions(trial);
     this.solution = { space: trial, fieldCount, values: workspace.heap.float64(trial.nodeCount * fieldCount) };
     this.constraints = inPhase("mesh", () => new Constraints(workspace, model, spaces, given));
     this.unknowns = workspace.heap.float64(this.constraints.numbering.count * fieldCount);
     this.isPositive = stateEvaluator(model.pde, [isPositive(model.pde)]);
     if (!model.time) this.remedy = STEADY_REMEDY;
+  }
+
+  /** Of the nodes, in the mesh's own coordinates. Constant boundary data never ask for them. */
+  get positions(): Float64Array {
+    this.knownPositions ??= this.spaces.positions?.() ?? nodePositions(this.spaces.trial);
+    return this.knownPositions;
   }
 
   /** Makes the time `start` plus `step` times the mesh's last coordinate. */
@@ -71,8 +75,8 @@ export class SlabState {
   }
 
   imposeBoundaryData(): void {
-    const { positions, timeOf } = this;
-    this.constraints.impose(this.solution.values, { positions, width: this.mesh.dimension, timeOf });
+    const positions = (): Float64Array => this.positions;
+    this.constraints.impose(this.solution.values, { positions, width: this.mesh.dimension, timeOf: this.timeOf });
   }
 
   scatter(unknowns: Float64Array): void {
