@@ -1,10 +1,9 @@
 // Takes the steps of sdfem, each by a few linear sweeps.
 import { SolverError } from "../../errors.ts";
-import { formatNumber } from "../../mesh/geometry.ts";
 import { pointOf } from "../../mesh/mesh.ts";
 import { nodePositions } from "../../mesh/space.ts";
 import type { Workspace } from "../../parallel/workspace.ts";
-import { diagnose, isPositive, stateEvaluator } from "../../problem/diagnosis.ts";
+import { describePlace, diagnose, isPositive, stateEvaluator } from "../../problem/diagnosis.ts";
 import type { Model } from "../../problem/model.ts";
 import { isTrial } from "../../problem/symbols.ts";
 import { ofDegree } from "../../slab/regions.ts";
@@ -45,13 +44,14 @@ export function settingsOf(options: MethodContext["options"], leastTolerance: nu
   };
 }
 
-function relativeChange(before: Float64Array, after: Float64Array): number {
-  let [change, size] = [0, 0];
+/** The largest change over the largest value, and its position among the values. */
+function relativeChange(before: Float64Array, after: Float64Array): { share: number; at: number } {
+  let [change, size, worst] = [0, 0, 0];
   for (let at = 0; at < after.length; at++) {
-    change = Math.max(change, Math.abs(after[at] - before[at]));
+    if (Math.abs(after[at] - before[at]) > change) [change, worst] = [Math.abs(after[at] - before[at]), at];
     size = Math.max(size, Math.abs(before[at]));
   }
-  return change && (size > 0 ? change / size : 1);
+  return { share: change && (size > 0 ? change / size : 1), at: worst };
 }
 
 export class Sweeper {
@@ -109,32 +109,38 @@ export class Sweeper {
   private async sweep(solver: LayerSolver, span: Span, reach: number): Promise<SolvedSlab> {
     const { counts, options } = this;
     const { values } = solver.state.solution;
-    const unsettled = (how: string): SolverError =>
-      new SolverError(
-        `The step to t = ${formatNumber(span.end)} did not settle: ${how}. Use more steps, or raise the option sweeps.`,
-      );
+    let change = { share: 0, at: 0 };
     solver.state.imposeBoundaryData();
     for (let sweeps = 1, enough = ROUND_OFF; ; sweeps++) {
       await this.workspace.breathe();
       const before = values.slice();
       const solved = await solver.solveAround(before).catch((error) => {
-        throw sweeps > 1 && error instanceof SolverError ? unsettled("its sweeps diverged") : error;
+        throw sweeps > 1 && error instanceof SolverError ? this.unsettled(solver, span, change.at) : error;
       });
       counts.sweeps++;
-      const remainder = this.isLinear ? 0 : relativeChange(before, values);
+      if (!this.isLinear) change = relativeChange(before, values);
+      const remainder = change.share;
       if (sweeps === 1) enough += remainder * (options.sweepTolerance as number);
       const limit = (options.sweeps as number) + (remainder > UNSETTLED ? MOST_EXTRA_SWEEPS : 0);
       if (remainder > enough && sweeps < limit) {
         if (remainder > reach) values.set(before.map((own, at) => own + (reach / remainder) * (values[at] - own)));
         continue;
       }
-      if (remainder > UNSETTLED)
-        throw unsettled(`its last sweep changed the solution by ${Math.round(100 * remainder)}%`);
+      if (remainder > UNSETTLED) throw this.unsettled(solver, span, change.at);
       this.checkTop(values, span);
       counts.stepsAtSweepLimit += Number(remainder > enough);
       counts.largestSweepRemainder = Math.max(counts.largestSweepRemainder, remainder);
       return { ...solved, newtonIterations: sweeps };
     }
+  }
+
+  private unsettled({ state: { positions, mesh, solution } }: LayerSolver, { end }: Span, at: number): SolverError {
+    const point = pointOf({ dimension: mesh.dimension, points: positions }, Math.floor(at / solution.fieldCount));
+    const place = describePlace(this.model, { point: point.slice(0, -1), time: end });
+    return new SolverError(
+      `The sweeps did not settle; ${this.model.pde.fieldNames[at % solution.fieldCount]} changes most at ${place}. ` +
+        "The solution may be blowing up. If not, use more steps, or raise the option sweeps.",
+    );
   }
 
   private checkTop(onSlab: Float64Array, { prisms, end }: Span): void {
