@@ -1,11 +1,11 @@
 import { range } from "../element/cell.ts";
 import { sub, substitution, ZERO } from "../symbolic/algebra.ts";
 import { COORDINATES, derivativeOf, TIME } from "../symbolic/calculus.ts";
-import { dependsOn, type Expr, isZero, type Variable } from "../symbolic/graph.ts";
+import { dependsOn, type Expr, isOperation, isZero, nodesOf, type Variable } from "../symbolic/graph.ts";
 import { checkKeys, checkName, checkRecord, describe, fail, own, type Place } from "./checks.ts";
 import type { EquationTerms } from "./equation.ts";
 import { type Expression, mentions, type NameScope } from "./scope.ts";
-import { fieldVariables, isDerivative } from "./symbols.ts";
+import { fieldVariables, isDerivative, isTrial } from "./symbols.ts";
 
 /** An equation in a given dimension, with its parameters put in. Lists have one entry per field. */
 export interface Pde {
@@ -36,6 +36,17 @@ export function isViscous(pde: Pde, field: number): boolean {
 
 export function isConstraint(pde: Pde, field: number): boolean {
   return isZero(pde.storage[field]);
+}
+
+/** Whether the source compares the state with a threshold. A mere guard against dividing by zero does not count. */
+export function hasSwitchedSource(pde: Pde): boolean {
+  const positive = [...pde.positive.values()];
+  return nodesOf(pde.source).some(
+    (node) =>
+      (isOperation(node, "less") || isOperation(node, "lessOrEqual")) &&
+      dependsOn([node], isTrial) &&
+      !node.operands.every((operand) => isZero(operand) || positive.includes(operand)),
+  );
 }
 
 function parseVector(scope: NameScope, entries: unknown, place: Place): Expr[] {

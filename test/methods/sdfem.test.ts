@@ -14,6 +14,7 @@ import {
   solve,
 } from "stfem";
 import { describe, expect, test } from "vitest";
+import znd from "../../problems/znd.ts";
 import { updatedMeshes } from "../../src/adapt/hebeker/outer-loop.ts";
 import { treeOf } from "../../src/mesh/adaptive/tree.ts";
 import { cellMeasures } from "../../src/mesh/geometry.ts";
@@ -115,6 +116,10 @@ describe("the dual estimate", () => {
   test.each(Object.keys(hump.goals))("bounds the error of the goal %s", async (goal) => {
     const { effectivity } = await solve(hump, { method, goal, steps: 4 });
     expect(effectivity).toBeGreaterThan(1);
+  });
+
+  test("covers the fuel that a coarse mesh burns too early", async () => {
+    expect((await solve(znd, { method, goal: "fuel", cells: 80, steps: 10 })).effectivity).toBeGreaterThan(1);
   });
 
   test("is the same if the steps do not fit in memory", async () => {

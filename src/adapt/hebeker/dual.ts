@@ -84,14 +84,12 @@ export type Drive = (solver: LayerSolver) => void;
 
 /** Takes the slabs from the last to the first. */
 export class DualMarcher {
-  readonly form: Form;
   private readonly solverOn: (prisms: Prisms) => LayerSolver;
   private readonly weigh: Weigher;
   private above?: Inflow;
 
   constructor(workspace: Workspace, model: Model, parts: FrozenTerms, options: MethodContext["options"]) {
-    this.form = dualForm(parts);
-    this.solverOn = solverSource(workspace, withZeroData(model), this.form, settingsOf(options, TOLERANCE));
+    this.solverOn = solverSource(workspace, withZeroData(model), dualForm(parts), settingsOf(options, TOLERANCE));
     this.weigh = weigher(handedDown(parts), parts.start, parts.known);
   }
 

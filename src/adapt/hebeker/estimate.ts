@@ -3,22 +3,21 @@ import type { NodalFunction } from "../../mesh/space.ts";
 import { FrozenTerms } from "../../methods/sdfem/form.ts";
 import { type Inflow, initialInflow, nodalInflow } from "../../methods/sdfem/inflow.ts";
 import { addAtEnd, atEnd, Layer, wholeMesh } from "../../methods/sdfem/layer.ts";
-import type { LayerSolver } from "../../methods/sdfem/layer-solver.ts";
 import { Sweeper } from "../../methods/sdfem/sweeper.ts";
 import { unitsOf } from "../../methods/sdfem/units.ts";
-import type { Form } from "../../methods/variational/form.ts";
 import { Terms } from "../../methods/variational/terms.ts";
 import { type Workspace, withWorkspace } from "../../parallel/workspace.ts";
-import { countsIn, type GoalSetting, goalOnSlab, type SlabGoal } from "../dual/goal.ts";
+import { hasSwitchedSource } from "../../problem/pde.ts";
 import type { FinishedRun, Task } from "../estimator.ts";
 import { type Reversible, visitBackwards } from "../reverse.ts";
 import { DualMarcher } from "./dual.ts";
-import { errorAgainst, onFinerMeshes, type Reference } from "./end-error.ts";
+import { goalShares } from "./goal-shares.ts";
 import { Indicators, type Step } from "./indicators.ts";
 import type { DualEstimate } from "./outer-loop.ts";
+import { errorAgainst, finerSolution } from "./reference.ts";
 
-/** About this much of the work goes into the reference, where one is needed. */
-const REFERENCE_SHARE = 0.85;
+/** About this much of the work goes into the finer solution, where one is needed. */
+const FINER_SHARE = 0.85;
 /** At first order, the error is this many times the difference from the solution on half the cell size. */
 const EXTRAPOLATION = 2;
 
@@ -44,52 +43,43 @@ function replay(
   };
 }
 
-/** The result adds the goal's derivative on a step to the load of the dual problem. */
-function goalDrive(
-  setting: GoalSetting,
-  form: Form,
-): (solver: LayerSolver, step: number, values: Float64Array) => void {
-  const shares = new WeakMap<LayerSolver, SlabGoal>();
-  return (solver, step, values) => {
-    if (!countsIn(setting, step)) return;
-    const share = shares.get(solver) ?? goalOnSlab(setting, { state: solver.state, ends: solver.ends, form });
-    shares.set(solver, share);
-    share.addGradient(values, solver.load);
-  };
-}
+/** The exact solution at the end, in place of the guess. */
+export type ExactEnd = (workspace: Workspace) => Inflow;
 
 /** `kept` holds the values of all steps, or of none. */
 export function estimateRun(
   task: Task,
   run: FinishedRun,
   kept: readonly Float64Array[],
-  reference?: Reference,
+  exactEnd?: ExactEnd,
 ): Promise<DualEstimate> {
   const { model, goal, options } = task;
   const layers = layersOf(task, run);
   return withWorkspace(task.resources, async (workspace) => {
-    const share = goal ? 0 : REFERENCE_SHARE;
-    const atTheEnd = goal
-      ? undefined
-      : await (reference ?? onFinerMeshes)(workspace, task, layers, (done) => task.progress(share * done));
+    // The dual problem cannot see a source that is switched on too early, nor the error within the last cells.
+    const needsFiner = !exactEnd && (!goal || hasSwitchedSource(model.pde));
+    const share = needsFiner ? FINER_SHARE : 0;
+    const finer = needsFiner
+      ? await finerSolution(workspace, task, layers, (done) => task.progress(share * done))
+      : undefined;
+    const atTheEnd = goal ? undefined : (finer?.end ?? exactEnd?.(workspace));
     const frozenTerms = new FrozenTerms(new Terms(model.pde, 1, true), unitsOf(workspace, model));
     const dual = new DualMarcher(workspace, model, frozenTerms, options);
     const weighed = new Indicators(model, frozenTerms, options.streamlineDiffusion as number);
-    const chain = { count: layers.length, marches: true, isLayered: true };
-    const addGoal = goal && goalDrive({ model, goal, chain, times: run.times }, dual.form);
+    const shareOf = goal && goalShares(model, goal, run.times);
     const indicators: Float64Array[] = [];
     const adjoints: NodalFunction[] = [];
-    let guessedError = 0;
+    let difference = goal && finer ? Math.abs(finer.goal - run.goals[goal.name]) : 0;
 
     const visit = async (index: number, step: Step): Promise<void> => {
       const { layer, values } = step;
       await workspace.breathe();
       const solver = await dual.retreat(layer, values, (own) => {
-        addGoal?.(own, index, values);
+        shareOf?.(own, index)?.addGradient(values, own.load);
         if (!atTheEnd || index + 1 < layers.length) return;
         const { norm, load } = errorAgainst(atTheEnd, atEnd(layer.prisms, values, "top"));
         addAtEnd(own.load, load, "top");
-        guessedError = norm;
+        difference = norm;
       });
       const own = weighed.of(step, solver);
       task.progress(1 - ((1 - share) * index) / layers.length);
@@ -108,8 +98,7 @@ export function estimateRun(
     );
 
     const bound = Object.values(weighed.parts).reduce((sum, part) => sum + part);
-    // The dual solution cannot see the part of the error that lies within the last cells, but the finer solution can.
-    const shortfall = reference ? 0 : Math.max(0, EXTRAPOLATION * guessedError - bound);
+    const shortfall = finer ? Math.max(0, EXTRAPOLATION * difference - bound) : 0;
     const parts = { ...weighed.parts, shortfall };
     return { value: bound + shortfall, parts, indicators, adjoints, limitedBySteps: weighed.limitedBySteps };
   });

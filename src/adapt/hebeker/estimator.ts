@@ -1,9 +1,9 @@
 import { sdfem } from "../../methods/sdfem/method.ts";
 import type { Estimator, Follower, Task } from "../estimator.ts";
-import type { Reference } from "./end-error.ts";
+import type { ExactEnd } from "./estimate.ts";
 import { FIRST_DIFFUSION, nextRun, uniformRuns } from "./outer-loop.ts";
 
-function follow(task: Task, reference?: Reference): Follower {
+function follow(task: Task, exactEnd?: ExactEnd): Follower {
   const kept: Float64Array[] = [];
   // An adapted run keeps its slabs itself.
   let room = task.adapted ? 0 : task.memory;
@@ -15,13 +15,12 @@ function follow(task: Task, reference?: Reference): Follower {
     },
     async finish(run) {
       const { estimateRun } = await import("./estimate.ts");
-      return estimateRun(task, run, run.slabs?.map(({ solution }) => solution.values) ?? kept, reference);
+      return estimateRun(task, run, run.slabs?.map(({ solution }) => solution.values) ?? kept, exactEnd);
     },
   };
 }
 
-/** `reference` replaces the finer solution from which the error at the end is guessed. */
-export function hebekerWith(reference?: Reference): Estimator {
+export function hebekerWith(exactEnd?: ExactEnd): Estimator {
   return {
     name: "hebeker",
     withGoal: "bound",
@@ -31,7 +30,7 @@ export function hebekerWith(reference?: Reference): Estimator {
     followsPlainRuns: true,
     firstOptions: { streamlineDiffusion: FIRST_DIFFUSION },
     suits: (method) => method === sdfem,
-    follow: (task) => follow(task, reference),
+    follow: (task) => follow(task, exactEnd),
     next: nextRun,
     uniformly: uniformRuns,
   };

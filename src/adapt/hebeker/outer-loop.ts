@@ -5,16 +5,16 @@ import type { Refinable } from "../../mesh/adaptive/refinable.ts";
 import { formatNumber } from "../../mesh/geometry.ts";
 import { interiorFacetsOf } from "../../mesh/interior-facets.ts";
 import { cellOfFacet } from "../../mesh/mesh.ts";
-import { halvedLayers, type Layer } from "../../methods/sdfem/layer.ts";
+import { halvedLayers, type Layer, timesOf } from "../../methods/sdfem/layer.ts";
 import type { Assessed, Estimate, Refinement } from "../estimator.ts";
 
 export const FIRST_DIFFUSION = 0.02;
-/** The growth of c_sd below each value, as the paper's tables imply it. */
+/** The growth of c_sd below each value, as the paper's tables imply it. Beyond the last it only smears. */
 const GROWTH = [
   { below: 0.1, factor: 1.33 },
   { below: 0.2, factor: 1.25 },
   { below: 0.5, factor: 1.15 },
-  { below: 10, factor: 1.1 },
+  { below: 1, factor: 1.1 },
 ];
 /** An estimate has fallen if it is below this share of the one before. */
 const FALL = 0.999;
@@ -62,7 +62,7 @@ export function updatedMeshes(meshes: readonly Refinable[], indicators: readonly
 }
 
 function withTimes(meshes: readonly Layer[]): Refinement {
-  return { meshes, times: [meshes[0].start, ...meshes.map(({ end }) => end)] };
+  return { meshes, times: timesOf(meshes) };
 }
 
 /** The paper never refines in time. Here the steps are halved once they hold most of the estimate. */

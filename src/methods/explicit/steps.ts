@@ -5,12 +5,11 @@ import { formatNumber } from "../../mesh/geometry.ts";
 import { cellCount } from "../../mesh/mesh.ts";
 import { linearise } from "../../problem/linearisation.ts";
 import type { Model } from "../../problem/model.ts";
-import { isConstraint } from "../../problem/pde.ts";
-import { isTrial } from "../../problem/symbols.ts";
+import { hasSwitchedSource, isConstraint } from "../../problem/pde.ts";
 import { inPhase } from "../../profile.ts";
 import { binding } from "../../symbolic/algebra.ts";
 import { TIME } from "../../symbolic/calculus.ts";
-import { dependsOn, isOperation, isZero, nodesOf } from "../../symbolic/graph.ts";
+import { dependsOn, isZero } from "../../symbolic/graph.ts";
 import { type MethodContext, NEEDS_TIME, type Step } from "../method.ts";
 
 /** A half step times the source's rate: where the explicit midpoint rule turns unstable, and where it is accurate. */
@@ -88,17 +87,6 @@ function isDrivenInTime({ pde, conditions }: Model): boolean {
   return dependsOn(bounds, (leaf) => leaf === TIME);
 }
 
-/** Whether the source compares the state with a threshold. A mere guard against dividing by zero does not count. */
-function hasSwitchedSource({ pde }: Model): boolean {
-  const positive = [...pde.positive.values()];
-  return nodesOf(pde.source).some(
-    (node) =>
-      (isOperation(node, "less") || isOperation(node, "lessOrEqual")) &&
-      dependsOn([node], isTrial) &&
-      !node.operands.every((operand) => isZero(operand) || positive.includes(operand)),
-  );
-}
-
 /** Each half step is as long as the present state allows, evened out over the time that is left. */
 function automaticSteps(marcher: Marching, { name, limit, safe }: Stability, model: Model, cfl: number): Clock {
   if (cfl > limit) {
@@ -111,7 +99,7 @@ function automaticSteps(marcher: Marching, { name, limit, safe }: Stability, mod
   const restingRate = (2 * safe * Math.max(across / CELLS_PER_STEP, 4)) / (end - start);
   const isDriven = isDrivenInTime(model);
   const isPaced = isDriven || !model.pde.source.every(isZero);
-  const reactionShare = hasSwitchedSource(model) ? SWITCHED_REACTION_AT_SAFE_STEP : REACTION_AT_SAFE_STEP;
+  const reactionShare = hasSwitchedSource(model.pde) ? SWITCHED_REACTION_AT_SAFE_STEP : REACTION_AT_SAFE_STEP;
   const rateOf = ({ signal, reaction, wanted = signal }: Rates): number =>
     Math.max(wanted, (reaction * safe) / reactionShare, signal === 0 || isPaced ? restingRate : 0);
   const endAt = (rate: number, taken: number): number => {
@@ -145,7 +133,7 @@ export async function march(
     stepping.steps === undefined
       ? automaticSteps(marcher, stability, model, stepping.cfl ?? stability.safe)
       : equalSteps(marcher, stability, span, stepping.steps);
-  const isWatched = stepping.steps !== undefined && hasSwitchedSource(model);
+  const isWatched = stepping.steps !== undefined && hasSwitchedSource(model.pde);
   let steps = 0;
   for (; marcher.time < span[1]; steps++) {
     await workspace.breathe();

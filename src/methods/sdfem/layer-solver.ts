@@ -25,7 +25,7 @@ export class LayerSolver {
     workspace: Workspace,
     model: Model,
     readonly prisms: Prisms,
-    form: Form,
+    readonly form: Form,
     settings: SlabSettings,
   ) {
     const { heap } = workspace;

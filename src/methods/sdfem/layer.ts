@@ -115,6 +115,11 @@ export class Layer implements Refinable {
   }
 }
 
+/** The start, and the end of each step. */
+export function timesOf(layers: readonly Layer[]): number[] {
+  return [layers[0].start, ...layers.map(({ end }) => end)];
+}
+
 function halved(base: Refinable): Refinable {
   const wanted = cellCount(base.mesh) * 2 ** base.mesh.dimension;
   let finer = base;

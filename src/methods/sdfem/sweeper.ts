@@ -59,7 +59,7 @@ export class Sweeper {
   /** The solution at the end of the last step. */
   inflow: Inflow;
   readonly weighStorage: Weigher;
-  private readonly solverOn: (prisms: Prisms) => LayerSolver;
+  readonly solverOn: (prisms: Prisms) => LayerSolver;
   private readonly capturing: number;
   private readonly isLinear: boolean;
   private readonly isPositive: ReturnType<typeof stateEvaluator>;

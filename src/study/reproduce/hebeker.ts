@@ -76,6 +76,7 @@ const PROFILE = [
 /** Figure 2. */
 function uniformMesh(end: number, frontTolerance: number): Experiment {
   return {
+    isLong: end > 0.1,
     async run(common) {
       const computed = await solved(detonationUntil(end), { ...common, method, steps: Math.round(end / 0.005) });
       const { run, fields } = computed;
@@ -101,10 +102,9 @@ function uniformMesh(end: number, frontTolerance: number): Experiment {
 
 /** With the exact error at the end in place of the guess. */
 async function estimatedExactly(options: RunOptions): Promise<Run> {
-  const estimator = hebekerWith(async (workspace, { model }) =>
-    initialInflow(workspace, { ...model, time: [0.1, 0.1] }),
-  );
-  return (await runCycle(planRun(detonationUntil(0.1), { ...options, method, keep: "ends" }), { estimator })).run;
+  const plan = planRun(detonationUntil(0.1), { ...options, method, keep: "ends" });
+  const estimator = hebekerWith((workspace) => initialInflow(workspace, { ...plan.model, time: [0.1, 0.1] }));
+  return (await runCycle(plan, { estimator })).run;
 }
 
 /** Figure 3. The paper's text claims a ratio of 2 to 5. */
