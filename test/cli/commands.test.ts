@@ -127,7 +127,7 @@ const EXAMPLES = {
     expect(rates.u.l2[1]).toBeCloseTo(4, 1);
   },
   async plume() {
-    const { runs } = await json("adapt plume --goal sensor --estimator dwr --tol 1e-2");
+    const { runs } = await json("adapt plume --goal sensor --estimator dwr --marking per-cell --tol 1e-2");
     // In the open plane, the sum of the puffs that the nearer chimney has let out, each a spreading Gaussian.
     let exact = 0;
     for (let age = 0.005; age < 2; age += 0.01) {

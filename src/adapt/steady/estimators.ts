@@ -5,6 +5,7 @@ import { withWorkspace } from "../../parallel/workspace.ts";
 import { fail } from "../../problem/checks.ts";
 import type { BoundGoal } from "../../problem/goals.ts";
 import type { Model } from "../../problem/model.ts";
+import { isViscous } from "../../problem/pde.ts";
 import { isDerivative } from "../../problem/symbols.ts";
 import { isAffine } from "../../symbolic/calculus.ts";
 import { dependsOn, isOperation, nodesOf } from "../../symbolic/graph.ts";
@@ -69,13 +70,14 @@ const STEPWISE: readonly Operator[] = ["less", "lessOrEqual", "equal", "sign", "
 
 /**
  * Recovery needs a smooth adjoint. A goal at a point, on a boundary or of gradients has none, and for a point value even
- * the sign is wrong; nor has a flux that jumps. And where the equation is nonlinear in the gradient, linearising errs
- * by as much as the error.
+ * the sign is wrong; nor has a flux that jumps, or one without diffusion. And where the equation is nonlinear in the
+ * gradient, linearising errs by as much as the error.
  */
 function isRecoverable({ point, boundary, expr }: BoundGoal, { pde }: Model): boolean {
   const isSmooth = !point && boundary === undefined && !dependsOn([expr], isDerivative);
   const jumps = nodesOf(pde.flux.flat()).some((node) => STEPWISE.some((operator) => isOperation(node, operator)));
-  return isSmooth && !jumps && isAffine([...pde.flux.flat(), ...pde.source], isDerivative);
+  const diffuses = pde.fields.every((_, field) => isViscous(pde, field));
+  return isSmooth && diffuses && !jumps && isAffine([...pde.flux.flat(), ...pde.source], isDerivative);
 }
 
 function recovering(name: string, weigh: Weighing, needs: readonly Need[]): Estimator {

@@ -15,7 +15,7 @@ import { fieldVariables } from "../../problem/symbols.ts";
 import type { Functions } from "../../slab/cell-loop.ts";
 import { integralsByCell } from "../../slab/functional.ts";
 import { compileLoad } from "../../slab/load.ts";
-import { type Integral, ofDegree, type QuadratureDegrees } from "../../slab/regions.ts";
+import { ALL_CELLS, type Integral, ofDegree, type QuadratureDegrees } from "../../slab/regions.ts";
 import type { FieldFunction } from "../../slab/slab.ts";
 import { dot } from "../../symbolic/algebra.ts";
 import type { Expr } from "../../symbolic/graph.ts";
@@ -108,7 +108,7 @@ export class SteadyRun {
 }
 
 export function overCells(integrand: Expr): Integral[] {
-  return [{ region: { kind: "cells" }, integrand: () => integrand }];
+  return [{ region: ALL_CELLS, integrand: () => integrand }];
 }
 
 export function added(...all: readonly Float64Array[]): Float64Array {

@@ -171,7 +171,7 @@ const hangingNodes: Experiment = {
 export const experiments: readonly Experiment[] = [
   primal,
   ...(["value", "integral", "squaredError"] as const).flatMap((goal) =>
-    [16, 32, 64].map((cells) => sharpness(cells, goal, cells > 16)),
+    [16, 32, 64].map((cells) => sharpness(cells, goal, cells > 16 || goal !== "value")),
   ),
   withoutBoundaryTerm,
   cheapWeights(32, [1.50137e-2, 0.997, 2.0409e-2]),

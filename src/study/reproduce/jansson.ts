@@ -92,6 +92,7 @@ const ON_FIRST_MESH = [
 
 const firstMeshes = HOLE_CASES.map(
   (hole, k): Experiment => ({
+    isLong: k < 2,
     async run(common) {
       const { goal, formulations } = await indicatorsOf(holeProblem(hole, 25), common);
       const [[{ p1, p2 }], [value, own, richer], name] = [formulations, ON_FIRST_MESH[k], `${hole.name}, G(25)`];
