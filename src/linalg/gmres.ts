@@ -1,8 +1,14 @@
 import { iterate, type KrylovMethod } from "./iteration.ts";
 
-export const DEFAULT_RESTART = 30;
+const [LONGEST_CYCLE, SHORTEST_CYCLE] = [30, 12];
+const BASIS_BYTES = 2 ** 28;
 /** The cycle ends when Pythagoras' theorem fails by this share of the new vector's square. */
 const LOST_ORTHOGONALITY = 0.1;
+
+/** Shorter for millions of unknowns, where the basis would take as much memory as the matrix. */
+export function defaultRestart(rows: number): number {
+  return Math.max(SHORTEST_CYCLE, Math.min(LONGEST_CYCLE, Math.floor(BASIS_BYTES / (8 * rows))));
+}
 
 /** The least-squares problem of a Hessenberg matrix, kept triangular by Givens rotations as columns arrive. */
 class HessenbergProblem {
@@ -59,7 +65,7 @@ class HessenbergProblem {
  */
 export const gmres: KrylovMethod = (system, preconditioner, options) => {
   const { space, x, residual } = system;
-  const restart = Math.min(options.restart ?? DEFAULT_RESTART, space.length);
+  const restart = Math.min(options.restart ?? defaultRestart(space.length), space.length);
   const basis = space.scratch(restart + 1);
   // The residual is free once it has become the first basis vector.
   const direction = residual;

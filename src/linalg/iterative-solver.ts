@@ -1,7 +1,7 @@
 import { bicgstab } from "./bicgstab.ts";
 import { cg } from "./cg.ts";
 import { requireSoundEntries } from "./failures.ts";
-import { DEFAULT_RESTART, gmres } from "./gmres.ts";
+import { defaultRestart, gmres } from "./gmres.ts";
 import { DEFAULT_MAX_ITERATIONS } from "./iteration.ts";
 import type { PreconditionerChoice, Preconditioning } from "./preconditioning.ts";
 import type { ScaledSystem } from "./scaled-system.ts";
@@ -31,7 +31,7 @@ export const PLAUSIBLE_ROUND_OFF = 1e-6;
 export interface IterativeOptions {
   /** What to try first; "auto" by default. For CG, "ilu" and "ilut" are incomplete Cholesky. */
   preconditioner?: PreconditionerChoice;
-  /** The length of a cycle of GMRES; 30 by default. */
+  /** The length of a cycle of GMRES; by default 30, or less on millions of unknowns. */
   restart?: number;
   /** For each method that is tried; by default 20,000 for CG on a symmetric matrix, and otherwise 5000. */
   maxIterations?: number;
@@ -135,7 +135,7 @@ export class IterativeSolver {
   ): Promise<Outcome> {
     const { system, options, preconditioning } = this;
     const definite = name === "cg" && system.isSymmetric;
-    const { restart = DEFAULT_RESTART, maxIterations = definite ? CG_MAX_ITERATIONS : DEFAULT_MAX_ITERATIONS } =
+    const { restart = defaultRestart(system.matrix.rows), maxIterations = definite ? CG_MAX_ITERATIONS : DEFAULT_MAX_ITERATIONS } =
       options;
     // Claimed at once, so that a later change of method does not claim them a second time.
     system.space.scratch(Math.max(5, Math.min(restart, system.matrix.rows) + 1));

@@ -17,6 +17,8 @@ export const PLACE_BYTES = 2;
 const CELLS_PER_CHUNK = 2048;
 const ROWS_PER_CHUNK = 512;
 const COLOURS = 31;
+/** Of an entry in the table of blocks. */
+const BLOCK_BYTES = 20;
 
 /** Which nodes make up the linear system. Each carries all fields; -1 marks one that is left out. */
 export interface Numbering {
@@ -131,55 +133,60 @@ export class Pattern {
     return { bytes, stride, skipped, columns, rows };
   }
 
-  private visitRows(cursors: number, touches: number): void {
-    for (const { bytes, stride, columns, rows } of this.records) {
+  /** What the kernels need to know of each block, to find a cell's record from a touch. */
+  private blockTable(): Int32Array {
+    let first = 0;
+    const entries = this.records.flatMap(({ bytes, stride, columns, rows }) => {
+      const entry = [first, bytes.byteOffset, stride, columns, rows];
+      first += (bytes.length / stride) * 2 ** Math.ceil(Math.log2(rows));
+      return entry;
+    });
+    return this.slab.workspace.heap.copyInt32([...entries, first]);
+  }
+
+  private visitRows(blocks: number, cursors: number, touches: number): void {
+    this.records.forEach(({ bytes, stride }, block) => {
       const count = bytes.length / stride;
       for (let first = 0; first < count; first += CELLS_PER_CHUNK) {
-        this.serial.visitRows(
-          first,
-          Math.min(first + CELLS_PER_CHUNK, count),
-          bytes.byteOffset,
-          stride,
-          columns,
-          rows,
-          cursors,
-          touches,
-        );
+        const end = Math.min(first + CELLS_PER_CHUNK, count);
+        this.serial.visitRows(first, end, blocks + BLOCK_BYTES * block, cursors, touches);
       }
-    }
+    });
   }
 
   private buildMatrix(): CsrMatrix {
     const { workspace } = this.slab;
     const { heap } = workspace;
     const { count, fieldCount } = this.numbering;
-    const starts = heap.int32(count + 1);
-    this.visitRows(starts.byteOffset + INDEX_BYTES, 0);
-    for (let equation = 0; equation < count; equation++) starts[equation + 1] += starts[equation];
-    const touches = heap.int32(3 * starts[count]);
-    const lengths = heap.copyInt32(starts);
-    this.visitRows(lengths.byteOffset, touches.byteOffset);
+    const rows = count * fieldCount;
+    const [rowStart, blocks] = [heap.int32(rows + 1), this.blockTable().byteOffset];
 
+    // The lists that follow lie where the values will.
+    const valuesAt = heap.mark();
+    const starts = heap.int32(count + 1);
+    this.visitRows(blocks, starts.byteOffset + INDEX_BYTES, 0);
+    for (let equation = 0; equation < count; equation++) starts[equation + 1] += starts[equation];
+    const touches = heap.unclearedBytes(INDEX_BYTES * starts[count]);
+    const lengths = heap.copyInt32(starts);
+    this.visitRows(blocks, lengths.byteOffset, touches.byteOffset);
     const work = heap.int32(2 * (count + 2) * workspace.threadLimit);
     const forEachRow = (name: string, ...rest: number[]): void =>
       workspace.forEachChunk(workspace.routine(kernels(), name), 0, count, ROWS_PER_CHUNK, [
-        starts.byteOffset,
-        touches.byteOffset,
-        work.byteOffset,
-        count,
+        ...[blocks, starts.byteOffset, touches.byteOffset, work.byteOffset, count],
         ...rest,
       ]);
     forEachRow("measureRows", lengths.byteOffset);
-    const rows = count * fieldCount;
-    const rowStart = heap.int32(rows + 1);
     let nonzeros = 0;
     for (let row = 0; row < rows; row++) {
       nonzeros += lengths[Math.floor(row / fieldCount)] * fieldCount;
       rowStart[row + 1] = nonzeros;
     }
-    heap.require(12 * nonzeros + LinearSolver.bytesNeeded(rows, nonzeros));
-    const columns = heap.int32(nonzeros);
-    forEachRow("fillRows", fieldCount, rowStart.byteOffset, columns.byteOffset);
-    return { rows, rowStart, columns, values: heap.float64(nonzeros) };
+    const listBytes = heap.mark() - valuesAt;
+    heap.require(12 * nonzeros - listBytes + LinearSolver.bytesNeeded(rows, nonzeros));
+    heap.bytes(Math.max(0, 8 * nonzeros - listBytes));
+    const { buffer, byteOffset } = heap.unclearedBytes(INDEX_BYTES * nonzeros);
+    forEachRow("fillRows", fieldCount, rowStart.byteOffset, byteOffset);
+    const values = new Float64Array(buffer, valuesAt, nonzeros).fill(0, 0, listBytes / 8);
+    return { rows, rowStart, columns: new Int32Array(buffer, byteOffset, nonzeros), values };
   }
 }

@@ -25,41 +25,49 @@ export function fillRecords(
   }
 }
 
-/** Counts the cells at each equation or, given `touches`, lists them: the record, the row in it, and its width. */
-export function visitRows(
-  begin: i32,
-  end: i32,
-  records: usize,
-  recordBytes: usize,
-  columns: i32,
-  rows: i32,
-  cursors: usize,
-  touches: usize,
-): void {
+// A touch is a cell's row, as one number. Each block has a table entry of five words: its first touch, its records,
+// their size, their columns and their rows. The low bits of a touch are the row; the last entry only ends the list.
+const BLOCK_BYTES = 20;
+
+function rowBits(block: usize): i32 {
+  return 32 - clz(load<i32>(block, 16) - 1);
+}
+
+function blockOf(touch: u32, blocks: usize): usize {
+  let block = blocks;
+  while (touch >= load<u32>(block, BLOCK_BYTES)) block += BLOCK_BYTES;
+  return block;
+}
+
+function recordOf(touch: u32, block: usize): usize {
+  return load<usize>(block, 4) + <usize>((touch - load<u32>(block)) >> rowBits(block)) * load<usize>(block, 8);
+}
+
+/** Counts the touches of each equation or, given `touches`, lists them. */
+export function visitRows(begin: i32, end: i32, block: usize, cursors: usize, touches: usize): void {
+  const rows = load<i32>(block, 16);
   for (let cell = begin; cell < end; cell++) {
-    const record = records + <usize>cell * recordBytes;
+    const first = load<u32>(block) + (cell << rowBits(block));
+    const equations = item(recordOf(first, block), load<i32>(block, 12));
     for (let row = 0; row < rows; row++) {
-      const equation = load<i32>(item(record, columns + row));
+      const equation = load<i32>(item(equations, row));
       if (equation < 0) continue;
       const position = load<i32>(item(cursors, equation));
       store<i32>(item(cursors, equation), position + 1);
-      if (!touches) continue;
-      const touch = item(touches, 3 * position);
-      store<usize>(touch, record);
-      store<usize>(touch, item(record, columns + rows) + <usize>(2 * row * columns), 4);
-      store<i32>(touch, columns, 8);
+      if (touches) store<u32>(item(touches, position), first + row);
     }
   }
 }
 
 /** Lists the distinct unknowns that an equation meets. `marks[-1]` stands for the fixed nodes. */
-function collect(equation: i32, stamp: i32, starts: usize, touches: usize, marks: usize, list: usize): i32 {
+function collect(equation: i32, stamp: i32, blocks: usize, starts: usize, touches: usize, marks: usize, list: usize): i32 {
   let length = 0;
   store<i32>(item(marks, -1), stamp);
-  const last = item(touches, 3 * load<i32>(item(starts, equation), 4));
-  for (let touch = item(touches, 3 * load<i32>(item(starts, equation))); touch < last; touch += 12) {
-    const end = item(load<usize>(touch), load<i32>(touch, 8));
-    for (let column = load<usize>(touch); column < end; column += 4) {
+  const last = item(touches, load<i32>(item(starts, equation), 4));
+  for (let touch = item(touches, load<i32>(item(starts, equation))); touch < last; touch += 4) {
+    const block = blockOf(load<u32>(touch), blocks);
+    const record = recordOf(load<u32>(touch), block);
+    for (let column = record, end = item(record, load<i32>(block, 12)); column < end; column += 4) {
       const unknown = load<i32>(column);
       store<i32>(item(list, length), unknown);
       length += <i32>(load<i32>(item(marks, unknown)) !== stamp);
@@ -78,6 +86,7 @@ export function measureRows(
   begin: i32,
   end: i32,
   thread: i32,
+  blocks: usize,
   starts: usize,
   touches: usize,
   work: usize,
@@ -86,7 +95,7 @@ export function measureRows(
 ): void {
   const marks = marksOf(thread, work, count);
   for (let equation = begin; equation < end; equation++) {
-    store<i32>(item(lengths, equation), collect(equation, equation + 1, starts, touches, marks, item(marks, count)));
+    store<i32>(item(lengths, equation), collect(equation, equation + 1, blocks, starts, touches, marks, item(marks, count)));
   }
 }
 
@@ -111,6 +120,7 @@ export function fillRows(
   begin: i32,
   end: i32,
   thread: i32,
+  blocks: usize,
   starts: usize,
   touches: usize,
   work: usize,
@@ -123,7 +133,7 @@ export function fillRows(
   const list = item(marks, count);
   for (let equation = begin; equation < end; equation++) {
     // A negative stamp differs from those of `measureRows`, and from the places that replace it below.
-    const length = collect(equation, ~equation, starts, touches, marks, list);
+    const length = collect(equation, ~equation, blocks, starts, touches, marks, list);
     sort(list, length);
     let target = item(columns, load<i32>(item(rowStart, equation * fields)));
     for (let row = 0; row < fields; row++) {
@@ -134,11 +144,14 @@ export function fillRows(
     }
     store<i32>(item(marks, -1), 0xffff);
     for (let k = 0; k < length; k++) store<i32>(item(marks, load<i32>(item(list, k))), k);
-    const last = item(touches, 3 * load<i32>(item(starts, equation), 4));
-    for (let touch = item(touches, 3 * load<i32>(item(starts, equation))); touch < last; touch += 12) {
-      const stop = item(load<usize>(touch), load<i32>(touch, 8));
-      let place = load<usize>(touch, 4);
-      for (let column = load<usize>(touch); column < stop; column += 4, place += 2) {
+    const last = item(touches, load<i32>(item(starts, equation), 4));
+    for (let touch = item(touches, load<i32>(item(starts, equation))); touch < last; touch += 4) {
+      const block = blockOf(load<u32>(touch), blocks);
+      const record = recordOf(load<u32>(touch), block);
+      const width = load<i32>(block, 12);
+      const row = (load<u32>(touch) - load<u32>(block)) & ((1 << rowBits(block)) - 1);
+      let place = item(record, width + load<i32>(block, 16)) + <usize>(2 * row * width);
+      for (let column = record, stop = item(record, width); column < stop; column += 4, place += 2) {
         store<u16>(place, <u16>load<i32>(item(marks, load<i32>(column))));
       }
     }
