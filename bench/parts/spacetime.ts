@@ -1,4 +1,4 @@
-// Case C: a rotating pulse by streamline diffusion in space-time, the same form and solver on both sides.
+// Case C: a rotating pulse by streamline diffusion in space-time, the same form on both sides.
 import { LinearSolver } from "../../src/linalg/linear-solver.ts";
 import { gridMesh } from "../../src/mesh/grid.ts";
 import { continuousSpace, nodePositions, nodesOnFacets } from "../../src/mesh/space.ts";
@@ -10,9 +10,10 @@ import { Slab } from "../../src/slab/slab.ts";
 import { add, div, dot, mul, norm, ONE, sub } from "../../src/symbolic/algebra.ts";
 import { COORDINATES, derivativeOf, gradient, TIME_AXIS } from "../../src/symbolic/calculus.ts";
 import type { Expr, Variable } from "../../src/symbolic/graph.ts";
-import { agree, type Bench, timed } from "../frame.ts";
+import { agree, type Bench, peakMegabytes, timed } from "../frame.ts";
 
 const NU = 1e-4;
+const TOLERANCE = 1e-8;
 
 /** The peer's form: streamline diffusion in space-time. */
 function pulseForm(cells: number): Expr {
@@ -69,27 +70,34 @@ function spaceTimePulse(degree: number, cells: number): Promise<Record<string, n
     });
     const [residual, step] = [0, 1].map(() => workspace.heap.float64(count));
     assembler.assembleResidual(residual);
-    const solver = new LinearSolver(workspace, assembler.matrix, {
-      method: "gmres",
-      preconditioner: "ilu",
-      restart: 30,
-    });
-    const [, solveSeconds] = await timed(() => solver.solve(residual, step, { tolerance: 1e-8 }));
-    // The second solve finds the factors ready, so it times the iterations alone.
-    const [{ method, iterations }, seconds] = await timed(() => solver.solve(residual, step, { tolerance: 1e-8 }));
-    if (method !== "gmres") throw new Error(`GMRES gave way to ${method}.`);
+    const solveTo = async (tolerance: number): Promise<number> => {
+      const mark = workspace.heap.mark();
+      const [, seconds] = await timed(() =>
+        new LinearSolver(workspace, assembler.matrix).solve(residual, step, { tolerance }),
+      );
+      workspace.heap.release(mark);
+      return seconds;
+    };
+    const freeRowsSeconds = await solveTo(TOLERANCE);
+    // The peer's right-hand side also holds the given values, and both sides stop at the same residual.
+    const [given, load] = [values, residual].map((vector) => vector.reduce((sum, entry) => sum + entry ** 2, 0));
+    const solveSeconds = await solveTo(TOLERANCE * Math.sqrt((given + load) / load));
     const sum = values.reduce((total, value) => total + value) - step.reduce((total, value) => total + value);
-    return { assemblySeconds, solveSeconds, iterationSeconds: seconds / iterations, sum };
+    return { assemblySeconds, solveSeconds, freeRowsSeconds, sum };
   });
 }
 
 export const cases = {
   /** The peer is timed with its forms already compiled, so the second run is the one that compares. */
-  spacetime: async (degree: number, cells: number) => ({
-    cold: await spaceTimePulse(degree, cells),
-    warm: await spaceTimePulse(degree, cells),
-  }),
+  async spacetime(degree: number, cells: number) {
+    const cold = await spaceTimePulse(degree, cells);
+    const coldMegabytes = peakMegabytes();
+    return { cold, coldMegabytes, warm: await spaceTimePulse(degree, cells) };
+  },
 };
+
+type Solves = Record<string, { wall_s: number }>;
+const fastestOf = ({ gmres, bicgstab }: Solves): number => Math.min(gmres.wall_s, bicgstab.wall_s);
 
 export default function spaceTime(bench: Bench<typeof cases>): void {
   for (const [degree, cells] of [
@@ -117,16 +125,22 @@ export default function spaceTime(bench: Bench<typeof cases>): void {
       others: assembly,
     });
     bench.row({
-      what: `C, P${degree}: one GMRES iteration`,
-      ours: 1000 * of(({ warm }) => warm.iterationSeconds),
-      others: { PETSc: 1000 * of(({ peer: { gmres } }) => (gmres.wall_s - gmres.ilu_wall_s) / gmres.iterations) },
-      unit: "ms",
-    });
-    bench.row({
       what: `C, P${degree}: preconditioner and solve`,
       ours: of(({ warm }) => warm.solveSeconds),
-      others: { PETSc: of(({ peer }) => Math.min(peer.gmres.wall_s, peer.bicgstab.wall_s)) },
+      others: { PETSc: of(({ peer }) => fastestOf(peer)) },
       target: 1,
+    });
+    bench.row({
+      what: "The same, to 1e-8 of the free rows alone",
+      ours: of(({ warm }) => warm.freeRowsSeconds),
+      others: { PETSc: of(({ peer }) => fastestOf(peer.free_rows)) },
+    });
+    bench.row({
+      what: `C, P${degree}: peak memory`,
+      ours: of(({ coldMegabytes }) => coldMegabytes),
+      others: { FEniCSx: of(({ peer }) => peer.peak_mb) },
+      unit: "MB",
+      target: 0.7,
     });
   }
 }

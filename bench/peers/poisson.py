@@ -8,13 +8,12 @@ from petsc4py import PETSc
 
 from common import COMM, Clock, compiled, report
 
-# The fastest settings that we found for each dimension.
+# The fastest settings that we found, in 2D and in 3D. GAMG takes about twice as long as hypre.
+HYPRE = {"coarsen_type": "HMIS", "interp_type": "ext+i", "P_max": 4, "no_CF": 1, "agg_nl": 1, "agg_num_paths": 2,
+         "relax_type_down": "SOR/Jacobi", "relax_type_up": "backward-SOR/Jacobi"}
 SETTINGS = {
-    "hypre": {
-        2: "-pc_type hypre",
-        3: "-pc_type hypre",
-    },
-    "gamg": {2: "-pc_type gamg", 3: "-pc_type gamg"},
+    "hypre": "-pc_type hypre " + " ".join(f"-pc_hypre_boomeramg_{key} {value}" for key, value in HYPRE.items()),
+    "gamg": "-pc_type gamg",
 }
 
 
@@ -41,7 +40,7 @@ def krylov(A, b, settings, tolerance):
 
 
 def system(dimension, n):
-    """The solution is exp(x) times the product of sin(pi x_k), which is no eigenvector."""
+    """The solution is exp(x) times x (1 - x) for each axis, which is no eigenvector."""
     clock = Clock()
     create = mesh.create_unit_square if dimension == 2 else mesh.create_unit_cube
     domain = create(COMM, *[n] * dimension, ghost_mode=mesh.GhostMode.none)
@@ -69,7 +68,8 @@ def system(dimension, n):
 
 def run(dimension, n, preconditioner, tolerance):
     A, b, exact, times = system(dimension, n or {2: 1000, 3: 100}[dimension])
-    x, solve = krylov(A, b, SETTINGS[preconditioner][dimension], tolerance)
+    x, solve = krylov(A, b, SETTINGS[preconditioner], tolerance)
+    assert solve["converged"]
     report(case="poisson", dimension=dimension, unknowns=b.size, **times, solve=solve,
            largest_error=np.abs(x.array - exact).max())
 

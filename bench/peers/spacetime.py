@@ -9,6 +9,7 @@ from petsc4py import PETSc
 from common import COMM, Clock, compiled, report
 
 NU = 1e-4
+METHODS = {"gmres": "gmres", "bicgstab": "bcgs"}
 
 
 def krylov(A, b, method, side):
@@ -26,8 +27,10 @@ def krylov(A, b, method, side):
     setup = clock.read("ilu_")
     ksp.solve(b, x)
     times = clock.read()
-    return {"iterations": ksp.its, "converged": ksp.reason > 0,
-            "residual": (b - A * x).norm() / b.norm(), "sum_u": x.array.sum(), **times, **setup}
+    figures = {"iterations": ksp.its, "converged": ksp.reason > 0,
+               "residual": (b - A * x).norm() / b.norm(), "sum_u": x.array.sum(), **times, **setup}
+    ksp.destroy()
+    return figures
 
 
 def run(degree, n, quadrature, side):
@@ -66,9 +69,12 @@ def run(degree, n, quadrature, side):
     b.set(0)
     fem.petsc.apply_lifting(b, [form], [bcs])
     fem.petsc.set_bc(b, bcs)
+    solves = {name: krylov(A, b, method, side) for name, method in METHODS.items()}
+    # The rows of given values make up nearly all of b. Without them, the same tolerance asks for three more digits.
+    fem.petsc.set_bc(b, bcs, scale=0.0)
+    free_rows = {name: krylov(A, b, method, side) for name, method in METHODS.items()}
     report(case="spacetime", degree=degree, n=n, quadrature=quadrature, side=side, cells=6 * n**3,
-           unknowns=b.size, nonzeros=int(A.getInfo()["nz_used"]), **times,
-           gmres=krylov(A, b, "gmres", side), bicgstab=krylov(A, b, "bcgs", side))
+           unknowns=b.size, nonzeros=int(A.getInfo()["nz_used"]), **times, **solves, free_rows=free_rows)
 
 
 if __name__ == "__main__":

@@ -135,8 +135,10 @@ export class IterativeSolver {
   ): Promise<Outcome> {
     const { system, options, preconditioning } = this;
     const definite = name === "cg" && system.isSymmetric;
-    const { restart = defaultRestart(system.matrix.rows), maxIterations = definite ? CG_MAX_ITERATIONS : DEFAULT_MAX_ITERATIONS } =
-      options;
+    const {
+      restart = defaultRestart(system.matrix.rows),
+      maxIterations = definite ? CG_MAX_ITERATIONS : DEFAULT_MAX_ITERATIONS,
+    } = options;
     // Claimed at once, so that a later change of method does not claim them a second time.
     system.space.scratch(Math.max(5, Math.min(restart, system.matrix.rows) + 1));
     const preconditioner = preconditioning.prepared(definite, allowance !== undefined);

@@ -84,7 +84,9 @@ export class LinearSolver {
 
   /** Heap bytes that a solver of this size needs at least, so that a run can be refused beforehand. */
   static bytesNeeded(rows: number, nonzeros: number): number {
-    return ScaledSystem.bytesNeeded(rows) + IncompleteLu.bytesNeeded(rows, nonzeros) + 8 * rows * (defaultRestart(rows) + 1);
+    return (
+      ScaledSystem.bytesNeeded(rows) + IncompleteLu.bytesNeeded(rows, nonzeros) + 8 * rows * (defaultRestart(rows) + 1)
+    );
   }
 
   /**
@@ -135,7 +137,10 @@ export class LinearSolver {
   private async tryStaleFactors(tally: Tally): Promise<{ method: string } | undefined> {
     const { system, factorUpkeep: upkeep } = this;
     const { tolerance } = tally;
-    const [factors, most] = [this.direct.lastFactors, Math.min(upkeep.allowance(tolerance), defaultRestart(system.matrix.rows))];
+    const [factors, most] = [
+      this.direct.lastFactors,
+      Math.min(upkeep.allowance(tolerance), defaultRestart(system.matrix.rows)),
+    ];
     if (this.method !== "auto" || !upkeep.isStale || !factors || most === 0) return undefined;
     const { converged, iterations } = await gmres(system, factors, {
       tolerance,

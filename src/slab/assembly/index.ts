@@ -60,7 +60,15 @@ export function visitRows(begin: i32, end: i32, block: usize, cursors: usize, to
 }
 
 /** Lists the distinct unknowns that an equation meets. `marks[-1]` stands for the fixed nodes. */
-function collect(equation: i32, stamp: i32, blocks: usize, starts: usize, touches: usize, marks: usize, list: usize): i32 {
+function collect(
+  equation: i32,
+  stamp: i32,
+  blocks: usize,
+  starts: usize,
+  touches: usize,
+  marks: usize,
+  list: usize,
+): i32 {
   let length = 0;
   store<i32>(item(marks, -1), stamp);
   const last = item(touches, load<i32>(item(starts, equation), 4));
@@ -95,7 +103,10 @@ export function measureRows(
 ): void {
   const marks = marksOf(thread, work, count);
   for (let equation = begin; equation < end; equation++) {
-    store<i32>(item(lengths, equation), collect(equation, equation + 1, blocks, starts, touches, marks, item(marks, count)));
+    store<i32>(
+      item(lengths, equation),
+      collect(equation, equation + 1, blocks, starts, touches, marks, item(marks, count)),
+    );
   }
 }
 
