@@ -3,7 +3,7 @@ import { type Face, type ReferenceCell, range, vertexWeights } from "../element/
 import { faceQuadrature, type Quadrature, quadrature } from "../element/quadrature.ts";
 import { countingSort } from "../mesh/counting-sort.ts";
 import { type InteriorFacets, matchFacets } from "../mesh/interior-facets.ts";
-import { blockIndexOf, type Cells, cellOfFacet, FACE_STRIDE, faceOf, faceOfFacet } from "../mesh/mesh.ts";
+import { blockIndexOf, type Cells, cellOfFacet, FACE_STRIDE, faceOf, faceOfFacet, type Mesh } from "../mesh/mesh.ts";
 import type { Expr } from "../symbolic/graph.ts";
 
 export type Region =
@@ -13,6 +13,11 @@ export type Region =
   | ({ readonly kind: "interior" } & InteriorFacets);
 
 export const ALL_CELLS: Region = { kind: "cells" };
+
+/** All cells, or the facets of a boundary if one is named. */
+export function cellsOrBoundary({ boundaries }: Pick<Mesh, "boundaries">, boundary?: string): Region {
+  return boundary === undefined ? ALL_CELLS : { kind: "facets", facets: boundaries.get(boundary) ?? [] };
+}
 
 /** The degree that quadrature integrates exactly in each factor of a cell. */
 export type QuadratureDegrees = (cell: ReferenceCell) => readonly number[];

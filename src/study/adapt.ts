@@ -42,7 +42,7 @@ async function refineUniformly(adapted: readonly Cycle[], steering: Steering): P
   for (const refinement of first.run.unknowns < most ? refinements : []) {
     const last = cycles[cycles.length - 1];
     const { total } = unknownsOf(refinement, last);
-    if (total > 1.5 * most && last !== first) break;
+    if (total > 1.5 * most && 2 * last.run.unknowns > most && last !== first) break;
     if (total < Math.min(2 * last.run.unknowns, most)) continue;
     const next = await orReason(runCycle(first.plan, steering, { ...refinement, earlier: last.slabs }, 0));
     if (typeof next === "string") break;

@@ -1,7 +1,7 @@
 // One run together with its estimate.
 import type { Assessed, Estimate, Estimator, FinishedRun, Refinement, Task } from "../adapt/estimator.ts";
 import type { SlabSolution, SolvedPart, SolvedSlab } from "../methods/method.ts";
-import { withWorkspace } from "../parallel/workspace.ts";
+import { type Workspace, withWorkspace } from "../parallel/workspace.ts";
 import type { BoundGoal } from "../problem/goals.ts";
 import type { Problem } from "../problem/problem.ts";
 import { inPhase } from "../profile.ts";
@@ -76,11 +76,22 @@ async function answer(
 
 const exactGoals = new WeakMap<BoundGoal, Promise<ExactGoal | undefined>>();
 
+async function goalErrorOf(run: Run, { model, options }: Plan, goal: BoundGoal): Promise<number | undefined> {
+  const integrate = (workspace: Workspace): ExactGoal | undefined =>
+    inPhase("measuring", () => exactGoal(workspace, model, goal));
+  if (!exactGoals.has(goal)) exactGoals.set(goal, withWorkspace(options, integrate));
+  const exact = await exactGoals.get(goal);
+  const error = exact ? exact.value - run.goals[goal.name] : 0;
+  return exact && Math.abs(error) > LEAST_SIGNAL * exact.uncertainty ? error : undefined;
+}
+
 /** Writes an estimate into its run. */
 async function record(run: Run, plan: Plan, { estimator, goal }: Question, estimate: Estimate): Promise<void> {
   const { value, parts, counts } = estimate;
   if (counts) run.counts = { ...run.counts, ...counts };
+  const error = goal && (await goalErrorOf(run, plan, goal));
   if (goal) run.goal = goal.name;
+  if (error !== undefined) run.goalError = error;
   if (goal && estimator.withGoal === "indicator") {
     run.indicator = value;
     return;
@@ -88,19 +99,9 @@ async function record(run: Run, plan: Plan, { estimator, goal }: Question, estim
   run.estimator = estimator.name;
   run.estimate = value;
   if (parts) run.estimateParts = { ...parts };
-  if (!goal) return;
   const isSigned = estimator.withGoal === "signed";
-  if (isSigned) run.corrected = run.goals[goal.name] + value;
-  if (!exactGoals.has(goal))
-    exactGoals.set(
-      goal,
-      withWorkspace(plan.options, (workspace) => inPhase("measuring", () => exactGoal(workspace, plan.model, goal))),
-    );
-  const exact = await exactGoals.get(goal);
-  const error = exact ? exact.value - run.goals[goal.name] : 0;
-  if (!exact || Math.abs(error) <= LEAST_SIGNAL * exact.uncertainty) return;
-  run.goalError = error;
-  run.effectivity = value / (isSigned ? error : Math.abs(error));
+  if (goal && isSigned) run.corrected = run.goals[goal.name] + value;
+  if (error !== undefined) run.effectivity = value / (isSigned ? error : Math.abs(error));
 }
 
 /** `refining` is the time that the refinement took to make. */

@@ -2,7 +2,7 @@ import type { Mesh } from "../mesh/mesh.ts";
 import type { Space } from "../mesh/space.ts";
 import type { Workspace } from "../parallel/workspace.ts";
 import { compileFunctional, type Reduction } from "../slab/functional.ts";
-import { ALL_CELLS, ofDegree, type Region } from "../slab/regions.ts";
+import { cellsOrBoundary, ofDegree } from "../slab/regions.ts";
 import { type FieldFunction, Slab } from "../slab/slab.ts";
 import type { NodalValues } from "./history.ts";
 
@@ -34,12 +34,10 @@ export class Gauge {
   /** Over the domain or one boundary. The result measures whatever was last loaded. */
   compile(reductions: readonly Reduction[], boundary?: string): () => number[] {
     if (reductions.length === 0) return () => [];
-    const region: Region =
-      boundary === undefined ? ALL_CELLS : { kind: "facets", facets: this.mesh.boundaries.get(boundary) ?? [] };
     const degree = this.state.space.blocks[0].element.degrees[0];
     return compileFunctional(
       this.slab,
-      region,
+      cellsOrBoundary(this.mesh, boundary),
       reductions,
       { trial: this.state },
       ofDegree(2 * (degree + EXTRA_DEGREE)),

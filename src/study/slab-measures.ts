@@ -9,7 +9,7 @@ import { type BoundGoal, HISTORY_RULE } from "../problem/goals.ts";
 import type { Model } from "../problem/model.ts";
 import { compileFunctional } from "../slab/functional.ts";
 import { SLAB_ENDS } from "../slab/layers.ts";
-import { ALL_CELLS, ofDegree, type Region } from "../slab/regions.ts";
+import { cellsOrBoundary, ofDegree } from "../slab/regions.ts";
 import { all, apply, select } from "../symbolic/algebra.ts";
 import { TIME } from "../symbolic/calculus.ts";
 import type { Expr } from "../symbolic/graph.ts";
@@ -47,8 +47,7 @@ export class SlabMeter {
   add({ slab, refinable, solution, index }: SolvedPart): void {
     const degrees = ofDegree(2 * solution.space.blocks[0].element.degrees[0] + 2);
     const integrate = (boundary: string | undefined, exprs: readonly Expr[]): number[] => {
-      const region: Region =
-        boundary === undefined ? ALL_CELLS : { kind: "facets", facets: refinable.mesh.boundaries.get(boundary) ?? [] };
+      const region = cellsOrBoundary(refinable.mesh, boundary);
       return compileFunctional(
         slab,
         region,

@@ -13,7 +13,7 @@ import type { Model } from "../../problem/model.ts";
 import type { Pde } from "../../problem/pde.ts";
 import { compileFunctional } from "../../slab/functional.ts";
 import { compileLoad, type Load } from "../../slab/load.ts";
-import { ALL_CELLS, type Integral, type QuadratureDegrees, type Region } from "../../slab/regions.ts";
+import { cellsOrBoundary, type Integral, type QuadratureDegrees, type Region } from "../../slab/regions.ts";
 import { type FieldFunction, Slab } from "../../slab/slab.ts";
 import { mul } from "../../symbolic/algebra.ts";
 import { jacobian } from "../../symbolic/calculus.ts";
@@ -116,10 +116,6 @@ function sampled(pde: Pde, space: Space, expr: Expr, samples: () => readonly Sam
   return { valueAt: (values) => visit(values), addGradient: visit };
 }
 
-function regionOf({ boundaries }: Mesh, { boundary }: BoundGoal): Region {
-  return boundary === undefined ? ALL_CELLS : { kind: "facets", facets: boundaries.get(boundary) ?? [] };
-}
-
 /** A point or a boundary at the end time is no facet of the slab, so the goal is taken on the slab's top. */
 function onTop({ model, goal }: GoalSetting, { state, ends }: GoalLink): SlabGoal {
   const { space, fieldCount } = state.solution;
@@ -143,7 +139,8 @@ function onTop({ model, goal }: GoalSetting, { state, ends }: GoalLink): SlabGoa
 }
 
 function inSpace({ pde }: Model, goal: BoundGoal, slab: Slab, mesh: Mesh, space: Space): SlabGoal {
-  if (!goal.point) return integrated(slab, { space, fieldCount: pde.fields.length }, regionOf(mesh, goal), goal.expr);
+  if (!goal.point)
+    return integrated(slab, { space, fieldCount: pde.fields.length }, cellsOrBoundary(mesh, goal.boundary), goal.expr);
   const sample = { ...findPoint(mesh, goal.point, ["goals", goal.name]), time: slab.instant, weight: 1 };
   return sampled(pde, space, goal.expr, () => [sample]);
 }
@@ -183,7 +180,7 @@ export function goalOnSlab(setting: GoalSetting, link: GoalLink): SlabGoal {
   if (!span) return integrated(slab, solution, { kind: "facets", facets: link.ends("top") }, expr);
   if (goal.point) return sampled(model.pde, solution.space, expr, historyOf(setting, link));
   const weight = windowWeight(span, chain.isLayered ? times : [], link.form.time.trialDegree + 2);
-  return integrated(slab, solution, regionOf(mesh, goal), mul(mul(span.factor, weight), expr));
+  return integrated(slab, solution, cellsOrBoundary(mesh, goal.boundary), mul(mul(span.factor, weight), expr));
 }
 
 /** Whether the goal can have a share in a slab. */
