@@ -4,7 +4,7 @@ import type { Computed } from "../study/recorder.ts";
 import type { Outcome } from "../study/results.ts";
 import { SETTING_KEYS } from "../study/settings.ts";
 
-const STUDY_KEYS: readonly string[] = [...SETTING_KEYS, ...ADAPT_KEYS, "estimate", "levels", "in", "methods"];
+export const STUDY_KEYS: readonly string[] = [...SETTING_KEYS, ...ADAPT_KEYS, "estimate", "levels", "in", "methods"];
 
 function listed(record: Readonly<Record<string, unknown>>): string {
   return Object.entries(record)

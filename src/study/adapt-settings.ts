@@ -1,14 +1,17 @@
 // The options of the adaptive loop, and their checks.
-import { ESTIMATORS } from "../adapt/estimators.ts";
 import { MARKINGS, type Marking } from "../adapt/marking.ts";
 import { InputError } from "../errors.ts";
 import { methodNamed } from "../methods/registry.ts";
 import { checkName, checkPositive, checkWhole, describe, fail } from "../problem/checks.ts";
 import type { Problem } from "../problem/problem.ts";
-import { checkEstimateOptions, ESTIMATOR_KEYS, type EstimatorOptions } from "./estimate-settings.ts";
+import {
+  checkEstimateOptions,
+  ESTIMATOR_KEYS,
+  type EstimatorOptions,
+  FALLBACK_METHOD,
+  planEstimated,
+} from "./estimate-settings.ts";
 import { type Plan, planRun } from "./settings.ts";
-
-const DEFAULT_METHOD = "gls";
 
 export interface AdaptOptions extends EstimatorOptions {
   /** The estimate to get below. */
@@ -75,20 +78,11 @@ export function checkSettings(options: AdaptOptions): void {
   if (byThreshold && (threshold ?? tol) === undefined) fail(["marking"], "Give a threshold or a tolerance to mark by.");
 }
 
-/**
- * A problem's own method serves if it can do what is asked. So does, for a goal, the one that `solve` would choose.
- */
+/** Without a goal or an estimator to go by, a problem's own method serves if it can adapt. */
 export function planAdaptation(problem: Problem, options: AdaptOptions): Plan {
   const { method, goal, estimator } = options;
-  if (method !== undefined) return planRun(problem, options);
-  if (goal === undefined) {
-    const preferred = problem?.defaults?.method;
-    const serves = preferred !== undefined && methodNamed(preferred).adapts;
-    return planRun(problem, { ...options, method: serves ? preferred : DEFAULT_METHOD });
-  }
-  const plan = planRun(problem, options);
-  const serves = ESTIMATORS.some(
-    (own) => (estimator ? own.name === estimator : own.withGoal !== "indicator") && own.suits(plan.method, plan.model),
-  );
-  return serves ? plan : planRun(problem, { ...options, method: DEFAULT_METHOD });
+  if ((method ?? goal ?? estimator) !== undefined) return planEstimated(problem, options, goal !== undefined);
+  const preferred = problem?.defaults?.method;
+  const serves = preferred !== undefined && methodNamed(preferred).adapts;
+  return planRun(problem, { ...options, method: serves ? preferred : FALLBACK_METHOD });
 }

@@ -2,13 +2,17 @@
 import { type Estimator, PARTITIONS, type PartitionName } from "../adapt/estimator.ts";
 import { ESTIMATORS } from "../adapt/estimators.ts";
 import { InputError } from "../errors.ts";
-import { METHODS } from "../methods/registry.ts";
+import type { Method } from "../methods/method.ts";
+import { METHODS, methodNamed } from "../methods/registry.ts";
 import { checkName, checkPositive, describe, fail } from "../problem/checks.ts";
 import type { BoundGoal } from "../problem/goals.ts";
+import type { Problem } from "../problem/problem.ts";
 import { isTrial } from "../problem/symbols.ts";
 import { jacobian } from "../symbolic/calculus.ts";
 import { isZero, variablesOf } from "../symbolic/graph.ts";
-import type { Plan, RunOptions } from "./settings.ts";
+import { isOffered, type Plan, planRun, type RunOptions } from "./settings.ts";
+
+export const FALLBACK_METHOD = "gls";
 
 export interface EstimatorOptions extends RunOptions {
   /** The name of the goal whose error is estimated. */
@@ -44,6 +48,31 @@ export function checkEstimateOptions({ estimate = false, estimator, partition, a
 
 function namesOf(items: readonly { readonly name: string }[]): string[] {
   return items.map(({ name }) => name);
+}
+
+/** Unless a method is named: the one that a plain run would take, or failing that another that has the estimator. */
+export function planEstimated(problem: Problem, options: EstimatorOptions, hasGoal: boolean): Plan {
+  const plan = planRun(problem, options);
+  if (options.method !== undefined) return plan;
+  const wanted = ESTIMATORS.filter(({ name, withGoal, withoutGoal }) =>
+    options.estimator ? name === options.estimator : hasGoal ? withGoal !== "indicator" : withoutGoal,
+  );
+  const serves = (method: Method): boolean =>
+    isOffered(options.degree, method.degrees) &&
+    !method.refusal(plan.model) &&
+    wanted.some((own) => own.suits(method, plan.model));
+  const method = [plan.method, methodNamed(FALLBACK_METHOD), ...METHODS].find(serves) ?? plan.method;
+  return method === plan.method ? plan : planRun(problem, { ...options, method: method.name });
+}
+
+/** The named one, or else all; but none unasked if the method's estimators can all do without. */
+export function goalsToEstimate(
+  { method, model }: Plan,
+  { goal, estimator }: EstimatorOptions,
+): (string | undefined)[] {
+  const suited = ESTIMATORS.filter((own) => own.name === (estimator ?? own.name) && own.suits(method, model));
+  const needsNone = suited.length > 0 && suited.every(({ withoutGoal }) => withoutGoal);
+  return goal !== undefined || model.goals.length === 0 || needsNone ? [goal] : namesOf(model.goals);
 }
 
 function goalNamed({ model: { goals } }: Plan, name?: string): BoundGoal | undefined {

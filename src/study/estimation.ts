@@ -5,7 +5,14 @@ import { type Workspace, withWorkspace } from "../parallel/workspace.ts";
 import type { BoundGoal } from "../problem/goals.ts";
 import type { Problem } from "../problem/problem.ts";
 import { inPhase } from "../profile.ts";
-import { checkEstimateOptions, type EstimateOptions, type Steering, steeringFor } from "./estimate-settings.ts";
+import {
+  checkEstimateOptions,
+  type EstimateOptions,
+  goalsToEstimate,
+  planEstimated,
+  type Steering,
+  steeringFor,
+} from "./estimate-settings.ts";
 import { type ExactGoal, exactGoal } from "./exact-goal.ts";
 import { finite } from "./measures.ts";
 import type { Computed } from "./recorder.ts";
@@ -135,14 +142,11 @@ export type Estimated = Computed & { readonly byGoal?: Run[]; readonly meaning?:
 /** A single run, with estimates if they are asked for: of the named goal, or else of every goal. */
 export async function runOnce(problem: Problem, options: EstimateOptions): Promise<Estimated> {
   checkEstimateOptions(options);
-  const planned = planRun(problem, options);
-  if (!(options.estimate ?? (options.goal ?? options.estimator) !== undefined)) return execute(planned);
-  const { goals } = planned.model;
-  const steering = (goal?: string): Steering => steeringFor(planned, { ...options, goal }, "estimate");
-  // An estimator that can do without a goal is given none unasked.
-  const takesAll = options.goal === undefined && goals.length > 0 && !steering(goals[0].name).estimator.withoutGoal;
-  const names = takesAll ? goals.map(({ name }) => name) : [options.goal];
-  const questions = names.map(steering);
+  if (!(options.estimate ?? (options.goal ?? options.estimator) !== undefined))
+    return execute(planRun(problem, options));
+  const planned = planEstimated(problem, options, Object.keys(problem?.goals ?? {}).length > 0);
+  const names = goalsToEstimate(planned, options);
+  const questions = names.map((goal) => steeringFor(planned, { ...options, goal }, "estimate"));
   const plan = questions[0].estimator.followsPlainRuns ? planned : { ...planned, adapted: {} };
   const { computed, estimates } = await answer(plan, questions);
   const byGoal = questions.map((_, k) => (k === 0 ? computed.run : { ...computed.run }));

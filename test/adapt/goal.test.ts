@@ -149,6 +149,14 @@ test("solve with an estimate computes what it does without", async () => {
   expect(plain.estimate).toBeUndefined();
 });
 
+test("without a method, one is chosen that has the estimator", async () => {
+  const transport = { ...wave, equation: advectionDiffusion({ velocity: [0.5] }) };
+  expect((await solve(transport, { estimate: true })).method).toBe("gls");
+  expect((await solve(transport, { estimator: "steiner" })).method).toBe("finite-volume");
+  const { goal, estimate } = await solve(wave, { estimator: "residual" });
+  expect([goal, estimate > 0]).toEqual([undefined, true]);
+});
+
 test("a window shorter than a step is not missed", async () => {
   const problem = { ...wave, goals: { glimpse: integral("u", { mean: [0.501, 0.502] }) } };
   expect((await solve(problem, { method: "dg-time", steps: 9, estimate: true })).effectivity).toBeCloseTo(1, 1);

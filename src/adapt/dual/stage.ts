@@ -45,11 +45,11 @@ export class Stage {
     const { known, counts } = this.setting;
     if (!known[index]) {
       this.enter(0, index, before);
-      await own.solver.solve();
+      await own.solve();
     }
     const values = known[index]?.values ?? own.state.solution.values.slice();
     this.enter(1, index, before, this.weigher.lift.apply(values));
-    counts.newtonIterations += (await rich.solver.solve()).newtonIterations;
+    counts.newtonIterations += (await rich.solve()).newtonIterations;
     return [values, rich.state.solution.values.slice()];
   }
 

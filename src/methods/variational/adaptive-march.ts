@@ -32,7 +32,7 @@ export async function marchAdaptively(method: VariationalMethod, context: Method
     await workspace.breathe();
     if (step > 0 && chain.kindOf(step) !== chain.kindOf(step - 1)) link = chain.linkOf(workspace, step);
     link.start(step, values);
-    observer.slab(await link.solver.solve());
+    observer.slab(await link.solve());
     const { solution } = link.state;
     const { bases } = solution.space.blocks[0].element;
     values = link.handover.apply(solution.values).slice();

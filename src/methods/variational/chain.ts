@@ -2,6 +2,7 @@
 import type { TiedSpace } from "../../mesh/adaptive/refinable.ts";
 import type { Workspace } from "../../parallel/workspace.ts";
 import type { FieldFunction } from "../../slab/slab.ts";
+import type { SolvedSlab } from "../method.ts";
 import type { FormSolver } from "./form-solver.ts";
 import type { Posed } from "./posing.ts";
 import type { SlabSettings, SlabState } from "./slab-state.ts";
@@ -28,6 +29,8 @@ export interface Link extends Posed {
   hats(): TiedSpace;
   ends(end: "bottom" | "top"): Int32Array | number[];
   initialEntry(): Float64Array;
+  /** From the state's values, by the fastest way that the form allows. */
+  solve(): Promise<SolvedSlab>;
   /** Becomes slab `index`, with the entry held constant in time as its values. */
   start(index: number, entry: Float64Array): void;
 }

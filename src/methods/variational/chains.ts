@@ -40,10 +40,14 @@ function layeredChain(method: VariationalMethod, request: ChainRequest, richness
     const [posed, layers, { mesh, space, ties = NO_TIES }] = [posedOf(index), layersOf(index), base];
     const settings = settingsOf(request, posed, onIteration);
     const slabs = new SlabSolver(workspace, model, base, posed.form, layers, settings);
-    const { state, solver, inflow, discretisation } = slabs;
+    const { state, inflow, discretisation } = slabs;
     const fields = range(state.solution.fieldCount);
     return {
-      ...{ ...posed, state, solver, settings, inflow, ends: discretisation.ends, level: { space, ties } },
+      ...{ ...posed, state, settings, inflow, ends: discretisation.ends, level: { space, ties } },
+      get solver() {
+        return slabs.solver;
+      },
+      solve: () => slabs.solve(),
       entryNodes: range(layers > 0 ? space.nodeCount : 0),
       handover: { apply: (before) => slabs.level(-1, before), applyTransposed: (loads) => loads },
       hats() {
@@ -104,6 +108,7 @@ function freeChain(
         apply: (before) => fromBelow().apply(before),
         applyTransposed: (loads) => fromBelow().applyTransposed(loads),
       },
+      solve: () => solver.solve(),
       hats: () => meshes[index].spaceOf(1),
       initialEntry: () => initialValuesAt(workspace, model, columnsOf(points, mesh.dimension, model.pde.dimension)),
       start(_slab, entry) {
