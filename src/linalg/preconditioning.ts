@@ -140,13 +140,11 @@ export class Preconditioning {
     if (choice === "auto" && system.matrix.rows < LEAST_LARGE_ROWS) return "ilu";
     // Its factors are not symmetric.
     const mayUseThreshold = !definite && this.isAvailable("ilut", ThresholdLu);
-    if (choice !== "ilut" && this.isAvailable("amg", Multigrid)) {
-      if (!this.isSurveyed) {
-        this.likeDiffusion = choice === "amg" || isLikeDiffusion(system.matrix, this.fieldCount, system.isSymmetric);
-      }
-      this.isSurveyed = true;
-      if (this.likeDiffusion && !mayUseThreshold) this.rivalRate &&= 0;
-      if (this.likeDiffusion && !this.rivalRate) return "amg";
+    if (!this.isSurveyed) this.likeDiffusion = isLikeDiffusion(system.matrix, this.fieldCount, system.isSymmetric);
+    this.isSurveyed = true;
+    if ((choice === "amg" || (choice === "auto" && this.likeDiffusion)) && this.isAvailable("amg", Multigrid)) {
+      if (!mayUseThreshold) this.rivalRate &&= 0;
+      if (!this.rivalRate) return "amg";
     }
     return mayUseThreshold ? "ilut" : "ilu";
   }
@@ -166,6 +164,8 @@ export class Preconditioning {
       ilu: () => new IncompleteLu(space, matrix),
       jacobi: () => new Jacobi(space, matrix),
     }[name]();
-    return this.built[name];
+    const built = this.built[name];
+    if (built instanceof ThresholdLu) built.isForDiffusion = this.likeDiffusion;
+    return built;
   }
 }

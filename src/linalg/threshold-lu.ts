@@ -6,8 +6,9 @@ import { CHUNK, type Kernels, kernelsOf } from "./kernels.ts";
 import type { Preconditioner } from "./preconditioner.ts";
 import { type Wavefronts, wavefrontsOf } from "./wavefronts.ts";
 
-/** Entries below this share of their equilibrated row are dropped. */
+/** Entries below this share of their equilibrated row are dropped. Diffusion needs smaller ones, and has fewer. */
 const DROP_TOLERANCE = 0.004;
+const DROP_TOLERANCE_FOR_DIFFUSION = 0.0005;
 /** The share of the dropped entries' sizes that is added to the pivot. */
 const COMPENSATION = 0.07;
 /** The factors may have this many entries for each of the matrix, and some more for each row. */
@@ -26,6 +27,7 @@ const poolBytes = (rows: number, nonzeros: number): number => 8 * (MOST_FILL * n
  * in an order of their own, and two threads work on them from opposite ends. Columns need not be sorted.
  */
 export class ThresholdLu implements Preconditioner {
+  isForDiffusion = false;
   private readonly kernels: Kernels["shared"];
   private readonly fronts: Wavefronts;
   private readonly columnScales: Float64Array;
@@ -36,7 +38,8 @@ export class ThresholdLu implements Preconditioner {
   private readonly cleared: Int32Array[] = [];
   /** The addresses that the kernels take first. */
   private readonly shared: [parts: number, bounds: number, vector: number];
-  private tolerance = DROP_TOLERANCE;
+  /** The last that fitted. */
+  private tolerance = 0;
 
   constructor(
     private readonly workspace: Workspace,
@@ -75,7 +78,10 @@ export class ThresholdLu implements Preconditioner {
 
   update(rowWeights?: Float64Array): void {
     scaleColumns({ workspace: this.workspace }, this.matrix, rowWeights, this.columnScales);
-    this.tolerance = Math.max(DROP_TOLERANCE, this.tolerance / 2);
+    this.tolerance = Math.max(
+      this.isForDiffusion ? DROP_TOLERANCE_FOR_DIFFUSION : DROP_TOLERANCE,
+      Math.min(1, this.tolerance / 2),
+    );
     // Only entries that have overflowed outlast a tolerance of one, and no row is too long once all are dropped.
     while (!this.factor()) this.tolerance = this.tolerance < 1 ? 2 * this.tolerance : Infinity;
   }

@@ -35,29 +35,32 @@ export function gridMesh({ extents, cells, simplices, mirrored }: Grid): Mesh {
   const dimension = cells.length;
   const cube = cubeCell(dimension);
   const [cellStrides, pointStrides] = [stridesOf(cells), stridesOf(cells.map((count) => count + 1))];
-  const indexOf = (point: number, axis: number): number => Math.floor(point / pointStrides[axis]) % (cells[axis] + 1);
 
   const points = new Float64Array(pointStrides[dimension] * dimension);
   extents.forEach(([low, high], axis) => {
-    for (let point = 0; point < pointStrides[dimension]; point++) {
-      const index = indexOf(point, axis);
-      points[point * dimension + axis] = index === cells[axis] ? high : low + ((high - low) * index) / cells[axis];
+    for (let at = axis; at < points.length; ) {
+      for (let index = 0; index <= cells[axis]; index++) {
+        const coordinate = index === cells[axis] ? high : low + ((high - low) * index) / cells[axis];
+        for (let left = pointStrides[axis]; left > 0; left--, at += dimension) points[at] = coordinate;
+      }
     }
   });
 
   const offsets = cube.corners.map((corner) => corner.reduce((sum, step, axis) => sum + step * pointStrides[axis], 0));
   const vertices = new Int32Array(cellStrides[dimension] * offsets.length);
   const sides: number[][] = range(2 * dimension).map(() => []);
+  const indices = new Int32Array(dimension);
   for (let cell = 0; cell < cellStrides[dimension]; cell++) {
     let origin = 0;
     for (let axis = 0; axis < dimension; axis++) {
-      const index = Math.floor(cell / cellStrides[axis]) % cells[axis];
+      const index = indices[axis];
       origin += index * pointStrides[axis];
       // An interval's first face lies opposite its first vertex, at the high end.
       if (index === 0) sides[2 * axis].push(facetOf(cell, 2 * axis + 1));
       if (index === cells[axis] - 1) sides[2 * axis + 1].push(facetOf(cell, 2 * axis));
     }
     for (let v = 0; v < offsets.length; v++) vertices[cell * offsets.length + v] = origin + offsets[v];
+    for (let axis = 0; axis < dimension && ++indices[axis] === cells[axis]; axis++) indices[axis] = 0;
   }
 
   const mesh: Mesh = {

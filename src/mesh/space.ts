@@ -104,6 +104,8 @@ const vertexSharesOf = oncePer(({ cell, nodes }: Element) => {
 /** The position of each node; of a periodic node, one of its positions. */
 export function nodePositions(space: Space): Float64Array {
   const { dimension, points } = space.mesh;
+  const isOnVertices = space.blocks.every(({ nodes }, index) => nodes === space.mesh.blocks[index].vertices);
+  if (isOnVertices && space.nodeCount === pointCount(space.mesh)) return points.slice();
   const positions = new Float64Array(space.nodeCount * dimension);
   const placed = new Uint8Array(space.nodeCount);
   space.mesh.blocks.forEach(({ cell, count, vertices }, index) => {

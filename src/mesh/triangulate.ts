@@ -2,7 +2,7 @@ import { range, simplexCell } from "../element/cell.ts";
 import { lagrangeElement } from "../element/lagrange.ts";
 import { facesOnParent, pullingSimplices } from "../element/subdivision.ts";
 import { deriveMesh } from "./derive.ts";
-import { cellCount, cellOfFacet, faceOfFacet, facetOf, type Mesh, makeBlocks } from "./mesh.ts";
+import { cellCount, cellOfFacet, faceOfFacet, facetOf, type Mesh, makeBlocks, pointCount } from "./mesh.ts";
 
 /** One way to cut a reference cell. */
 export interface Cut {
@@ -24,7 +24,9 @@ export interface Triangulation {
 /** Cuts every cell into simplices on the same vertices. Diagonals start at the vertex of lowest rank. */
 export function triangulate(parent: Mesh, rankOf: (vertex: number) => number): Triangulation {
   const simplex = simplexCell(parent.dimension);
-  const cuts: Cut[] = [];
+  const cuts = new Array<Cut>(cellCount(parent));
+  const rankAt = new Float64Array(pointCount(parent));
+  for (let vertex = 0; vertex < rankAt.length; vertex++) rankAt[vertex] = rankOf(vertex);
   const firstSimplex = new Int32Array(cellCount(parent) + 1);
   for (const { cell, first, count, vertices } of parent.blocks) {
     const size = cell.vertices.length;
@@ -34,7 +36,7 @@ export function triangulate(parent: Mesh, rankOf: (vertex: number) => number): T
       // The order of the ranks, as a number in the factorial system, decides the cut.
       let order = 0;
       for (let v = 0; v < size; v++) {
-        ranks[v] = rankOf(vertices[k * size + v]);
+        ranks[v] = rankAt[vertices[k * size + v]];
         order *= v + 1;
         for (let earlier = 0; earlier < v; earlier++) if (ranks[v] < ranks[earlier]) order++;
       }
@@ -48,7 +50,7 @@ export function triangulate(parent: Mesh, rankOf: (vertex: number) => number): T
         };
         known.set(order, cut);
       }
-      cuts.push(cut);
+      cuts[first + k] = cut;
       firstSimplex[first + k + 1] = firstSimplex[first + k] + cut.simplices.length;
     }
   }
