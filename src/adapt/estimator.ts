@@ -36,11 +36,21 @@ export interface Estimate {
   readonly indicators: readonly Float64Array[];
   /** By step, from a method that marches. The parts `space` and `time` then decide what is refined. */
   readonly stepIndicators?: Float64Array;
+  /**
+   * Errors of unknown sign that the value cannot see, as where data jump inside a cell. They add to the size, and to
+   * the indicators' moduli.
+   */
+  readonly doubts?: { readonly cells: readonly Float64Array[]; readonly steps?: Float64Array };
   /** On each mesh, for the report. Of a spatial mesh, the mean over time. */
   readonly adjoints?: readonly FieldFunction[];
   /** The unknowns of its largest linear system, where that is larger than the run's. */
   readonly systemSize?: number;
   readonly counts?: Readonly<Record<string, number>>;
+}
+
+export function doubtsOf({ doubts }: Estimate): Record<"space" | "time", number> {
+  const total = (values: Float64Array = new Float64Array()): number => values.reduce((sum, own) => sum + own, 0);
+  return { space: doubts?.cells.reduce((sum, own) => sum + total(own), 0) ?? 0, time: total(doubts?.steps) };
 }
 
 /** Follows one run. */

@@ -1,5 +1,13 @@
 // One run together with its estimate.
-import type { Assessed, Estimate, Estimator, FinishedRun, Refinement, Task } from "../adapt/estimator.ts";
+import {
+  type Assessed,
+  doubtsOf,
+  type Estimate,
+  type Estimator,
+  type FinishedRun,
+  type Refinement,
+  type Task,
+} from "../adapt/estimator.ts";
 import type { SlabSolution, SolvedPart, SolvedSlab } from "../methods/method.ts";
 import { type Workspace, withWorkspace } from "../parallel/workspace.ts";
 import type { BoundGoal } from "../problem/goals.ts";
@@ -126,13 +134,17 @@ export async function runCycle(
   const steered = Object.keys(estimator.firstOptions ?? {}).map((name) => [name, methodOptions[name]]);
   if (steered.length > 0) computed.run.options = Object.fromEntries(steered);
   const verdict = estimates[estimates.length - 1];
+  const doubts = doubtsOf(verdict);
   return {
     ...computed,
     slabs: computed.slabs ?? [],
     task: taskOf(plan, goal),
     finished,
     estimate: estimates[0],
-    size: computed.run.estimate === undefined ? undefined : (verdict.size ?? Math.abs(verdict.value)),
+    size:
+      computed.run.estimate === undefined
+        ? undefined
+        : (verdict.size ?? Math.abs(verdict.value)) + doubts.space + doubts.time,
     seconds: { refining: refining ?? 0, estimating: seconds },
   };
 }

@@ -1,5 +1,5 @@
 // From a cycle's indicators to the meshes and steps of the next.
-import type { Estimator, Refinement } from "../adapt/estimator.ts";
+import { doubtsOf, type Estimator, type Refinement } from "../adapt/estimator.ts";
 import {
   HALVING,
   type Marks,
@@ -33,7 +33,8 @@ export function markedRefinement(
 ): Refinement | undefined {
   const { tol = 0, fraction, threshold, coarsening } = options;
   const { marking = threshold === undefined ? "dorfler" : "threshold" } = options;
-  const sharesOf = (indicators: Float64Array): Float64Array => indicators.map((own) => Math.abs(own) ** power);
+  const sharesOf = (indicators: Float64Array, doubts?: Float64Array): Float64Array =>
+    indicators.map((own, at) => (Math.abs(own) + (doubts?.[at] ?? 0)) ** power);
   const mark = (shares: readonly Float64Array[], splitting: Splitting): Marks => {
     if (marking === "per-cell" || marking === "tolerance-reduction") {
       // The indicators are taken to fall as the estimate does, whatever their own scale.
@@ -45,14 +46,18 @@ export function markedRefinement(
     const count = shares.reduce((sum, own) => sum + own.length, 0);
     return { refine: toRefine(shares, marking, threshold === undefined ? tol ** power / count : threshold ** power) };
   };
-  const { indicators, stepIndicators, parts } = estimate;
-  const [space, time] = stepIndicators && parts ? [Math.abs(parts.space), Math.abs(parts.time)] : [1, 0];
-  const shares = indicators.map(sharesOf);
+  const { indicators, stepIndicators, parts, doubts } = estimate;
+  const sizeOf = (part: "space" | "time"): number => Math.abs(parts?.[part] ?? 0) + doubtsOf(estimate)[part];
+  const [space, time] = stepIndicators && size !== Infinity ? [sizeOf("space"), sizeOf("time")] : [1, 0];
+  const shares = indicators.map((own, mesh) => sharesOf(own, doubts?.cells[mesh]));
   const { refine: cells, coarsen }: Marks =
     time > DOMINANCE * space
       ? { refine: shares.map(() => new Int32Array()) }
       : mark(shares, splittingOf(slabs[0].refinable, plan.degree, coarsening === undefined));
-  const [steps] = stepIndicators && space <= DOMINANCE * time ? mark([sharesOf(stepIndicators)], HALVING).refine : [[]];
+  const [steps] =
+    stepIndicators && space <= DOMINANCE * time
+      ? mark([sharesOf(stepIndicators, doubts?.steps)], HALVING).refine
+      : [[]];
   if (steps.length === 0 && cells.every((own) => own.length === 0)) return undefined;
   const merged = coarsen && coarsening === undefined ? coarsen : toCoarsen(shares, coarsening ?? 0);
   return {

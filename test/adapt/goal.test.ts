@@ -204,6 +204,47 @@ test.each(["gls", "dg-time"])("%s meets a tolerance although the initial data ju
   expect(Math.abs(last(runs).goalError)).toBeLessThan(3e-3);
 });
 
+const layers = {
+  equation: advectionDiffusion({ diffusivity: "x < 0.37 ? 1 : 10" }),
+  mesh: rectangle({ cells: 4 }),
+  exact: { u: "(x < 0.37 ? x : 0.37 + (x - 0.37)/10)/0.433" },
+  boundary: { left: dirichlet({ u: 0 }), right: dirichlet({ u: 1 }), "*": neumann({ u: 0 }) },
+  goals: { goal: integral("u") },
+};
+const switchedOn = {
+  ...wave,
+  equation: advectionDiffusion({ diffusivity: 0.1, source: "t > 0.49 ? 1 : 0" }),
+  exact: { u: "max(t - 0.49, 0)" },
+  boundary: { "*": neumann({ u: 0 }) },
+  goals: { goal: integral("u") },
+};
+
+// Each jump lies between a face of an early mesh and the nearest quadrature point. The values are by hand.
+test.each([
+  ["a diffusivity", layers, {}, (0.37 ** 2 / 2 + 0.37 * 0.63 + 0.63 ** 2 / 20) / 0.433],
+  ["a diffusivity, under dwr", layers, { estimator: "dwr" }, (0.37 ** 2 / 2 + 0.37 * 0.63 + 0.63 ** 2 / 20) / 0.433],
+  ["a source in time", switchedOn, { method: "dg-time", steps: 2 }, 0.51],
+  [
+    "a goal's weight",
+    {
+      ...switchedOn,
+      exact: { u: "t + 1" },
+      equation: advectionDiffusion({ diffusivity: 1, source: 1 }),
+      goals: { goal: integral("x < 0.497 ? u : 0") },
+    },
+    { method: "gls" },
+    0.994,
+  ],
+])("a tolerance is met although %s jumps inside cells", async (_name, problem, options, exact) => {
+  const { runs, converged } = await adapt(problem, { ...options, goal: "goal", tol: 5e-4 });
+  expect(converged).toBe(true);
+  expect(Math.abs(exact - last(runs).goals.goal)).toBeLessThan(1e-3);
+});
+
+test("a jump along the mesh's faces causes no doubt", async () => {
+  expect((await adapt(layers, { goal: "goal", tol: 1e-9, cells: [100, 1] })).runs).toHaveLength(1);
+});
+
 test("a pulse that the first mesh misses does not pass for a small error", async () => {
   const problem = {
     ...wave,

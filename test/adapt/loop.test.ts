@@ -155,7 +155,7 @@ test.each([
   [{}, /Say when to stop/],
   [{ tol: -1 }, /tol/],
   [{ tol: 1, method: "cese" }, /cannot refine.*gls, galerkin, avs-fe/],
-  [{ tol: 1, estimator: "avs-fe" }, /does not suit gls.*residual/],
+  [{ tol: 1, method: "gls", estimator: "avs-fe" }, /does not suit gls.*residual/],
   [{ tol: 1, marking: "doerfler" }, /Did you mean "dorfler"/],
   [{ tol: 1, fraction: 2 }, /at most 1/],
   [{ tol: 1, fraction: 0.2, threshold: 1 }, /does not belong/],

@@ -94,7 +94,7 @@ async function estimate(task: Task, run: FinishedRun, kept: readonly NodalFuncti
         : error;
     },
   );
-  const { missed, steering: indicators, byStep } = findings;
+  const { missed, indicators, byStep, doubts } = findings;
   const squares = [...indicators, byStep].reduce((sum, own) => sum + sumOf(own.map((share) => share * share)), 0);
   const { primal, adjoint, iteration, ...totals } = findings.totals;
   // The run may have measured its goal by a coarser rule, or have captured shocks, which these solves do not.
@@ -111,7 +111,11 @@ async function estimate(task: Task, run: FinishedRun, kept: readonly NodalFuncti
       ? Infinity
       : Math.max(Math.abs(value), Math.abs(value + remainder), DOUBT * cancelled, LOCAL_DOUBT * Math.sqrt(squares)),
     parts: { primal, adjoint, iteration, quadrature, remainder, ...(marches ? split : {}) },
-    indicators,
+    // Unresolved data come before all else.
+    indicators: missed
+      ? indicators.map((own, mesh) => (mesh === 0 ? missed : new Float64Array(own.length)))
+      : indicators,
+    doubts,
     stepIndicators: marches ? byStep : undefined,
     adjoints: findings.adjoints,
     systemSize: findings.systemSize,

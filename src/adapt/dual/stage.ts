@@ -2,6 +2,7 @@
 
 import type { Workspace } from "../../parallel/workspace.ts";
 import { Adjoint, type Sensitivity } from "./adjoint.ts";
+import { type CutDoubts, cutDoubts } from "./cut-cells.ts";
 import { countsIn, type GoalSetting, goalOnSlab } from "./goal.ts";
 import { Partition } from "./partition.ts";
 import type { Pair, Setting } from "./setting.ts";
@@ -19,6 +20,7 @@ export class Stage {
   /** Of the estimate, less its part in time. */
   readonly partition: Partition;
   readonly apportioner: Apportioner;
+  private readonly cutDoubts?: CutDoubts;
   private readonly weigher: Weigher;
   private readonly goalSetting: GoalSetting;
 
@@ -36,6 +38,7 @@ export class Stage {
     this.sides = [own, rich];
     this.partition = new Partition(rich.link.hats(), setting.partition);
     this.weigher = new Weigher(model, own, rich, this.partition.space);
+    this.cutDoubts = cutDoubts(setting, rich, rich.adjoint.solution, chains[0].marches);
     this.apportioner = new Apportioner(setting, this.sides, this.weigher, this.partition);
   }
 
@@ -86,6 +89,11 @@ export class Stage {
     if (!before) return { shares };
     const [own, rich] = this.sides.map(({ link }, side) => link.handover.applyTransposed(found[side].entry));
     return { shares, earlier: [own, rich] };
+  }
+
+  /** Of the slab that was last visited. */
+  doubtsOf(index: number): ReturnType<CutDoubts> | undefined {
+    return this.cutDoubts?.(countsIn(this.goalSetting, index));
   }
 
   private enter(side: number, index: number, before?: Pair<Float64Array>, guess?: Float64Array): void {

@@ -18,7 +18,7 @@ const EXTRA_DEGREE = 4;
 /** For data that may jump it is exact to this degree, divided by the facets' dimension. */
 const DEGREE_AT_JUMPS = 60;
 /** At a jump, a hat's share is in doubt by this much of the mismatch's root mean square. */
-const DOUBT_AT_JUMPS = 0.25;
+const DOUBT_AT_JUMPS = 0.1;
 /** Data are unresolved if the nodes miss this share of their variance, and more than round-off. */
 const MOST_MISSED = 0.25;
 const ROUND_OFF = 1e-12;

@@ -10,6 +10,7 @@ import { isDerivative } from "../../problem/symbols.ts";
 import { isAffine } from "../../symbolic/calculus.ts";
 import { dependsOn, isOperation, nodesOf } from "../../symbolic/graph.ts";
 import type { Operator } from "../../symbolic/operators.ts";
+import { cutDoubts } from "../dual/cut-cells.ts";
 import type { Estimate, Estimator, FinishedRun, Task } from "../estimator.ts";
 import { ownDual, richerDual } from "./duals.ts";
 import { byDistance, byGradients, byJumps, byWeightNorms } from "./norms.ts";
@@ -34,7 +35,15 @@ async function estimate(task: Task, finished: FinishedRun, values: Float64Array,
     const run = new SteadyRun(workspace, task, finished, values);
     const found = await weigh(run);
     const adjoints = found.adjoints?.map((own) => ({ ...own, values: own.values.slice() }));
-    return { ...found, adjoints, systemSize: adjoints?.[0].values.length, counts: run.counts };
+    const adjoint = adjoints && run.functionOn(adjoints[0].space, adjoints[0].values);
+    const cut = adjoint && cutDoubts(run, run.own, adjoint, false)?.(true);
+    return {
+      ...found,
+      doubts: cut && { cells: [cut.inSpace] },
+      adjoints,
+      systemSize: adjoints?.[0].values.length,
+      counts: run.counts,
+    };
   }).catch((error) => {
     throw error instanceof SolverError ? new SolverError(`The estimator's solve failed. ${error.message}`) : error;
   });
