@@ -1,5 +1,5 @@
 import { add, apply, div, equal, less, mul, neg, ONE, pow, select, square, sub, sum, ZERO } from "./algebra.ts";
-import { callback, type Expr, isZero, memoised, type Variable, variable } from "./graph.ts";
+import { callback, type Expr, isZero, memoised, nodesOf, type Variable, variable } from "./graph.ts";
 import type { Operator } from "./operators.ts";
 
 /** Axes 0, 1 and 2 are space, in any dimension. */
@@ -124,4 +124,10 @@ export function isAffine(exprs: readonly Expr[], chosen: (leaf: Variable) => boo
     return ["add", "sub", "neg"].includes(node.operator) ? highest : Infinity;
   });
   return exprs.every((expr) => degreeOf(expr) <= 1);
+}
+
+/** Whether any of the expressions holds a comparison or another step. */
+export function mayJump(exprs: readonly Expr[]): boolean {
+  const steps: readonly Operator[] = ["less", "lessOrEqual", "equal", "sign", "floor"];
+  return nodesOf(exprs).some((node) => node.kind === "operation" && steps.includes(node.operator));
 }

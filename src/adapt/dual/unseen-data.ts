@@ -8,9 +8,8 @@ import { fieldVariable, fieldVariables, type Role } from "../../problem/symbols.
 import { compileLoad } from "../../slab/load.ts";
 import { ofDegree } from "../../slab/regions.ts";
 import { binding, dot, square, sub, ZERO } from "../../symbolic/algebra.ts";
-import { COORDINATES, TIME } from "../../symbolic/calculus.ts";
-import { dependsOn, type Expr, nodesOf } from "../../symbolic/graph.ts";
-import type { Operator } from "../../symbolic/operators.ts";
+import { COORDINATES, mayJump, TIME } from "../../symbolic/calculus.ts";
+import { dependsOn, type Expr } from "../../symbolic/graph.ts";
 import { type Partition, sumOf } from "./partition.ts";
 
 /** Quadrature is exact to this much above twice the degree. */
@@ -23,8 +22,6 @@ const DOUBT_AT_JUMPS = 0.1;
 const MOST_MISSED = 0.25;
 const ROUND_OFF = 1e-12;
 
-const JUMPING: readonly Operator[] = ["less", "lessOrEqual", "sign", "floor"];
-
 const MOMENTS = ["measure", "mismatch", "squaredMismatch", "data", "squaredData"] as const;
 /** Integrals against each hat. */
 type Moments = Record<(typeof MOMENTS)[number], Float64Array>;
@@ -32,12 +29,6 @@ type Moments = Record<(typeof MOMENTS)[number], Float64Array>;
 interface Given {
   readonly facets: Int32Array | number[];
   readonly data: readonly (Expr | undefined)[];
-}
-
-function mayJump(data: Given["data"]): boolean {
-  return nodesOf(data.flatMap((own) => own ?? [])).some(
-    (node) => node.kind === "operation" && JUMPING.includes(node.operator),
-  );
 }
 
 /** The result gives the moments of each field, or none if all data are constant. */
@@ -60,7 +51,9 @@ function compileMoments(
       integrand: () => dot(terms, fieldVariables("test", terms.length)),
     };
   });
-  const atJumps = all.some(({ data }) => mayJump(data)) ? DEGREE_AT_JUMPS / Math.max(state.mesh.dimension - 1, 1) : 0;
+  const atJumps = all.some(({ data }) => mayJump(data.flatMap((own) => own ?? [])))
+    ? DEGREE_AT_JUMPS / Math.max(state.mesh.dimension - 1, 1)
+    : 0;
   const degrees = ofDegree(Math.max(2 * space.blocks[0].element.degrees[0] + EXTRA_DEGREE, atJumps));
   const load = compileLoad(state.slab, integrals, test, { trial: state.solution, inflow }, degrees);
   return () => {
@@ -124,7 +117,7 @@ export function unseenInitialData(
   const { shares, sizes } = weighed(link, partition, moments, sensitivity);
   return {
     shares,
-    doubts: mayJump(data) ? sizes.map((size) => DOUBT_AT_JUMPS * size) : undefined,
+    doubts: mayJump(data.flatMap((own) => own ?? [])) ? sizes.map((size) => DOUBT_AT_JUMPS * size) : undefined,
     missed: moments.find(isUnresolved)?.squaredMismatch,
   };
 }

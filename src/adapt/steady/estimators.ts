@@ -7,9 +7,8 @@ import type { BoundGoal } from "../../problem/goals.ts";
 import type { Model } from "../../problem/model.ts";
 import { isViscous } from "../../problem/pde.ts";
 import { isDerivative } from "../../problem/symbols.ts";
-import { isAffine } from "../../symbolic/calculus.ts";
-import { dependsOn, isOperation, nodesOf } from "../../symbolic/graph.ts";
-import type { Operator } from "../../symbolic/operators.ts";
+import { isAffine, mayJump } from "../../symbolic/calculus.ts";
+import { dependsOn } from "../../symbolic/graph.ts";
 import { cutDoubts } from "../dual/cut-cells.ts";
 import type { Estimate, Estimator, FinishedRun, Task } from "../estimator.ts";
 import { ownDual, richerDual } from "./duals.ts";
@@ -75,8 +74,6 @@ export function steadyEstimator(
   };
 }
 
-const STEPWISE: readonly Operator[] = ["less", "lessOrEqual", "equal", "sign", "floor"];
-
 /**
  * Recovery needs a smooth adjoint. A goal at a point, on a boundary or of gradients has none, and for a point value even
  * the sign is wrong; nor has a flux that jumps, or one without diffusion. And where the equation is nonlinear in the
@@ -84,9 +81,10 @@ const STEPWISE: readonly Operator[] = ["less", "lessOrEqual", "equal", "sign", "
  */
 function isRecoverable({ point, boundary, expr }: BoundGoal, { pde }: Model): boolean {
   const isSmooth = !point && boundary === undefined && !dependsOn([expr], isDerivative);
-  const jumps = nodesOf(pde.flux.flat()).some((node) => STEPWISE.some((operator) => isOperation(node, operator)));
   const diffuses = pde.fields.every((_, field) => isViscous(pde, field));
-  return isSmooth && diffuses && !jumps && isAffine([...pde.flux.flat(), ...pde.source], isDerivative);
+  return (
+    isSmooth && diffuses && !mayJump(pde.flux.flat()) && isAffine([...pde.flux.flat(), ...pde.source], isDerivative)
+  );
 }
 
 function recovering(name: string, weigh: Weighing, needs: readonly Need[]): Estimator {

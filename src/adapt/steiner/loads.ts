@@ -9,7 +9,7 @@ import { stateEvaluator } from "../../problem/diagnosis.ts";
 import { type BoundGoal, findPoint } from "../../problem/goals.ts";
 import { isTrial } from "../../problem/symbols.ts";
 import { compileByCell } from "../../slab/functional.ts";
-import { ALL_CELLS, ofDegree, type Region } from "../../slab/regions.ts";
+import { ALL_CELLS, cellsOrBoundary, ofDegree, type Region } from "../../slab/regions.ts";
 import { Slab } from "../../slab/slab.ts";
 import { mul } from "../../symbolic/algebra.ts";
 import { COORDINATES, jacobian, TIME } from "../../symbolic/calculus.ts";
@@ -109,10 +109,9 @@ export function goalLoads(volumes: Volumes, goal: BoundGoal): GoalLoads {
         into[cell * terms.length + k] += value;
     };
   };
-  const facets = goal.boundary === undefined ? undefined : (mesh.boundaries.get(goal.boundary) ?? []);
   const read = goal.point
     ? atPoint(goal.point)
-    : overRegion(volumes, facets ? { kind: "facets", facets } : ALL_CELLS, terms, QUADRATURE_DEGREE);
+    : overRegion(volumes, cellsOrBoundary(mesh, goal.boundary), terms, QUADRATURE_DEGREE);
   return {
     integral: new StepIntegral(volumes, goal.span, volumes.grid.cellCount * terms.length, terms, read),
     width: terms.length,

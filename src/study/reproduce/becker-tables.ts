@@ -109,7 +109,6 @@ function trendOf(counts: readonly number[], values: readonly number[]): { slope:
 function compared({ name, goal, by, options = TOP_CELLS, diffusivity, cells, etas, errors }: Column): Experiment {
   const [fewest, most] = [cells[0], cells[cells.length - 1]];
   return {
-    isLong: true,
     async run(common) {
       const [estimator, marker] = typeof by === "string" ? [by] : ["dwr-jumps", by];
       const limits = { cycles: 80, maxUnknowns: Math.round(1.1 * most * (options.degree ?? 1) ** 2) };

@@ -41,9 +41,8 @@ const LABELS: Partial<Record<GoalName, string>> = {
   squaredError: "squared L2 error",
 };
 
-function sharpness(cells: number, goal: GoalName, isLong: boolean): Experiment {
+function sharpness(cells: number, goal: GoalName): Experiment {
   return {
-    isLong,
     async run(common) {
       const [{ error, eta }] = await tableOf(goal, { ...common, cells, estimator: "dwr", option: AMPLE });
       return [within(0.005, "exact", `${LABELS[goal]}, N = ${cells ** 2}: error over eta(1)`, 1, error / eta)];
@@ -53,7 +52,6 @@ function sharpness(cells: number, goal: GoalName, isLong: boolean): Experiment {
 
 /** The paper's theory has no boundary term, though its solution is not zero there. */
 const withoutBoundaryTerm: Experiment = {
-  isLong: true,
   async run(common) {
     const figures: Figure[] = [];
     for (const [goal, ratio] of [
@@ -69,9 +67,8 @@ const withoutBoundaryTerm: Experiment = {
   },
 };
 
-function cheapWeights(cells: number, [goalError, ratio, l2]: readonly number[], isLong = false): Experiment {
+function cheapWeights(cells: number, [goalError, ratio, l2]: readonly number[]): Experiment {
   return {
-    isLong,
     async run(common) {
       const options = { ...common, cells, option: AMPLE };
       const [{ error, eta }] = await tableOf("integral", { ...options, estimator: "dwr-patch" });
@@ -88,7 +85,6 @@ function cheapWeights(cells: number, [goalError, ratio, l2]: readonly number[], 
 
 /** Why these only indicate for a point value, and that the two agree in the limit, as in Tables 2 and 3. */
 const limitsOfPatches: Experiment = {
-  isLong: true,
   async run(common) {
     const ratioOf = async (goal: GoalName, estimator: string): Promise<number> => {
       const [{ error, eta }] = await tableOf(goal, { ...common, cells: 128, estimator, option: AMPLE });
@@ -123,7 +119,6 @@ const normEstimators: Experiment = {
 };
 
 const feedBack: Experiment = {
-  isLong: true,
   async run(common) {
     const options = { ...common, estimator: "dwr-jumps", fraction: 0.6, cycles: 40, maxUnknowns: 9000 };
     const rows = (await tableOf("value", options)).filter(({ cells }) => cells >= 300 && cells <= 8000);
@@ -139,7 +134,6 @@ const feedBack: Experiment = {
 };
 
 const derivative: Experiment = {
-  isLong: true,
   async run(common) {
     const options = { ...common, estimator: "dwr-distance", fraction: 0.3, cycles: 80, maxUnknowns: 13000 };
     const rows = (await tableOf("derivative", options)).filter(({ cells }) => cells >= 2000 && cells <= 12000);
@@ -171,11 +165,11 @@ const hangingNodes: Experiment = {
 export const experiments: readonly Experiment[] = [
   primal,
   ...(["value", "integral", "squaredError"] as const).flatMap((goal) =>
-    [16, 32, 64].map((cells) => sharpness(cells, goal, cells > 16 || goal !== "value")),
+    [16, 32, 64].map((cells) => sharpness(cells, goal)),
   ),
   withoutBoundaryTerm,
   cheapWeights(32, [1.50137e-2, 0.997, 2.0409e-2]),
-  cheapWeights(64, [3.75182e-3, 0.999, 5.1036e-3], true),
+  cheapWeights(64, [3.75182e-3, 0.999, 5.1036e-3]),
   limitsOfPatches,
   normEstimators,
   feedBack,

@@ -64,5 +64,6 @@ export function withinPercent(
 
 /** A figure that may lie anywhere between two bounds. */
 export function between(low: number, high: number, basis: Figure["basis"], name: string, computed: number): Figure {
-  return within((high - low) / 2, basis, name, (high + low) / 2, computed);
+  const rounded = (value: number): number => Number(value.toPrecision(12));
+  return within(rounded((high - low) / 2), basis, name, rounded((high + low) / 2), computed);
 }

@@ -139,7 +139,6 @@ function orderInEnergy(degree: number, cells: number, references: readonly [numb
 
 /** Section 5.3. */
 const octahedron: Experiment = {
-  isLong: true,
   async run(common) {
     const plan = planRun(OCTAHEDRON, { ...common, ...ONE_RULE, steps: 8 });
     const { run } = await runCycle(plan, steeringFor(plan, { goal: "J2" }, "estimate"), { meshes: [fittedSlab(8)] });
@@ -174,7 +173,6 @@ function adaptivity(
   partition: PartitionName,
 ): Experiment {
   return {
-    isLong: partition === "hats" || dimension > 1,
     async run(common) {
       const cycles = await adapted(pLaplacian(dimension), cells, { ...common, tol, partition });
       const { run, slabs } = cycles[cycles.length - 1];

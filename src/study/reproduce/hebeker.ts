@@ -11,15 +11,10 @@ import { runAdaptation } from "../adapt.ts";
 import { runCycle } from "../estimation.ts";
 import type { Run } from "../results.ts";
 import { planRun, type RunOptions } from "../settings.ts";
-import { type Experiment, type Figure, solved, within, withinPercent } from "./case.ts";
+import { between, type Experiment, type Figure, solved, within, withinPercent } from "./case.ts";
 import { detonationUntil, errorOf, exactTotal, frontOf, REACTION_TIME } from "./hebeker-detonation.ts";
 
 const method = "sdfem";
-
-function between([least, greatest]: readonly number[], basis: Figure["basis"], name: string, computed: number): Figure {
-  const rounded = (value: number): number => Number(value.toPrecision(12));
-  return within(rounded((greatest - least) / 2), basis, name, rounded((least + greatest) / 2), computed);
-}
 
 const timeScheme: Experiment = {
   async run(common) {
@@ -76,7 +71,6 @@ const PROFILE = [
 /** Figure 2. */
 function uniformMesh(end: number, frontTolerance: number): Experiment {
   return {
-    isLong: end > 0.1,
     async run(common) {
       const computed = await solved(detonationUntil(end), { ...common, method, steps: Math.round(end / 0.005) });
       const { run, fields } = computed;
@@ -86,12 +80,12 @@ function uniformMesh(end: number, frontTolerance: number): Experiment {
           within(1e-5, "exact", `ZND wave ${place}: ${field}`, value, fields.exactAt([0.5 + end - behind], end)[field]),
         ),
       );
-      const error = between([0.2, 0.28], "independent", `${name}: ERR`, errorOf(run));
+      const error = between(0.2, 0.28, "independent", `${name}: ERR`, errorOf(run));
       return [
         ...(end === 0.1 ? [...profile, error] : []),
         within(frontTolerance, "published", `${name}: front`, 0.5 + end, frontOf(computed)),
-        between([1.75, 1.95], "independent", `${name}: greatest p`, run.range.p[1]),
-        between([0, 0.2], "independent", `${name}: least p`, run.range.p[0]),
+        between(1.75, 1.95, "independent", `${name}: greatest p`, run.range.p[1]),
+        between(0, 0.2, "independent", `${name}: least p`, run.range.p[0]),
         ...["rho", "mx", "E"].map((field) =>
           within(1e-5, "exact", `${name}: total of ${field}`, exactTotal(computed, field), run.totals[field][1]),
         ),
@@ -110,12 +104,11 @@ async function estimatedExactly(options: RunOptions): Promise<Run> {
 /** Figure 3. The paper's text claims a ratio of 2 to 5. */
 function estimate(cells: number, error: number): Experiment {
   return {
-    isLong: cells > 100,
     async run(common) {
       const run = await estimatedExactly({ ...common, cells, steps: cells / 10 });
       return [
         withinPercent(15, "independent", `${cells} cells: ERR`, error, errorOf(run)),
-        between([1.3, 6], "independent", `${cells} cells: EST/ERR`, (run.estimate as number) / errorOf(run)),
+        between(1.3, 6, "independent", `${cells} cells: EST/ERR`, (run.estimate as number) / errorOf(run)),
       ];
     },
   };
@@ -124,7 +117,6 @@ function estimate(cells: number, error: number): Experiment {
 const START = { cells: 40, steps: 40 };
 
 const bestDiffusion: Experiment = {
-  isLong: true,
   async run(common) {
     const tried = [0.02, 0.035, 0.063, 0.111, 0.173, 0.286, 0.435, 0.605];
     const estimates: number[] = [];
@@ -133,7 +125,7 @@ const bestDiffusion: Experiment = {
         (await estimatedExactly({ ...common, ...START, option: { streamlineDiffusion } })).estimate as number,
       );
     const best = tried[estimates.indexOf(Math.min(...estimates))];
-    return [between([0.03, 0.5], "independent", "first mesh: c_sd with the least EST, of 0.02 to 0.605", best)];
+    return [between(0.03, 0.5, "independent", "first mesh: c_sd with the least EST, of 0.02 to 0.605", best)];
   },
 };
 
@@ -147,7 +139,7 @@ const adaptive: Experiment = {
       .slice(0, 6)
       .flatMap((own) => own.map(({ run }) => run));
     const least = Math.min(...runs.filter(({ cells }) => cells <= 3000).map(errorOf));
-    return [between([0, 0.2], "independent", "five updates of the mesh: least ERR with at most 3000 cells", least)];
+    return [between(0, 0.2, "independent", "five updates of the mesh: least ERR with at most 3000 cells", least)];
   },
 };
 

@@ -70,7 +70,6 @@ function orders(
   expected: readonly (readonly number[])[],
 ): Experiment {
   return {
-    isLong: true,
     async run(common) {
       const found: Formulation[][] = [];
       for (const [problem, options] of runs())
@@ -92,7 +91,6 @@ const ON_FIRST_MESH = [
 
 const firstMeshes = HOLE_CASES.map(
   (hole, k): Experiment => ({
-    isLong: k < 2,
     async run(common) {
       const { goal, formulations } = await indicatorsOf(holeProblem(hole, 25), common);
       const [[{ p1, p2 }], [value, own, richer], name] = [formulations, ON_FIRST_MESH[k], `${hole.name}, G(25)`];
@@ -117,7 +115,6 @@ const NODES = 10_000;
 
 const adapted = HOLE_CASES.map(
   (hole, k): Experiment => ({
-    isLong: true,
     async run(common): Promise<Figure[]> {
       const [problem, options] = [holeProblem(hole, 25), { ...common, method: STABILISED }];
       const { cycles } = await runAdaptation(problem, {

@@ -94,7 +94,6 @@ const RAREFACTION: Problem = {
 /** `expected` are the error, its time part, its space part and the efficiency. */
 function smoothFlow(cells: number, steps: number, scheme: string, expected: readonly number[]): Experiment {
   return {
-    isLong: steps > 200,
     async run(common) {
       const { run, estimate } = await estimated(RAREFACTION, { ...common, cells, steps, option: { scheme } });
       const error = 0.75 * Math.LN2 - run.goals.J;
@@ -115,7 +114,6 @@ function smoothFlow(cells: number, steps: number, scheme: string, expected: read
 
 /** Table 1. */
 const uniformSteps: Experiment = {
-  isLong: true,
   async run(common) {
     const figures: Figure[] = [];
     const moduli: { time: number; space: number }[] = [];
@@ -191,7 +189,6 @@ async function adaptiveRows(
 }
 
 const adaptiveSteps: Experiment = {
-  isLong: true,
   run: (common) =>
     adaptiveRows(common, 1, [
       { scheme: "implicit", share: 1, steps: 1238, slack: 1 },
@@ -200,7 +197,6 @@ const adaptiveSteps: Experiment = {
 };
 
 const fineAdaptiveSteps: Experiment = {
-  isLong: true,
   run: (common) =>
     adaptiveRows(common, 4, [
       { scheme: "mixed", share: 1 / 16, steps: 3975, slack: 0.05 * 3975 },
