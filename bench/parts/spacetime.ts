@@ -78,22 +78,21 @@ function spaceTimePulse(degree: number, cells: number): Promise<Record<string, n
       workspace.heap.release(mark);
       return seconds;
     };
-    const freeRowsSeconds = await solveTo(TOLERANCE);
     // The peer's right-hand side also holds the given values, and both sides stop at the same residual.
     const [given, load] = [values, residual].map((vector) => vector.reduce((sum, entry) => sum + entry ** 2, 0));
     const solveSeconds = await solveTo(TOLERANCE * Math.sqrt((given + load) / load));
     const sum = values.reduce((total, value) => total + value) - step.reduce((total, value) => total + value);
-    return { assemblySeconds, solveSeconds, freeRowsSeconds, sum };
+    const peak = peakMegabytes();
+    return { assemblySeconds, solveSeconds, sum, peak, freeRowsSeconds: await solveTo(TOLERANCE) };
   });
 }
 
 export const cases = {
   /** The peer is timed with its forms already compiled, so the second run is the one that compares. */
-  async spacetime(degree: number, cells: number) {
-    const cold = await spaceTimePulse(degree, cells);
-    const coldMegabytes = peakMegabytes();
-    return { cold, coldMegabytes, warm: await spaceTimePulse(degree, cells) };
-  },
+  spacetime: async (degree: number, cells: number) => ({
+    cold: await spaceTimePulse(degree, cells),
+    warm: await spaceTimePulse(degree, cells),
+  }),
 };
 
 type Solves = Record<string, { wall_s: number }>;
@@ -137,7 +136,7 @@ export default function spaceTime(bench: Bench<typeof cases>): void {
     });
     bench.row({
       what: `C, P${degree}: peak memory`,
-      ours: of(({ coldMegabytes }) => coldMegabytes),
+      ours: of(({ cold }) => cold.peak),
       others: { FEniCSx: of(({ peer }) => peer.peak_mb) },
       unit: "MB",
       target: 0.7,
