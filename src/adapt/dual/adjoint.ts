@@ -5,6 +5,7 @@ import { Newton } from "../../linalg/newton.ts";
 import { transposeOf } from "../../linalg/transpose.ts";
 import type { Link } from "../../methods/variational/chain.ts";
 import { integralsOf } from "../../methods/variational/form-solver.ts";
+import { linearOptionsOn } from "../../methods/variational/options.ts";
 import type { Model } from "../../problem/model.ts";
 import { compileLoad, type Load } from "../../slab/load.ts";
 import type { FieldFunction } from "../../slab/slab.ts";
@@ -57,7 +58,7 @@ export class Adjoint {
     };
     // Newton's method takes one step, and brings the weights that make the solve independent of units.
     const system = { matrix, fieldCount, isLinear: true, residual, updateJacobian };
-    this.newton = new Newton(workspace, system, settings.tolerance, settings.linear);
+    this.newton = new Newton(workspace, system, settings.tolerance, linearOptionsOn(state.slab, settings.linear));
   }
 
   /**

@@ -14,6 +14,7 @@ import type { MethodContext, MethodResult } from "../method.ts";
 import type { Form } from "./form.ts";
 import { FormSolver } from "./form-solver.ts";
 import { solveOnFreeSlabs } from "./free-slabs.ts";
+import { linearOptionsOn } from "./options.ts";
 import type { SlabSettings, SlabState } from "./slab-state.ts";
 
 function hasCubes({ blocks }: Mesh): boolean {
@@ -33,7 +34,8 @@ export function formSolverOn(
 ): { solver: FormSolver; inflow: FieldFunction } {
   const ends = (end: "bottom" | "top"): Int32Array | number[] => state.mesh.boundaries.get(SLAB_ENDS[end]) ?? [];
   const inflow = { ...state.solution, values: state.slab.workspace.heap.copyFloat64(state.solution.values) };
-  return { solver: new FormSolver(state, model, form, { ends, inflow }, settings), inflow };
+  const linear = linearOptionsOn(state.slab, settings.linear);
+  return { solver: new FormSolver(state, model, form, { ends, inflow }, { ...settings, linear }), inflow };
 }
 
 export function solveAdaptively(

@@ -4,6 +4,7 @@ import { PRECONDITIONER_CHOICES } from "../../linalg/preconditioning.ts";
 import { linearise } from "../../problem/linearisation.ts";
 import type { Model } from "../../problem/model.ts";
 import { isConstraint } from "../../problem/pde.ts";
+import type { Slab } from "../../slab/slab.ts";
 import type { MethodContext, MethodOption } from "../method.ts";
 
 export const SOLVE_OPTIONS: Record<string, MethodOption> = {
@@ -33,6 +34,15 @@ export function linearOptionsOf(
   const onIteration = (_iteration: number, residual: number): void =>
     onProgress?.(Math.min(1, Math.max(0, Math.log(residual) / Math.log(tolerance as number))));
   return { method: solver, preconditioner, onIteration } as LinearSolverOptions;
+}
+
+/**
+ * For a slab that may be refined locally. Once simplices in 2+1 or 3+1 no longer lie in layers, multigrid cannot find
+ * the planes in which diffusion acts, and would only be tried in vain.
+ */
+export function linearOptionsOn({ hasTime, mesh }: Slab, linear: LinearSolverOptions): LinearSolverOptions {
+  const isUnaligned = hasTime && mesh.dimension > 2 && mesh.blocks.every(({ cell }) => cell.factors.length === 1);
+  return isUnaligned && linear.preconditioner === "auto" ? { ...linear, preconditioner: "ilut" } : linear;
 }
 
 /** Marching shows backward diffusion by diverging, but a whole slab would return a tame and meaningless answer. */
