@@ -1,7 +1,11 @@
+import { Matrix } from "ml-matrix";
 import { afterAll, describe, expect, test } from "vitest";
 import type { Heap } from "../../src/kernel/heap.ts";
+import { Arena } from "../../src/linalg/arena.ts";
 import { type CsrMatrix, multiply } from "../../src/linalg/csr.ts";
 import { LinearSolver, type LinearSolverOptions } from "../../src/linalg/linear-solver.ts";
+import { coarsen } from "../../src/linalg/multigrid/coarsening.ts";
+import { Level, type LooseRows, looseRowsOf } from "../../src/linalg/multigrid/level.ts";
 import { Multigrid } from "../../src/linalg/multigrid/multigrid.ts";
 import { fieldCountOf } from "../../src/linalg/multigrid/survey.ts";
 import { Newton } from "../../src/linalg/newton.ts";
@@ -18,7 +22,7 @@ import {
   type Sparse,
   withFields,
 } from "./matrices.ts";
-import { nearlyFull } from "./solving.ts";
+import { nearlyFull, ones } from "./solving.ts";
 
 const workspace = new Workspace({ threads: 1 });
 const { heap } = workspace;
@@ -84,6 +88,35 @@ describe("multigrid", () => {
     const report = await solveKnown(workspace, square(heap, 80, equation));
     expect(report.preconditioner).toBe(preconditioner);
     expect(report.iterations).toBeLessThan(25);
+  });
+
+  test("has coarse levels that hold the constant, and equal the dense product P^T A P", () => {
+    const matrix = square(heap, 9, { insulated: true });
+    const room = { workspace, lasting: new Arena(heap, 1024), passing: new Arena(heap, 1024) };
+    const { scales, offDiagonal } = new Level(workspace, room.lasting, looseRowsOf(matrix), 0);
+    const smooth = heap.copyFloat64(scales.map((scale) => 1 / scale));
+    const coarse = coarsen(room, offDiagonal, { fields: heap.int32(81), smooth });
+    if (!coarse) throw new Error("Nothing was coarsened.");
+    const dense = ({ from, to, columns, values }: LooseRows, width: number): Matrix => {
+      const result = Matrix.zeros(from.length, width);
+      from.forEach((first, row) => {
+        for (let at = first; at < to[row]; at++) result.set(row, columns[at], values[at]);
+      });
+      return result;
+    };
+    const count = coarse.unknowns.fields.length;
+    const p = Matrix.diag([...scales])
+      .mmul(dense(looseRowsOf(coarse.transfer.prolongation), count))
+      .neg();
+    const expected = p
+      .transpose()
+      .mmul(dense(looseRowsOf(matrix), 81))
+      .mmul(p);
+    expect(count).toBeLessThan(81 / 4);
+    expect(relativeError(dense(coarse.matrix, count).to1DArray(), expected.to1DArray())).toBeLessThan(1e-13);
+    expect(relativeError(p.mmul(Matrix.columnVector([...coarse.unknowns.smooth])).to1DArray(), ones(81))).toBeLessThan(
+      1e-13,
+    );
   });
 
   test("is symmetric and definite", () => {

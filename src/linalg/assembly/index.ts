@@ -2,11 +2,10 @@ export {
   findLimits,
   foundAggregates,
   joinAggregates,
-  multiplyThree,
   smoothAggregates,
-  transposeRows,
 } from "./aggregation";
 export { dividePanel, factorPanel, updateStrips } from "./cholesky";
+export { multiplyThree, transposeRows } from "./coarse-product";
 export { eliminatePanel, packPanel, updateColumns } from "./dense";
 export { assembleFront, storeFront } from "./fronts";
 export { factorIncomplete, sweepLower, sweepUpper } from "./ilu";
