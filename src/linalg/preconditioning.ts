@@ -35,6 +35,8 @@ export class Preconditioning {
   readonly upkeep = new Upkeep();
   private readonly built: Partial<Record<PreconditionerName, Preconditioner>> = {};
   private readonly failed = new Set<PreconditionerName>();
+  /** The stretch of the heap that each took when it was first made. */
+  private readonly claims = new Map<PreconditionerName, [start: number, end: number]>();
   /** The one that was last made, for these values or for nearby ones. */
   private ready?: { name: PreconditionerName; definite: boolean };
   /** While "ilut" has its chance: the products for each digit that multigrid needed. Zero once multigrid has won. */
@@ -91,17 +93,20 @@ export class Preconditioning {
 
   /** `definite` is for CG on a symmetric matrix. */
   prepared(definite: boolean, mayBeStale = false): Preconditioner {
+    const { heap } = this.system.workspace;
     while (this.ready?.definite !== definite || (this.upkeep.isStale && !mayBeStale)) {
       const name = this.chosen(definite);
       this.ready = undefined;
+      const start = heap.mark();
       try {
         inPhase("factoring", () => this.build(name).update(this.system.weights, definite));
         this.ready = { name, definite };
         this.upkeep.renew(COSTS[name].renewal);
       } catch (error) {
         if (!(error instanceof ArenaFull)) throw error;
-        this.failed.add(name);
       }
+      if (!this.claims.has(name)) this.claims.set(name, [start, heap.mark()]);
+      if (!this.ready) this.abandon(name);
     }
     return this.built[this.ready.name] as Preconditioner;
   }
@@ -121,8 +126,7 @@ export class Preconditioning {
     if (rateToBeat === FAST_MULTIGRID && name === "amg" && rate < SLOW_MULTIGRID) this.rivalRate = rate;
     else if (rateToBeat < Infinity && name === "ilut") this.rivalRate = 0;
     else if (name === "ilu") (this.built.ilu as IncompleteLu).shift = SHIFT;
-    else if (name) this.failed.add(name);
-    if (this.failed.has("amg")) this.rivalRate = undefined;
+    else if (name) this.abandon(name);
     this.ready = undefined;
   }
 
@@ -132,6 +136,16 @@ export class Preconditioning {
     this.choice = choice;
     this.ready = undefined;
     return before;
+  }
+
+  /** Its successor can have its room, unless something lies above. */
+  private abandon(name: PreconditionerName): void {
+    const { heap } = this.system.workspace;
+    const [start, end] = this.claims.get(name) ?? [];
+    if (heap.mark() === end) heap.release(start);
+    this.built[name] = undefined;
+    this.failed.add(name);
+    if (name === "amg") this.rivalRate = undefined;
   }
 
   private chosen(definite: boolean): PreconditionerName {

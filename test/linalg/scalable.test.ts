@@ -9,6 +9,8 @@ import { Level, type LooseRows, looseRowsOf } from "../../src/linalg/multigrid/l
 import { Multigrid } from "../../src/linalg/multigrid/multigrid.ts";
 import { fieldCountOf } from "../../src/linalg/multigrid/survey.ts";
 import { Newton } from "../../src/linalg/newton.ts";
+import { Preconditioning } from "../../src/linalg/preconditioning.ts";
+import { ScaledSystem } from "../../src/linalg/scaled-system.ts";
 import { ThresholdLu } from "../../src/linalg/threshold-lu.ts";
 import { Workspace, withWorkspace } from "../../src/parallel/workspace.ts";
 import {
@@ -153,6 +155,20 @@ describe("multigrid", () => {
     const full = nearlyFull(LinearSolver.bytesNeeded(6400, 32_000) + 100 * 6400);
     expect((await solveKnown(full, square(full.heap, 80))).preconditioner).toBe("ilu");
   });
+});
+
+test("each preconditioner that fails leaves its room to the next", () => {
+  const system = new ScaledSystem(workspace, square(heap, 20));
+  system.space.scratch(2);
+  const [preconditioning, start] = [new Preconditioning(system, "amg"), heap.mark()];
+  for (const name of ["amg", "ilut"]) {
+    preconditioning.prepared(false);
+    expect([preconditioning.name, heap.mark() > start]).toEqual([name, true]);
+    preconditioning.giveWay(Infinity);
+    expect(heap.mark()).toBe(start);
+  }
+  preconditioning.prepared(false);
+  expect(preconditioning.name).toBe("ilu");
 });
 
 describe("incomplete LU by threshold", () => {
