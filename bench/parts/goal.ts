@@ -1,7 +1,7 @@
 // Goal-oriented refinement against uniform refinement, on the p-Laplacian in 2+1.
 import problem from "../../problems/p-laplace.ts";
 import { adapt, type Run, solve } from "../../src/index.ts";
-import { atMost, type Bench, timed } from "../frame.ts";
+import { atMost, type Bench } from "../frame.ts";
 
 const TOLERANCE = 2e-2;
 const TOTAL = Math.E * (2 / Math.PI) ** 2;
@@ -16,7 +16,8 @@ function checked({ goals, unknowns, counts }: Run, seconds: number) {
 export const cases = {
   async adapted(epsilon: number) {
     const options = { goal: "total", tol: TOLERANCE, steps: 4, set: { epsilon }, threads: 1 };
-    const [{ runs }, seconds] = await timed(() => adapt(problem, options));
+    const { runs } = await adapt(problem, options);
+    const seconds = runs.reduce((sum, run) => sum + run.seconds, 0);
     return checked(runs[runs.length - 1], seconds);
   },
 

@@ -13,6 +13,8 @@ export interface Task extends Omit<MethodContext, "workspace" | "observer"> {
   readonly method: Method;
   readonly goal?: BoundGoal;
   readonly partition?: PartitionName;
+  /** That of the cycle before. */
+  readonly earlier?: Estimate;
   /** Bytes for stored states. The others are computed again. */
   readonly memory: number;
   /** For solves of the estimator's own. */
@@ -43,6 +45,8 @@ export interface Estimate {
   readonly doubts?: { readonly cells: readonly Float64Array[]; readonly steps?: Float64Array };
   /** On each mesh, for the report. Of a spatial mesh, the mean over time. */
   readonly adjoints?: readonly FieldFunction[];
+  /** On each mesh, a better solution than the run's, from which the next cycle's can start. */
+  readonly richerSolutions?: readonly FieldFunction[];
   /** The unknowns of its largest linear system, where that is larger than the run's. */
   readonly systemSize?: number;
   readonly counts?: Readonly<Record<string, number>>;

@@ -102,7 +102,7 @@ export async function runAdaptation(problem: Problem, options: AdaptOptions, mar
     if (isTooLarge(sizes, last, maxUnknowns))
       return `the next mesh would have ${sizes.total} unknowns. Raise --max-unknowns${plan.method.degrees.length > 1 ? ", or try a higher --degree" : ""}`;
     const seconds = (performance.now() - started) / 1000;
-    return orReason(runCycle(plan, steering, { earlier: last.slabs, ...refinement }, seconds));
+    return orReason(runCycle(plan, steering, { earlier: last.slabs, ...refinement }, seconds, last.estimate));
   };
   let next = await advance(cycles[0]);
   for (; typeof next !== "string"; next = await advance(next)) cycles.push(next);

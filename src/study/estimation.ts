@@ -44,14 +44,15 @@ export interface Cycle extends Computed, Assessed {
 interface Question {
   readonly estimator: Estimator;
   readonly goal?: BoundGoal;
+  readonly earlier?: Estimate;
 }
 
-function taskOf(plan: Plan, goal?: BoundGoal): Task {
+function taskOf(plan: Plan, { goal, earlier }: Omit<Question, "estimator">): Task {
   const { model, method, degree, timeDegree, stepping, methodOptions, adapted } = plan;
   const options: EstimateOptions = plan.options;
   const { threads, signal, partition, slabs = 1, adjointMemory = DEFAULT_MEGABYTES } = options;
   return {
-    ...{ model, method, degree, timeDegree, stepping, slabs, adapted, goal, partition },
+    ...{ model, method, degree, timeDegree, stepping, slabs, adapted, goal, earlier, partition },
     options: methodOptions,
     memory: adjointMemory * 2 ** 20,
     resources: { threads, signal },
@@ -63,7 +64,7 @@ async function answer(
   plan: Plan,
   questions: readonly Question[],
 ): Promise<{ computed: Computed; finished: FinishedRun; estimates: Estimate[]; seconds: number }> {
-  const followers = questions.map(({ estimator, goal }) => estimator.follow(taskOf(plan, goal)));
+  const followers = questions.map((question) => question.estimator.follow(taskOf(plan, question)));
   const times = plan.model.time ? [plan.model.time[0]] : [];
   let duringRun = 0;
   const onSlab = (solved: SolvedSlab | SolvedPart): void => {
@@ -125,10 +126,11 @@ export async function runCycle(
   { estimator, judge, goal }: Steering,
   { options, ...adapted }: Refinement = {},
   refining?: number,
+  earlier?: Estimate,
 ): Promise<Cycle> {
   const methodOptions = { ...first.methodOptions, ...options };
   const plan = { ...first, adapted, methodOptions, seconds: refining ?? first.seconds };
-  const questions = [estimator, ...(judge ? [judge] : [])].map((own) => ({ estimator: own, goal }));
+  const questions = [estimator, ...(judge ? [judge] : [])].map((own) => ({ estimator: own, goal, earlier }));
   const { computed, finished, estimates, seconds } = await answer(plan, questions);
   for (const [k, question] of questions.entries()) await record(computed.run, plan, question, estimates[k]);
   const steered = Object.keys(estimator.firstOptions ?? {}).map((name) => [name, methodOptions[name]]);
@@ -138,7 +140,7 @@ export async function runCycle(
   return {
     ...computed,
     slabs: computed.slabs ?? [],
-    task: taskOf(plan, goal),
+    task: taskOf(plan, { goal }),
     finished,
     estimate: estimates[0],
     size:

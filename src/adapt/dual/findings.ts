@@ -15,6 +15,7 @@ export class Findings {
   readonly byStep: Float64Array;
   readonly doubts: { cells: Float64Array[]; steps: Float64Array };
   readonly adjoints: NodalFunction[] = [];
+  readonly richerSolutions: NodalFunction[] = [];
   systemSize = 0;
   /** By cell of the first mesh, if the initial data are not resolved. */
   missed?: Float64Array;
@@ -45,8 +46,14 @@ export class Findings {
     const { doubts, missed } = apportioner.initialData ?? {};
     if (doubts) addTo(this.doubts.cells, mesh, byCell(doubts));
     if (missed) this.missed = byCell(missed);
-    if (marches) this.addToMean(index, adjoint.solution, link.level?.space as Space);
-    else this.adjoints[index] = { ...adjoint.solution, values: adjoint.solution.values.slice() };
+    if (marches) {
+      this.addToMean(index, adjoint.solution, link.level?.space as Space);
+      return;
+    }
+    [this.adjoints[index], this.richerSolutions[index]] = [adjoint, link.state].map(({ solution }) => ({
+      ...solution,
+      values: solution.values.slice(),
+    }));
   }
 
   private addToMean(step: number, { fieldCount, values }: NodalFunction, space: Space): void {

@@ -19,7 +19,7 @@ import { type Solved, Stage } from "./stage.ts";
 const DOUBT = 0.1;
 /** The same for each cell and step. Their doubts add like random errors, and so matter only where few dominate. */
 const LOCAL_DOUBT = 0.5;
-/** The richer solves start from the run's own solutions, so they have only small differences to find. */
+/** The richer solves start from good guesses, so they have only small differences to find. */
 const RICHER_TOLERANCE = 1e-5;
 
 export function chainsOf({ method, ...task }: Task, { times, slabs }: FinishedRun): (richness: Richness) => Chain {
@@ -85,6 +85,7 @@ async function estimate(task: Task, run: FinishedRun, kept: readonly NodalFuncti
   const setting: Setting = {
     ...{ model: task.model, goal, chains, counts, times: run.times, partition: task.partition ?? "hats" },
     richerInTime: marches ? chainOn("time") : undefined,
+    guesses: isLinear ? undefined : task.earlier?.richerSolutions,
     known: kept.length === count ? kept : [],
   };
   const findings = await withWorkspace(task.resources, (workspace) => sweep(workspace, task, setting)).catch(
@@ -118,6 +119,7 @@ async function estimate(task: Task, run: FinishedRun, kept: readonly NodalFuncti
     doubts,
     stepIndicators: marches ? byStep : undefined,
     adjoints: findings.adjoints,
+    richerSolutions: marches || isLinear ? undefined : findings.richerSolutions,
     systemSize: findings.systemSize,
     counts: { estimatorNewtonIterations: counts.newtonIterations, estimatorKrylovIterations: counts.krylovIterations },
   };

@@ -14,5 +14,7 @@ export interface Setting extends Omit<GoalSetting, "chain"> {
   readonly partition: PartitionName;
   /** The run's solution by slab, where it was kept. */
   readonly known: readonly NodalFunction[];
+  /** The richer solutions of the cycle before. */
+  readonly guesses?: readonly NodalFunction[];
   readonly counts: Record<"newtonIterations" | "krylovIterations", number>;
 }

@@ -1,5 +1,6 @@
 // All that the estimator sets up for one kind of slab, and its work on one slab: forwards, then backwards.
 
+import { valuesAt } from "../../mesh/transfer.ts";
 import type { Workspace } from "../../parallel/workspace.ts";
 import { Adjoint, type Sensitivity } from "./adjoint.ts";
 import { type CutDoubts, cutDoubts } from "./cut-cells.ts";
@@ -42,16 +43,17 @@ export class Stage {
     this.apportioner = new Apportioner(setting, this.sides, this.weigher, this.partition);
   }
 
-  /** The richer solve starts from the run's own solution. */
+  /** The richer solve starts from that of the cycle before, or else from the run's own solution. */
   async advance(index: number, before?: Pair<Float64Array>): Promise<Pair<Float64Array>> {
     const [{ link: own }, { link: rich }] = this.sides;
-    const { known, counts } = this.setting;
+    const { known, guesses, counts } = this.setting;
     if (!known[index]) {
       this.enter(0, index, before);
       await own.solve();
     }
     const values = known[index]?.values ?? own.state.solution.values.slice();
-    this.enter(1, index, before, this.weigher.lift.apply(values));
+    const guess = guesses && valuesAt(guesses[index], rich.state.positions);
+    this.enter(1, index, before, guess ?? this.weigher.lift.apply(values));
     counts.newtonIterations += (await rich.solve()).newtonIterations;
     return [values, rich.state.solution.values.slice()];
   }
