@@ -54,9 +54,12 @@ export class GaussNewton {
     this.system = constraints.constrain(this.minimiser.matrix);
     this.matrix = this.system.matrix;
     [this.gradient, this.step, this.weights] = [0, 1, 2].map(() => slab.workspace.heap.float64(this.matrix.rows));
+    const { preconditioner = "auto" } = settings.linear;
     this.solver = new LinearSolver(slab.workspace, this.matrix, {
       fieldCount: solution.fieldCount,
       ...settings.linear,
+      // Normal equations can look like diffusion, but multigrid saves few of their iterations and makes each dearer.
+      preconditioner: preconditioner === "auto" ? "ilu" : preconditioner,
     });
   }
 
