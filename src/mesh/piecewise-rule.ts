@@ -40,7 +40,7 @@ function imagesOf(mesh: Cells, pointsOf: (block: CellBlock) => readonly (readonl
 }
 
 /** Gauss's rule on all cells of all parts. */
-export function ruleOn(...parts: readonly Cells[]): Rule {
+function ruleOn(...parts: readonly Cells[]): Rule {
   const ruleOf = ({ cell }: CellBlock) =>
     quadrature(
       cell,
@@ -88,7 +88,7 @@ export function cellsHolding(mesh: Cells, points: Float64Array): Int32Array {
 }
 
 /** On the union of two refinements of one mesh: everywhere, on the cells of the finer. */
-export function ruleOnUnion(one: Cells, other: Cells): Rule {
+function ruleOnUnion(one: Cells, other: Cells): Rule {
   if (one === other) return ruleOn(one);
   const smallerThan = (own: Cells, rival: Cells, factor: number): Cells => {
     const holders = cellsHolding(

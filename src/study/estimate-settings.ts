@@ -4,8 +4,10 @@ import { ESTIMATORS } from "../adapt/estimators.ts";
 import { InputError } from "../errors.ts";
 import type { Method } from "../methods/method.ts";
 import { METHODS, methodNamed } from "../methods/registry.ts";
+import { canFormShocks } from "../methods/variational/shocks/capturing.ts";
 import { checkName, checkPositive, describe, fail } from "../problem/checks.ts";
 import type { BoundGoal } from "../problem/goals.ts";
+import { isViscous } from "../problem/pde.ts";
 import type { Problem } from "../problem/problem.ts";
 import { isTrial } from "../problem/symbols.ts";
 import { jacobian } from "../symbolic/calculus.ts";
@@ -13,6 +15,9 @@ import { isZero, variablesOf } from "../symbolic/graph.ts";
 import { isOffered, type Plan, planRun, type RunOptions } from "./settings.ts";
 
 export const FALLBACK_METHOD = "gls";
+
+/** Their estimators cope with shocks, where the richer solves of the others fail. */
+const METHODS_FOR_SHOCKS = ["finite-volume", "sdfem"];
 
 export interface EstimatorOptions extends RunOptions {
   /** The name of the goal whose error is estimated. */
@@ -61,7 +66,10 @@ export function planEstimated(problem: Problem, options: EstimatorOptions, hasGo
     isOffered(options.degree, method.degrees) &&
     !method.refusal(plan.model) &&
     wanted.some((own) => own.suits(method, plan.model));
-  const method = [plan.method, methodNamed(FALLBACK_METHOD), ...METHODS].find(serves) ?? plan.method;
+  const { pde } = plan.model;
+  const hasShocks = canFormShocks(pde) && !pde.fields.some((_, field) => isViscous(pde, field));
+  const preferred = (hasShocks ? METHODS_FOR_SHOCKS : [FALLBACK_METHOD]).map((name) => methodNamed(name));
+  const method = [plan.method, ...preferred, ...METHODS].find(serves) ?? plan.method;
   return method === plan.method ? plan : planRun(problem, { ...options, method: method.name });
 }
 

@@ -1,6 +1,7 @@
 import {
   adapt,
   advectionDiffusion,
+  burgers,
   defineMethod,
   dirichlet,
   equation,
@@ -152,6 +153,7 @@ test("solve with an estimate computes what it does without", async () => {
 test("without a method, one is chosen that has the estimator", async () => {
   const transport = { ...wave, equation: advectionDiffusion({ velocity: [0.5] }) };
   expect((await solve(transport, { estimate: true })).method).toBe("gls");
+  expect((await solve({ ...wave, equation: burgers() }, { estimate: true })).method).toBe("finite-volume");
   expect((await solve(transport, { estimator: "steiner" })).method).toBe("finite-volume");
   const { goal, estimate } = await solve(wave, { estimator: "residual" });
   expect([goal, estimate > 0]).toEqual([undefined, true]);

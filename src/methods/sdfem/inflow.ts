@@ -23,7 +23,7 @@ export function nodalInflow(nodal: NodalFunction): Inflow {
   return { nodal, at: (points) => valuesAt(nodal, points), ruleWith: (mesh) => ruleOnUnion(mesh, nodal.space.mesh) };
 }
 
-export function formulaInflow(at: Inflow["at"]): Inflow {
+function formulaInflow(at: Inflow["at"]): Inflow {
   return { at, ruleWith: (mesh) => ruleForData(mesh, at) };
 }
 
