@@ -88,7 +88,7 @@ export function cellsHolding(mesh: Cells, points: Float64Array): Int32Array {
 }
 
 /** On the union of two refinements of one mesh: everywhere, on the cells of the finer. */
-function ruleOnUnion(one: Cells, other: Cells): Rule {
+export function ruleOnUnion(one: Cells, other: Cells): Rule {
   if (one === other) return ruleOn(one);
   const smallerThan = (own: Cells, rival: Cells, factor: number): Cells => {
     const holders = cellsHolding(
