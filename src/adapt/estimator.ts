@@ -4,6 +4,7 @@ import type { WorkspaceOptions } from "../parallel/workspace.ts";
 import type { BoundGoal } from "../problem/goals.ts";
 import type { Model } from "../problem/model.ts";
 import type { FieldFunction } from "../slab/slab.ts";
+import { sumOf } from "./dual/partition.ts";
 
 export const PARTITIONS = ["hats", "cells"] as const;
 export type PartitionName = (typeof PARTITIONS)[number];
@@ -53,8 +54,10 @@ export interface Estimate {
 }
 
 export function doubtsOf({ doubts }: Estimate): Record<"space" | "time", number> {
-  const total = (values: Float64Array = new Float64Array()): number => values.reduce((sum, own) => sum + own, 0);
-  return { space: doubts?.cells.reduce((sum, own) => sum + total(own), 0) ?? 0, time: total(doubts?.steps) };
+  return {
+    space: doubts?.cells.reduce((sum, own) => sum + sumOf(own), 0) ?? 0,
+    time: doubts?.steps ? sumOf(doubts.steps) : 0,
+  };
 }
 
 /** Follows one run. */

@@ -4,7 +4,7 @@ import { multiply } from "../../linalg/csr.ts";
 import { Newton } from "../../linalg/newton.ts";
 import { transposeOf } from "../../linalg/transpose.ts";
 import type { Link } from "../../methods/variational/chain.ts";
-import { integralsOf } from "../../methods/variational/form-solver.ts";
+import { addToEquations, integralsOf } from "../../methods/variational/form-solver.ts";
 import { linearOptionsOn } from "../../methods/variational/options.ts";
 import type { Model } from "../../problem/model.ts";
 import { compileLoad, type Load } from "../../slab/load.ts";
@@ -95,12 +95,9 @@ export class Adjoint {
   weighed(residual: Float64Array): Float64Array {
     const { state, solver } = this.link;
     const { freeNodes, numbering } = state.constraints;
-    const { fieldCount, equationOf, trial } = numbering;
+    const { fieldCount, trial } = numbering;
     const rows = new Float64Array(this.unknowns.length);
-    for (let at = 0; at < residual.length; at++) {
-      const equation = equationOf[Math.floor(at / fieldCount)];
-      if (equation >= 0) rows[equation * fieldCount + (at % fieldCount)] += residual[at];
-    }
+    addToEquations(rows, 1, residual, numbering);
     solver.constrainResidual(rows);
     const shares = new Float64Array(trial.nodeCount);
     for (let row = 0; row < rows.length; row++)

@@ -1,7 +1,7 @@
 // Sums up one slab's share in each part of the estimate, and hands what belongs to its cells to a partition.
 import { valuesAt } from "../../mesh/transfer.ts";
 import type { Link } from "../../methods/variational/chain.ts";
-import { columnsOf } from "../../methods/variational/free-slabs.ts";
+import { columnsOf, placeRows } from "../../methods/variational/free-slabs.ts";
 import type { Sensitivity } from "./adjoint.ts";
 import { type Partition, sumOf } from "./partition.ts";
 import type { Pair, Setting } from "./setting.ts";
@@ -38,8 +38,7 @@ export interface Visit {
 function onEntry({ entryNodes, state }: Link, entry: Float64Array): Float64Array {
   const { fieldCount, values } = state.solution;
   const spread = new Float64Array(values.length);
-  for (let at = 0; at < entry.length; at++)
-    spread[entryNodes[Math.floor(at / fieldCount)] * fieldCount + (at % fieldCount)] = entry[at];
+  placeRows(entry, fieldCount, entryNodes, spread);
   return spread;
 }
 
@@ -72,7 +71,7 @@ export class Apportioner {
     const nodalLoad = new Float64Array(lifted.length);
     if (later) nodalLoad.set(later, nodalLoad.length - later.length);
     if (hasGoal && !goal.integral) goal.addGradient(lifted, nodalLoad);
-    const errors = this.weigher.errors();
+    const errors = this.weigher.errors(lifted);
     const rest = this.setting.richerInTime ? this.addTimePart(visit, nodalLoad, errors) : errors;
     const { primal, adjoint } = this.weigher.weigh(rest, hasGoal);
     this.shares.primal += sumOf(primal);

@@ -88,10 +88,11 @@ export class Weigher {
       integral && compileLoad(slab, mapIntegrals([integral], varied), test, functions, ampleFor(solution.space));
   }
 
-  errors(): Required<Errors> {
+  /** `lifted` is the run's solution at the richer nodes. */
+  errors(lifted: Float64Array): Required<Errors> {
     const { own, rich, lift } = this;
     return {
-      solution: difference(rich.link.state.solution.values, lift.apply(own.link.state.solution.values)),
+      solution: difference(rich.link.state.solution.values, lifted),
       inflow: difference(rich.link.inflow.values, lift.apply(own.link.inflow.values)),
       adjoint: difference(rich.adjoint.solution.values, this.liftAdjoint.apply(own.adjoint.solution.values)),
     };

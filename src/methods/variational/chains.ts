@@ -12,13 +12,13 @@ import type { ChainRequest } from "../method.ts";
 import { formSolverOn } from "./adaptive-form.ts";
 import type { Chain, Link } from "./chain.ts";
 import type { Base } from "./discretisation.ts";
-import { columnsOf, stateOn } from "./free-slabs.ts";
+import { columnsOf, placeRows, stateOn } from "./free-slabs.ts";
 import { initialValuesAt } from "./nodal-data.ts";
 import { linearOptionsOf } from "./options.ts";
 import { baseOf, type Posed, pose, type Richness, type VariationalMethod } from "./posing.ts";
 import { SlabSolver } from "./slab-solver.ts";
 import type { SlabSettings } from "./slab-state.ts";
-import { layerCounts } from "./step-count.ts";
+import { firstSteps } from "./step-count.ts";
 
 function settingsOf({ options }: ChainRequest, { quadrature }: Posed, onIteration?: () => void): SlabSettings {
   return { quadrature, tolerance: options.tolerance as number, linear: linearOptionsOf(options, onIteration) };
@@ -29,9 +29,8 @@ function layeredChain(method: VariationalMethod, request: ChainRequest, richness
   const { degree, main, start } = pose(method, request, richness);
   const marches = method.marching === "implicit";
   const steps = Math.max(times.length - 1, 0);
-  const counts = marches ? undefined : layerCounts(steps, request.slabs);
-  const layersOf = (index: number): number => counts?.[index] ?? 1;
-  const firstStep = (index: number): number => counts?.slice(0, index).reduce((a, b) => a + b, 0) ?? index;
+  const firsts = marches ? range(steps + 1) : firstSteps(steps, request.slabs);
+  const layersOf = (index: number): number => firsts[index + 1] - firsts[index];
   const posedOf = (index: number): Posed => (start && index < start.count ? start : main);
   let known: Base | undefined;
   const linkOf = (workspace: Workspace, index: number, onIteration?: () => void): Link => {
@@ -61,13 +60,13 @@ function layeredChain(method: VariationalMethod, request: ChainRequest, richness
         return values;
       },
       start(slab, entry) {
-        const [from = 0, to = 0] = [times[firstStep(slab)], times[firstStep(slab) + layers]];
+        const [from = 0, to = 0] = [times[firsts[slab]], times[firsts[slab + 1]]];
         slabs.place(from, (to - from) / Math.max(layers, 1), entry);
       },
     };
   };
   return {
-    ...{ count: counts?.length ?? steps, marches, isLayered: true, posedOf, linkOf },
+    ...{ count: firsts.length - 1, marches, isLayered: true, posedOf, linkOf },
     kindOf: (index) => `${posedOf(index) === main} ${layersOf(index)}`,
   };
 }
@@ -113,8 +112,7 @@ function freeChain(
       initialEntry: () => initialValuesAt(workspace, model, columnsOf(points, mesh.dimension, model.pde.dimension)),
       start(_slab, entry) {
         const { values } = state.solution;
-        for (let at = 0; at < entry.length; at++)
-          values[entryNodes[Math.floor(at / fieldCount)] * fieldCount + (at % fieldCount)] = entry[at];
+        placeRows(entry, fieldCount, entryNodes, values);
         state.constraints.tie(values);
         inflow.values.set(values);
       },

@@ -19,10 +19,16 @@ interface FormData {
   readonly load?: Float64Array;
 }
 
-function subtractLoad(residual: Float64Array, load: Float64Array, { equationOf, fieldCount }: Numbering): void {
+/** Adds a multiple of loads by test node to the rows of their equations. */
+export function addToEquations(
+  rows: Float64Array,
+  factor: number,
+  loads: Float64Array,
+  { equationOf, fieldCount }: Numbering,
+): void {
   equationOf.forEach((equation, node) => {
     for (let field = 0; equation >= 0 && field < fieldCount; field++)
-      residual[equation * fieldCount + field] -= load[node * fieldCount + field];
+      rows[equation * fieldCount + field] += factor * loads[node * fieldCount + field];
   });
 }
 
@@ -73,7 +79,7 @@ export class FormSolver {
     const residual = (unknowns: Float64Array, into: Float64Array): void => {
       state.scatter(unknowns);
       assembler.assembleResidual(into);
-      if (load) subtractLoad(into, load, constraints.numbering);
+      if (load) addToEquations(into, -1, load, constraints.numbering);
       constrainResidual(into);
     };
     const updateJacobian = this.jacobianUpdater();

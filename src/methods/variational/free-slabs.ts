@@ -17,7 +17,7 @@ import { initialValuesAt } from "./nodal-data.ts";
 import { linearOptionsOf } from "./options.ts";
 import { requireRoom, requireRoomForLayers } from "./room.ts";
 import { type SlabSettings, SlabState } from "./slab-state.ts";
-import { layerCounts, smoothStepCount } from "./step-count.ts";
+import { firstSteps, smoothStepCount } from "./step-count.ts";
 
 const REMEDY = "Start from more cells and steps. For a strong shock, use the method cese or dg-cvs.";
 /** A solve that starts from a coarser solution has only the difference to find. */
@@ -60,6 +60,11 @@ export function columnsOf(rows: Float64Array, stride: number, width: number, cho
   return result;
 }
 
+/** The reverse of choosing whole rows: writes them to their places among `all`. */
+export function placeRows(rows: Float64Array, width: number, chosen: readonly number[], all: Float64Array): void {
+  for (let at = 0; at < rows.length; at++) all[chosen[Math.floor(at / width)] * width + (at % width)] = rows[at];
+}
+
 /** The equation's own fields. */
 export function ownFields({ space, values, fieldCount }: FieldFunction, count: number): FieldFunction {
   return { space, fieldCount: count, values: count === fieldCount ? values : columnsOf(values, fieldCount, count) };
@@ -86,7 +91,7 @@ function asFormulas(trace: Trace): Expr[] {
 function timesOf(context: MethodContext): number[][] {
   const { model, slabs } = context;
   const [[start, end], steps] = [model.time as readonly [number, number], smoothStepCount(context)];
-  const counts = layerCounts(steps, slabs);
+  const firsts = firstSteps(steps, slabs);
   const times = range(steps + 1).map((done) => (done === steps ? end : start + ((end - start) * done) / steps));
   // The nearest inner level moves to where a goal's span of time begins or ends, so that no cell is cut there.
   const moved = new Set<number>();
@@ -96,8 +101,7 @@ function timesOf(context: MethodContext): number[][] {
     times[level] = time;
     moved.add(level);
   }
-  const firstStep = (slab: number): number => counts.slice(0, slab).reduce((sum, count) => sum + count, 0);
-  return range(slabs).map((slab) => times.slice(firstStep(slab), firstStep(slab + 1) + 1));
+  return range(slabs).map((slab) => times.slice(firsts[slab], firsts[slab + 1] + 1));
 }
 
 /** Fills in the first guess, and the values that the bottom must have. */

@@ -51,6 +51,13 @@ export function layerCounts(steps: number, slabs: number): number[] {
   return range(slabs).map((slab) => Math.floor(steps / slabs) + Number(slab < steps % slabs));
 }
 
+/** The step with which each slab begins, and then the number of all steps. */
+export function firstSteps(steps: number, slabs: number): number[] {
+  const firsts = [0];
+  for (const count of layerCounts(steps, slabs)) firsts.push(firsts[firsts.length - 1] + count);
+  return firsts;
+}
+
 /** For a method that has no state on the problem's mesh, and takes no notice of jumps. */
 export function smoothStepCount(context: MethodContext): number {
   const { model, workspace, stepping } = context;
