@@ -8,6 +8,13 @@ export interface CellBlock {
   readonly count: number;
   /** The vertices of each cell in turn, in the reference cell's order. */
   readonly vertices: Int32Array;
+  /**
+   * If some cells are curved: how far each node of the cell's element of degree 2 lies from its place in the straight
+   * cell, as `[(cell * nodes + node) * dimension + axis]`.
+   */
+  readonly bends?: Float64Array;
+  /** If the mesh has regions: the zone of each cell. Cells of one zone lie in the same regions. */
+  readonly zones?: Int32Array;
 }
 
 /** Points and the cells that join them. */
@@ -26,6 +33,9 @@ export interface Mesh extends Cells {
   readonly boundaries: ReadonlyMap<string, Int32Array>;
   /** Other names for boundaries, such as the numbers of named Gmsh groups. */
   readonly aliases?: ReadonlyMap<string, string>;
+  /** Named sets of cells, by their zones. They may overlap, and need not cover the mesh. */
+  readonly regions?: ReadonlyMap<string, readonly number[]>;
+  readonly regionAliases?: ReadonlyMap<string, string>;
   /** Pairs of exterior facets, one after the other, that a translation identifies. */
   readonly periodicPairs?: Int32Array;
   /** Of a generated box: its cells per axis, and whether they are simplices whose diagonals are all parallel. */
@@ -87,10 +97,10 @@ export function pointOf(mesh: Pick<Cells, "dimension" | "points">, index: number
 }
 
 /** Numbers the cells of each shape consecutively. */
-export function makeBlocks(shapes: readonly { cell: ReferenceCell; vertices: Int32Array }[]): CellBlock[] {
+export function makeBlocks(shapes: readonly Omit<CellBlock, "first" | "count">[]): CellBlock[] {
   let first = 0;
-  return shapes.map(({ cell, vertices }) => {
-    const block = { cell, first, count: vertices.length / cell.vertices.length, vertices };
+  return shapes.map((shape) => {
+    const block = { ...shape, first, count: shape.vertices.length / shape.cell.vertices.length };
     first += block.count;
     return block;
   });
