@@ -5,13 +5,15 @@ import type { Mesh } from "../mesh/mesh.ts";
 import { cellCount } from "../mesh/mesh.ts";
 import { refineUniformly } from "../mesh/refine.ts";
 import { checkCellCount, type MeshSource } from "../problem/mesh-source.ts";
+import { wideEncodingOf } from "./decode.ts";
 import { parseGmsh } from "./gmsh.ts";
-import { readText } from "./text.ts";
+import { readBytes } from "./text.ts";
 
 export function readMeshFile(path: string): Mesh {
-  const text = readText(path);
+  const bytes = readBytes(path);
+  const wide = wideEncodingOf(bytes);
   try {
-    return parseGmsh(text);
+    return parseGmsh(wide ? new TextDecoder(wide).decode(bytes) : bytes.subarray(bytes[0] === 0xef ? 3 : 0));
   } catch (error) {
     throw error instanceof InputError ? new InputError(`Cannot use the mesh ${path}. ${error.message}`) : error;
   }

@@ -1,5 +1,6 @@
 import { readFileSync } from "node:fs";
 import { InputError } from "../errors.ts";
+import { decodeNarrow, wideEncodingOf } from "./decode.ts";
 
 const REASONS: Record<string, string> = {
   ENOENT: "there is no such file. Check the path",
@@ -7,15 +8,18 @@ const REASONS: Record<string, string> = {
   EACCES: "permission is denied. Check who may read it",
 };
 
-/** A user's text file, in UTF-8 or, where a byte-order mark says so, UTF-16. */
-export function readText(path: string): string {
-  let bytes: Uint8Array;
+export function readBytes(path: string): Uint8Array {
   try {
-    bytes = readFileSync(path);
+    return readFileSync(path);
   } catch (error) {
     const { code = "", message } = error as NodeJS.ErrnoException;
     throw new InputError(`Cannot read ${path}: ${REASONS[code] ?? message}.`);
   }
-  const mark = bytes[0] * 256 + bytes[1];
-  return new TextDecoder(mark === 0xfffe ? "utf-16le" : mark === 0xfeff ? "utf-16be" : "utf-8").decode(bytes);
+}
+
+/** A user's text file, in UTF-8, UTF-16 or Latin-1, with every line end turned into a line feed. */
+export function readText(path: string): string {
+  const bytes = readBytes(path);
+  const wide = wideEncodingOf(bytes);
+  return (wide ? new TextDecoder(wide).decode(bytes) : decodeNarrow(bytes)).replace(/\r\n?/g, "\n");
 }

@@ -1,149 +1,206 @@
-// Turns the cells of a mesh file into a checked mesh, whatever the file's format.
+// Turns the elements of a mesh file into a checked mesh, whatever the file's format.
 import { type ReferenceCell, range, simplexCell } from "../element/cell.ts";
+import { lagrangeElement } from "../element/lagrange.ts";
 import { InputError } from "../errors.ts";
-import { cellCentre, forEachDeterminant, formatPoint } from "./geometry.ts";
-import { boundingBox, type Cells, cellVertices, type Mesh, makeBlocks } from "./mesh.ts";
-import { adjacency, allFacets } from "./neighbours.ts";
+import { bender } from "./import/bends.ts";
+import { checkFlat, checkShapes } from "./import/checks.ts";
+import { divideIntoZones, gatherGroups, splitBoundaries } from "./import/groups.ts";
+import { type Joins, joinLinks } from "./import/links.ts";
+import {
+  bestTetrahedronOrder,
+  type Corners,
+  nodesInSweepOrder,
+  orderCells,
+  TETRAHEDRON_ORDERS,
+} from "./import/order.ts";
+import { elementKind, type MeshRecords, type Records, recordCount } from "./import/records.ts";
+import { type CellBlock, type Cells, facetOf, type Mesh, makeBlocks } from "./mesh.ts";
+import { adjacency } from "./neighbours.ts";
 
-export interface ImportedCell {
-  readonly shape: ReferenceCell;
-  /** Positions in `coordinates`, in the reference cell's order. */
-  readonly vertices: readonly number[];
-  /** The cell's number in the file. */
-  readonly label: number;
+export interface ImportedMesh extends Mesh {
+  /** What the file says beyond the mesh. `nodes` are all those that cells use, between the vertices too. */
+  readonly file: Omit<Joins, "periodicPairs"> & { readonly nodes: number; readonly order: number };
 }
 
-export interface ImportedGroup {
-  readonly name: string;
-  readonly alias?: string;
-  /** The vertices of each facet. */
-  readonly facets: readonly (readonly number[])[];
-}
+/** The records of all cells, numbered through their lists, of which those with fewer vertices come first. */
+class CellRecords {
+  readonly lists: readonly Records[];
+  readonly firsts = [0];
 
-export interface ImportedMesh {
-  /** Three per node. */
-  readonly coordinates: readonly number[];
-  readonly cells: readonly ImportedCell[];
-  readonly groups: readonly ImportedGroup[];
-}
-
-/**
- * The nodes that cells use, breadth first from a far corner. Neighbours then lie close in memory, and incomplete
- * factorisations work well. Cuthill and McKee (1969).
- */
-function nodesInSweepOrder({ coordinates, cells }: ImportedMesh): number[] {
-  const cellsAt: ImportedCell[][] = range(coordinates.length / 3).map(() => []);
-  for (const cell of cells) for (const vertex of cell.vertices) cellsAt[vertex].push(cell);
-  const height = (node: number): number =>
-    coordinates[3 * node] + coordinates[3 * node + 1] + coordinates[3 * node + 2];
-  const seeds = range(cellsAt.length).filter((node) => cellsAt[node].length > 0);
-  const seen = new Uint8Array(cellsAt.length);
-  const order: number[] = [];
-  const visit = (node: number): void => {
-    if (!seen[node]) order.push(node);
-    seen[node] = 1;
-  };
-  let next = 0;
-  for (const seed of seeds.sort((a, b) => height(a) - height(b))) {
-    for (visit(seed); next < order.length; next++)
-      for (const cell of cellsAt[order[next]]) cell.vertices.forEach(visit);
+  constructor(lists: readonly Records[]) {
+    this.lists = lists.toSorted((a, b) => a.kind.corners.length - b.kind.corners.length);
+    for (const [list, records] of this.lists.entries()) this.firsts.push(this.firsts[list] + recordCount(records));
   }
-  return order;
+
+  listOf(record: number): number {
+    let list = 0;
+    while (record >= this.firsts[list + 1]) list++;
+    return list;
+  }
+
+  describe(record: number): string {
+    const list = this.listOf(record);
+    return this.lists[list].describe(record - this.firsts[list]);
+  }
+
+  corners(): Corners {
+    const widths = this.lists.map(({ kind }) => kind.corners.length);
+    const width = Math.max(...widths);
+    const all = new Int32Array(this.firsts[widths.length] * width);
+    let at = 0;
+    for (const { kind, nodes } of this.lists) {
+      const padded = range(width).map((v) => kind.corners[Math.min(v, kind.corners.length - 1)]);
+      for (let start = 0; start < nodes.length; start += kind.size)
+        for (let v = 0; v < width; v++) all[at++] = nodes[start + padded[v]];
+    }
+    return { width, nodes: all, narrow: this.firsts[widths.indexOf(width)], narrowWidth: widths[0] };
+  }
+
+  /** Marks the nodes that cells use. */
+  usedAmong(count: number): Uint8Array {
+    const used = new Uint8Array(count);
+    for (const { nodes } of this.lists) for (let at = 0; at < nodes.length; at++) used[nodes[at]] = 1;
+    return used;
+  }
 }
 
-/**
- * Refinement cuts a tetrahedron between the midpoints of its edges 0-2 and 1-3. Making that the shortest of the three
- * such diagonals keeps the pieces well shaped. Bey (1995).
- */
-function inRefinementOrder({ shape, vertices }: ImportedCell, coordinates: readonly number[]): readonly number[] {
-  if (shape !== simplexCell(3)) return vertices;
-  const [a, b, c, d] = vertices;
-  const diagonal = (order: readonly number[]): number =>
-    Math.hypot(
-      ...range(3).map((axis) => order.reduce((sum, node, k) => sum + (-1) ** k * coordinates[3 * node + axis], 0)),
-    );
-  return [vertices, [a, c, b, d], [a, b, d, c]].reduce((best, order) =>
-    diagonal(order) < diagonal(best) ? order : best,
+interface Vertices {
+  readonly coordinates: Float64Array;
+  readonly points: Float64Array;
+  /** For each node of the file, or -1. */
+  readonly vertexOf: Int32Array;
+}
+
+/** The cells of one shape, from the records `chosen`. */
+function buildBlock(
+  records: CellRecords,
+  cell: ReferenceCell,
+  chosen: Int32Array,
+  { coordinates, points, vertexOf }: Vertices,
+): Omit<CellBlock, "first" | "count"> {
+  const size = cell.vertices.length;
+  const orders = cell === simplexCell(3) ? TETRAHEDRON_ORDERS : [range(size)];
+  const benders = records.lists.map(({ kind }) =>
+    kind.shape === cell && kind.size > size && cell.dimension > 1
+      ? orders.map((order) => bender(kind, order, coordinates))
+      : undefined,
   );
-}
-
-function checkFlat(coordinates: readonly number[], nodes: readonly number[], mesh: Cells): void {
-  const { low, high } = boundingBox(mesh);
-  const size = Math.max(...high.map((end, axis) => end - low[axis]));
-  for (let axis = mesh.dimension; axis < 3; axis++) {
-    if (nodes.every((node) => Math.abs(coordinates[3 * node + axis] - coordinates[3 * nodes[0] + axis]) <= 1e-9 * size))
-      continue;
-    const [plane, group] = mesh.dimension === 1 ? ["on the x axis", "Surface"] : ["in the x-y plane", "Volume"];
-    throw new InputError(
-      `It has no ${mesh.dimension + 1}D cells, and its ${mesh.dimension}D cells do not lie ${plane}. ` +
-        `If they are only the boundary, add a Physical ${group} in Gmsh.`,
-    );
+  const stride = benders.some(Boolean) ? lagrangeElement(cell, 2).size * cell.dimension : 0;
+  const [vertices, bends] = [new Int32Array(chosen.length * size), new Float64Array(chosen.length * stride)];
+  const own = new Int32Array(size);
+  let isBent = false;
+  for (let k = 0; k < chosen.length; k++) {
+    const list = records.listOf(chosen[k]);
+    const { kind, nodes } = records.lists[list];
+    const start = (chosen[k] - records.firsts[list]) * kind.size;
+    for (let v = 0; v < size; v++) own[v] = vertexOf[nodes[start + kind.corners[v]]];
+    const choice = orders.length > 1 ? bestTetrahedronOrder(points, own) : 0;
+    for (let v = 0; v < size; v++) vertices[k * size + v] = own[orders[choice][v]];
+    if (benders[list]?.[choice](nodes, start, bends, k * stride)) isBent = true;
   }
+  return isBent ? { cell, vertices, bends } : { cell, vertices };
 }
 
-function checkShapes(mesh: Cells, labels: readonly number[]): void {
-  let first = 0;
-  forEachDeterminant(
-    mesh,
-    ({ cell }) => (cell.factors.length > 1 ? cell.vertices : [cell.centre]),
-    (determinant, cell, corner) => {
-      if (corner === 0) first = determinant;
-      if (determinant * first > 0 && Math.abs(determinant) > 1e-13 * longestReach(mesh, cell) ** mesh.dimension) return;
-      throw new InputError(
-        `Element ${labels[cell]}, near ${formatPoint(cellCentre(mesh, cell))}, is flat, twisted or not convex. ` +
-          "Check the order of its nodes, or mesh that region again.",
-      );
+function numberVertices(coordinates: Float64Array, corners: Corners, dimension: number): Vertices {
+  const nodes = nodesInSweepOrder(coordinates, corners);
+  const vertexOf = new Int32Array(coordinates.length / 3).fill(-1);
+  const points = new Float64Array(nodes.length * dimension);
+  for (let vertex = 0; vertex < nodes.length; vertex++) {
+    vertexOf[nodes[vertex]] = vertex;
+    for (let axis = 0; axis < dimension; axis++)
+      points[vertex * dimension + axis] = coordinates[3 * nodes[vertex] + axis];
+  }
+  return { coordinates, points, vertexOf };
+}
+
+function exteriorOf({ blocks }: Cells, across: Int32Array): Int32Array {
+  const exterior: number[] = [];
+  for (const { cell, first, count } of blocks) {
+    for (let k = first; k < first + count; k++)
+      for (let face = 0; face < cell.faces.length; face++)
+        if (across[facetOf(k, face)] < 0) exterior.push(facetOf(k, face));
+  }
+  return Int32Array.from(exterior);
+}
+
+export function importMesh(file: MeshRecords): ImportedMesh {
+  const elements = file.elements.filter(({ nodes }) => nodes.length > 0);
+  const dimension = Math.max(0, ...elements.map(({ kind }) => kind.shape.dimension));
+  if (dimension === 0)
+    throw new InputError("It holds no cells. Mesh before saving, and put the domain in a Physical Surface or Volume.");
+  const [cellLists, facetLists] = [0, 1].map((less) =>
+    elements.filter(({ kind }) => kind.shape.dimension === dimension - less),
+  );
+  const records = new CellRecords(cellLists);
+  const corners = records.corners();
+  const vertices = numberVertices(file.coordinates, corners, dimension);
+  const { points, vertexOf } = vertices;
+  const { recordOf, cellOf } = orderCells(corners, vertexOf, points.length / dimension);
+  const describe = (cell: number): string => records.describe(recordOf[cell]);
+
+  const shapes = [...new Set(records.lists.map(({ kind }) => kind.shape))];
+  const ends = [0, ...(shapes.length > 1 ? [recordOf.findIndex((record) => record >= corners.narrow)] : [])];
+  const blocks = makeBlocks(
+    shapes.map((shape, k) => buildBlock(records, shape, recordOf.subarray(ends[k], ends[k + 1]), vertices)),
+  );
+  const cells = { dimension, points, blocks };
+  const used = records.usedAmong(vertexOf.length);
+  checkFlat(file.coordinates, used, cells);
+  checkShapes(cells, recordOf.length, describe);
+  const neighbours = adjacency(cells);
+  const exterior = exteriorOf(cells, neighbours.across);
+
+  const sides = gatherGroups(
+    facetLists,
+    (group) => file.groupName(dimension - 1, group),
+    (list, record) => {
+      const { kind, nodes } = facetLists[list];
+      return neighbours.facetWith(kind.corners.map((corner) => vertexOf[nodes[record * kind.size + corner]]));
     },
   );
-}
-
-function longestReach(mesh: Cells, cell: number): number {
-  const [vertices, { dimension, points }] = [cellVertices(mesh, cell), mesh];
-  let reach = 0;
-  for (const vertex of vertices) {
-    for (let axis = 0; axis < dimension; axis++) {
-      reach = Math.max(reach, Math.abs(points[vertex * dimension + axis] - points[vertices[0] * dimension + axis]));
-    }
-  }
-  return reach;
-}
-
-export function importMesh(imported: ImportedMesh): Mesh {
-  const { coordinates, groups } = imported;
-  const { dimension } = imported.cells[0].shape;
-  const nodes = nodesInSweepOrder(imported);
-  const vertexOf = new Int32Array(coordinates.length / 3).fill(-1);
-  nodes.forEach((node, vertex) => {
-    vertexOf[node] = vertex;
-  });
-
-  // A cell listed under several groups is still one cell.
-  const distinct = new Map(imported.cells.map((cell) => [cell.vertices.toSorted().join(), cell]));
-  const sorted = [...distinct.values()]
-    .map((cell) => ({ ...cell, vertices: inRefinementOrder(cell, coordinates).map((node) => vertexOf[node]) }))
-    .map((cell) => ({ ...cell, lowest: Math.min(...cell.vertices) }))
-    .sort((a, b) => a.shape.vertices.length - b.shape.vertices.length || a.lowest - b.lowest);
-  const shapes = [...new Set(sorted.map((cell) => cell.shape))].map((shape) => ({
-    cell: shape,
-    vertices: Int32Array.from(sorted.flatMap((cell) => (cell.shape === shape ? cell.vertices : []))),
-  }));
-  const points = Float64Array.from(nodes.flatMap((node) => coordinates.slice(3 * node, 3 * node + dimension)));
-  const cells = { dimension, points, blocks: makeBlocks(shapes) };
-  checkFlat(coordinates, nodes, cells);
-  checkShapes(
-    cells,
-    sorted.map((cell) => cell.label),
+  const parts = gatherGroups(
+    records.lists,
+    (group) => file.groupName(dimension, group),
+    (list, record) => cellOf[records.firsts[list] + record],
   );
+  const { zones, regions } = divideIntoZones(parts, recordOf.length);
+  const joins = joinLinks(file, { ...cells, exterior }, vertexOf, neighbours);
+  return {
+    ...cells,
+    exterior,
+    ...splitBoundaries(sides, neighbours),
+    aliases: sides.aliases,
+    ...(regions.size > 0 && {
+      blocks: blocks.map((block) => ({ ...block, zones: zones.slice(block.first, block.first + block.count) })),
+      regions,
+      regionAliases: parts.aliases,
+    }),
+    file: {
+      ...joins,
+      nodes: used.reduce((sum, isUsed) => sum + isUsed, 0),
+      order: cellLists.some(({ kind }) => kind.size > kind.corners.length) ? 2 : 1,
+    },
+  };
+}
 
-  const { across, facetWith } = adjacency(cells);
-  const isExterior = (facet: number): boolean => facet >= 0 && across[facet] < 0;
-  const boundaries = new Map<string, Int32Array>();
-  const aliases = new Map<string, string>();
-  for (const { name, alias, facets } of groups) {
-    const found = facets.map((vertices) => facetWith(vertices.map((node) => vertexOf[node]))).filter(isExterior);
-    if (found.length === 0) continue;
-    boundaries.set(name, Int32Array.from(new Set([...(boundaries.get(name) ?? []), ...found])));
-    if (alias !== undefined) aliases.set(alias, name);
-  }
-  return { ...cells, exterior: Int32Array.from(allFacets(cells)).filter(isExterior), boundaries, aliases };
+/** A mesh from three coordinates per node, three nodes per triangle, and two per edge of each named boundary. */
+export function triangleMesh(
+  coordinates: readonly number[],
+  triangles: readonly number[],
+  boundaries: Readonly<Record<string, readonly number[]>>,
+): Mesh {
+  const describe = (record: number): string => `Element ${record + 1}`;
+  const edges = Object.values(boundaries).map((nodes, group) => ({
+    kind: elementKind([1], "0 2"),
+    nodes: Int32Array.from(nodes),
+    groups: new Map([[group, Int32Array.from(range(nodes.length / 2))]]),
+    describe,
+  }));
+  const cells = { kind: elementKind([2], "00 20 02"), nodes: Int32Array.from(triangles), groups: new Map(), describe };
+  return importMesh({
+    coordinates: Float64Array.from(coordinates),
+    elements: [cells, ...edges],
+    links: [],
+    groupName: (_, group) => Object.keys(boundaries)[group],
+  });
 }

@@ -33,6 +33,8 @@ export interface Mesh extends Cells {
   readonly boundaries: ReadonlyMap<string, Int32Array>;
   /** Other names for boundaries, such as the numbers of named Gmsh groups. */
   readonly aliases?: ReadonlyMap<string, string>;
+  /** Groups of a file that are no boundaries because they lie inside, with their numbers of facets there. */
+  readonly interiorGroups?: ReadonlyMap<string, number>;
   /** Named sets of cells, by their zones. They may overlap, and need not cover the mesh. */
   readonly regions?: ReadonlyMap<string, readonly number[]>;
   readonly regionAliases?: ReadonlyMap<string, string>;

@@ -3,7 +3,7 @@ import type { Mesh } from "../mesh/mesh.ts";
 import { checkInterval, checkKeys, checkName, checkWhole, describe, fail } from "./checks.ts";
 
 /** No method fits more cells than this in the memory of one process. */
-const MOST_CELLS = 30_000_000;
+export const MOST_CELLS = 30_000_000;
 
 export interface MeshRequest {
   readonly cells?: number | readonly number[];

@@ -95,7 +95,7 @@ test("lines, tetrahedra and hexahedra", () => {
 });
 
 test.each([
-  ["a geometry file", "Point(1) = {0, 0, 0};", /begins with \$MeshFormat/],
+  ["a geometry file", "Point(1) = {0, 0, 0};", /Expected \$MeshFormat/],
   ["another version", "$MeshFormat\n4 0 8", /Line 2: MSH version 4 /],
   ["a binary file", "$MeshFormat\n4.1 1 8", /binary/],
   ["a missing node", gmsh22(CORNERS, [[2, 1, 70, 5, 6]]), /Line 16: Element 1 uses node 6/],
@@ -109,11 +109,11 @@ test.each([
     ]),
     /no 2D cells.*Physical Surface/,
   ],
-  ["second-order cells", gmsh22(CORNERS, [[9, 1, 1, 2, 3, 4, 5, 6]]), /-order 1/],
+  ["third-order cells", gmsh22(CORNERS, [[21, 1, 1, 2, 3, 4, 5, 6]]), /-order 1/],
   [
     "a count that is too high",
     gmsh22(CORNERS, HALVES).replace("$Nodes\n4", "$Nodes\n4000000000"),
-    /Line 13: Expected a node's number/,
+    /Line 8: The file claims 4,000,000,000 nodes/,
   ],
 ])("%s is refused", (_what, text, message) => {
   expect(() => parseGmsh(text)).toThrow(message);

@@ -1,7 +1,7 @@
 // The method and the problems of Jansson, Hoffman, Degirmenci and Spühler.
-import { range, simplexCell } from "../../element/cell.ts";
+import { range } from "../../element/cell.ts";
 import { advectionDiffusion } from "../../equations/advection-diffusion.ts";
-import { type ImportedCell, importMesh } from "../../mesh/import.ts";
+import { triangleMesh } from "../../mesh/import.ts";
 import { addMethod } from "../../methods/registry.ts";
 import { variationalMethod } from "../../methods/variational/define.ts";
 import { dirichlet } from "../../problem/boundary.ts";
@@ -48,26 +48,22 @@ function squareWithHole(count: number): MeshSource {
   const [low, high] = [0.48, 0.52].map((side) => Math.round(side * count));
   const node = (i: number, j: number): number => j * (count + 1) + i;
   const coordinates = range(count + 1).flatMap((j) => range(count + 1).flatMap((i) => [i / count, j / count, 0]));
-  const cells: ImportedCell[] = [];
+  const cells: number[] = [];
   for (let j = 0; j < count; j++) {
     for (let i = 0; i < count; i++) {
       if (Math.min(i, j) >= low && Math.max(i, j) < high) continue;
-      for (const corner of [node(i + 1, j), node(i, j + 1)])
-        cells.push({ shape: simplexCell(2), vertices: [node(i, j), corner, node(i + 1, j + 1)], label: cells.length });
+      for (const corner of [node(i + 1, j), node(i, j + 1)]) cells.push(node(i, j), corner, node(i + 1, j + 1));
     }
   }
-  const around = (from: number, to: number): number[][] =>
+  const around = (from: number, to: number): number[] =>
     range(to - from).flatMap((k) =>
       [from, to].flatMap((side) => [
-        [node(from + k, side), node(from + k + 1, side)],
-        [node(side, from + k), node(side, from + k + 1)],
+        ...[node(from + k, side), node(from + k + 1, side)],
+        ...[node(side, from + k), node(side, from + k + 1)],
       ]),
     );
-  const groups = [
-    { name: "outer", facets: around(0, count) },
-    { name: "hole", facets: around(low, high) },
-  ];
-  return { description: `${cells.length} triangles`, build: () => importMesh({ coordinates, cells, groups }) };
+  const groups = { outer: around(0, count), hole: around(low, high) };
+  return { description: `${cells.length / 3} triangles`, build: () => triangleMesh(coordinates, cells, groups) };
 }
 
 export interface HoleCase {
