@@ -5,7 +5,7 @@ import { fileURLToPath } from "node:url";
 import ts from "typescript";
 
 const ROWS = [
-  ["errors.ts", "suggest.ts", "profile.ts", "cache.ts"],
+  ["errors.ts", "suggest.ts", "profile.ts", "cache.ts", "ledger.ts"],
   ["symbolic"],
   ["kernel"],
   ["parallel"],
@@ -30,6 +30,8 @@ const EDGES = [
   "library/studies.ts",
   "parallel/team.ts",
   "io/text.ts",
+  "io/checkpoint-file.ts",
+  "io/disk.ts",
   "io/mesh-file.ts",
   "report/write.ts",
 ];

@@ -1,4 +1,5 @@
 // Tables with two items side by side, so that a kernel loads a column of both as one vector.
+import type { Ledger } from "../ledger.ts";
 import type { Operand } from "../symbolic/algebra.ts";
 import type { Expr } from "../symbolic/graph.ts";
 import { type Int, type KernelBuilder, LANES, REAL_BYTES, VECTOR_BYTES } from "./builder.ts";
@@ -56,6 +57,39 @@ export class Table {
 /** A last, odd item is there twice, so that no lane holds nonsense. */
 export function paddedCount(count: number): number {
   return Math.ceil(count / LANES) * LANES;
+}
+
+/** The items of a table, and the row that each has in a checkpoint. */
+export interface TableRows {
+  readonly table: Table;
+  readonly count: number;
+  rowOf(item: number): number;
+}
+
+/** Saves or loads named columns of some tables. Each name gets a list that goes row by row. */
+export function carryColumns(
+  ledger: Ledger,
+  tables: readonly TableRows[],
+  named: Readonly<Record<string, readonly number[]>>,
+): void {
+  const rows = tables.reduce((sum, { count }) => sum + count, 0);
+  for (const [name, columns] of Object.entries(named).filter(([, own]) => own.length > 0)) {
+    const width = columns.length;
+    const present = new Float64Array(rows * width);
+    for (const { table, count, rowOf } of tables) {
+      for (let item = 0; item < count; item++) {
+        const first = rowOf(item) * width;
+        for (let k = 0; k < width; k++) present[first + k] = table.get(item, columns[k]);
+      }
+    }
+    const saved = ledger.list(name, present, present.length);
+    for (const { table, count, rowOf } of ledger.isLoading ? tables : []) {
+      for (let item = 0; item < paddedCount(count); item++) {
+        const first = rowOf(Math.min(item, count - 1)) * width;
+        for (let k = 0; k < width; k++) table.set(item, columns[k], saved[first + k]);
+      }
+    }
+  }
 }
 
 /** One pair of items in a table, as a kernel sees it. */

@@ -24,7 +24,7 @@ export class IncompleteLu implements Preconditioner {
   /** The share of each equilibrated row that the next update adds to its pivot, unless it is definite. */
   shift = 0;
   /** The place in the list of the shift that last worked. */
-  private definiteStep = 0;
+  caution = 0;
 
   constructor(space: VectorSpace, matrix: CsrMatrix) {
     const { heap } = space.workspace;
@@ -56,9 +56,9 @@ export class IncompleteLu implements Preconditioner {
       }
       return true;
     };
-    for (let step = Math.max(this.definiteStep - 1, 0); definite && step < DEFINITE_SHIFTS.length; step++) {
+    for (let step = Math.max(this.caution - 1, 0); definite && step < DEFINITE_SHIFTS.length; step++) {
       if (!factor(DEFINITE_SHIFTS[step], true)) continue;
-      this.definiteStep = step;
+      this.caution = step;
       return;
     }
     factor(this.shift, false);

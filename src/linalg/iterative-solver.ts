@@ -1,3 +1,4 @@
+import type { Ledger } from "../ledger.ts";
 import { bicgstab } from "./bicgstab.ts";
 import { cg } from "./cg.ts";
 import { requireSoundEntries } from "./failures.ts";
@@ -103,6 +104,10 @@ export class IterativeSolver {
       (await this.iterate("gmres", tally)) === "converged" && this.system.roundOff <= PLAUSIBLE_ROUND_OFF;
     if (!isSolved || this.method !== "auto") preconditioning.choose(before);
     return isSolved;
+  }
+
+  carry(ledger: Ledger): void {
+    this.favourite = ledger.word("favourite", this.favourite, [undefined, "gmres", "bicgstab", "cg"]);
   }
 
   /** Tries the preconditioner of an earlier matrix, for as long as that is cheaper than a new one. */

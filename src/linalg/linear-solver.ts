@@ -1,4 +1,5 @@
 import { InputError } from "../errors.ts";
+import type { Ledger } from "../ledger.ts";
 import type { Workspace } from "../parallel/workspace.ts";
 import { inPhase } from "../profile.ts";
 import type { CsrMatrix } from "./csr.ts";
@@ -131,6 +132,24 @@ export class LinearSolver {
     );
     system.store(x);
     return { ...outcome, iterations: tally.iterations, relativeResidual: system.relativeResidual };
+  }
+
+  /** Gives up the factors and the preconditioner of earlier matrices, which no checkpoint holds. */
+  forget(): void {
+    this.factorUpkeep.spend();
+    this.preconditioning.upkeep.spend();
+  }
+
+  /**
+   * Saves or loads what earlier solves have taught it. `holdsMatrix` says that the matrix has its values, and may serve
+   * the next solve too. Otherwise that must follow a `refresh`, and if that is to nearby values, a `forget`.
+   */
+  async carry(ledger: Ledger, holdsMatrix: boolean): Promise<void> {
+    this.strategy.carry(ledger.part("strategy"));
+    this.iterative.carry(ledger.part("iteration"));
+    this.factorUpkeep.carry(ledger.part("upkeep"));
+    this.preconditioning.carry(ledger.part("preconditioner"), holdsMatrix);
+    await this.direct.carry(ledger.part("direct"), holdsMatrix);
   }
 
   /** GMRES with the factors of a nearby matrix, for as long as that is cheaper than new ones. */

@@ -1,4 +1,5 @@
 import { SolverError } from "../errors.ts";
+import type { Ledger } from "../ledger.ts";
 import type { Workspace } from "../parallel/workspace.ts";
 import { type CsrMatrix, multiplyAbsolute } from "./csr.ts";
 import { LinearSolver, type LinearSolverOptions } from "./linear-solver.ts";
@@ -119,6 +120,18 @@ export class Newton {
       this.worstRow(),
       false,
     );
+  }
+
+  /** Gives up all that `carry` does not save. A march calls it at fixed steps, in every run. */
+  forget(): void {
+    this.solver.forget();
+  }
+
+  /** A nonlinear system must call `forget` first. `holdsMatrix`: the Jacobian is assembled, and may be kept. */
+  async carry(ledger: Ledger, holdsMatrix: boolean): Promise<void> {
+    this.firstReduction = ledger.number("firstReduction", this.firstReduction, 0);
+    if (ledger.isLoading && holdsMatrix) this.takeJacobian();
+    await this.solver.carry(ledger, holdsMatrix);
   }
 
   /** Each reduction is about the square of the last, so no step needs more. Eisenstat and Walker (1996). */

@@ -1,3 +1,4 @@
+import type { Ledger } from "../ledger.ts";
 import { inPhase } from "../profile.ts";
 import { ArenaFull } from "./arena.ts";
 import { nonzerosOf } from "./csr.ts";
@@ -10,7 +11,8 @@ import type { ScaledSystem } from "./scaled-system.ts";
 import { ThresholdLu } from "./threshold-lu.ts";
 import { Upkeep } from "./upkeep.ts";
 
-export const PRECONDITIONER_CHOICES = ["auto", "amg", "ilut", "ilu", "jacobi"] as const;
+const NAMES = ["amg", "ilut", "ilu", "jacobi"] as const;
+export const PRECONDITIONER_CHOICES = ["auto", ...NAMES] as const;
 export type PreconditionerChoice = (typeof PRECONDITIONER_CHOICES)[number];
 export type PreconditionerName = Exclude<PreconditionerChoice, "auto">;
 
@@ -44,6 +46,8 @@ export class Preconditioning {
   private likeDiffusion = false;
   private isSurveyed = false;
   private fields?: number;
+  /** All but the matrix that went into the last update. */
+  private updated: { weights?: Float64Array; caution: number } = { caution: 0 };
 
   /** Without a count of interleaved fields, it is guessed from the pattern. */
   constructor(
@@ -99,7 +103,7 @@ export class Preconditioning {
       this.ready = undefined;
       const start = heap.mark();
       try {
-        inPhase("factoring", () => this.build(name).update(this.system.weights, definite));
+        inPhase("factoring", () => this.update(name, definite));
         this.ready = { name, definite };
         this.upkeep.renew(COSTS[name].renewal);
       } catch (error) {
@@ -136,6 +140,40 @@ export class Preconditioning {
     this.choice = choice;
     this.ready = undefined;
     return before;
+  }
+
+  /** With `holdsMatrix`, loading makes the preconditioner again, just as it was made. */
+  carry(ledger: Ledger, holdsMatrix: boolean): void {
+    const { system, updated } = this;
+    this.choice = ledger.word("choice", this.choice, PRECONDITIONER_CHOICES);
+    const rivalRate = ledger.number("rivalRate", this.rivalRate ?? -1);
+    this.rivalRate = rivalRate < 0 ? undefined : rivalRate;
+    this.likeDiffusion = ledger.flag("likeDiffusion", this.likeDiffusion);
+    for (const name of NAMES) {
+      const own = ledger.part(name);
+      if (own.flag("failed", this.failed.has(name))) this.failed.add(name);
+      if (!own.flag("isBuilt", this.built[name] !== undefined)) continue;
+      const built = this.built[name] ?? this.build(name);
+      built.caution = own.number("caution", built.caution ?? 0, 0);
+      if (built instanceof IncompleteLu) built.shift = own.number("shift", built.shift, 0, SHIFT);
+    }
+    const name = ledger.word("ready", this.name, [undefined, ...NAMES]);
+    const definite = ledger.flag("definite", this.ready?.definite ?? false);
+    this.ready = name && this.built[name] && { name, definite };
+    this.upkeep.carry(ledger.part("upkeep"));
+    if (!holdsMatrix || !this.ready) return;
+    const weights = ledger.optional("weights", updated.weights, system.matrix.rows);
+    const caution = ledger.number("caution", updated.caution, 0);
+    if (!ledger.isLoading) return;
+    system.restoreWeights(weights);
+    this.build(this.ready.name).caution = caution;
+    this.update(this.ready.name, definite);
+  }
+
+  private update(name: PreconditionerName, definite: boolean): void {
+    const [built, { weights }] = [this.build(name), this.system];
+    this.updated = { weights: weights?.slice(), caution: built.caution ?? 0 };
+    built.update(weights, definite);
   }
 
   /** Its successor can have its room, unless something lies above. */

@@ -84,6 +84,15 @@ export class ScaledSystem {
     this.rightNorm = space.norm(this.residual);
   }
 
+  /** Takes the weights that an earlier `load` left. */
+  restoreWeights(weights?: Float64Array): void {
+    this.weights = weights && this.weightStore;
+    if (!weights) return;
+    this.weightStore.set(weights);
+    this.inverseWeights.set(weights);
+    this.space.invertEntries(this.inverseWeights);
+  }
+
   /** Returns to x = 0. */
   reset(): void {
     this.x.fill(0);

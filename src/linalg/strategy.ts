@@ -1,3 +1,4 @@
+import type { Ledger } from "../ledger.ts";
 import type { DirectSolver } from "./direct/direct-solver.ts";
 import { LEAST_LARGE_ROWS, type Preconditioning } from "./preconditioning.ts";
 import type { ScaledSystem } from "./scaled-system.ts";
@@ -80,6 +81,15 @@ export class Strategy {
 
   noteDirectFailed(): void {
     this.directFailed = true;
+  }
+
+  carry(ledger: Ledger): void {
+    this.lastProducts = ledger.number("lastProducts", this.lastProducts);
+    this.totalWork = ledger.number("totalWork", this.totalWork);
+    this.penalty = ledger.number("penalty", this.penalty);
+    this.solves = ledger.count("solves", this.solves);
+    this.solvesOfLastMatrix = ledger.count("solvesOfLastMatrix", this.solvesOfLastMatrix);
+    this.directFailed = ledger.flag("directFailed", this.directFailed);
   }
 
   /** Whether the next solve should skip the iterations. */

@@ -38,8 +38,8 @@ export class ThresholdLu implements Preconditioner {
   private readonly cleared: Int32Array[] = [];
   /** The addresses that the kernels take first. */
   private readonly shared: [parts: number, bounds: number, vector: number];
-  /** The last that fitted. */
-  private tolerance = 0;
+  /** The last tolerance that fitted. */
+  caution = 0;
 
   constructor(
     private readonly workspace: Workspace,
@@ -78,12 +78,12 @@ export class ThresholdLu implements Preconditioner {
 
   update(rowWeights?: Float64Array): void {
     scaleColumns({ workspace: this.workspace }, this.matrix, rowWeights, this.columnScales);
-    this.tolerance = Math.max(
+    this.caution = Math.max(
       this.isForDiffusion ? DROP_TOLERANCE_FOR_DIFFUSION : DROP_TOLERANCE,
-      Math.min(1, this.tolerance / 2),
+      Math.min(1, this.caution / 2),
     );
     // Only entries that have overflowed outlast a tolerance of one, and no row is too long once all are dropped.
-    while (!this.factor()) this.tolerance = this.tolerance < 1 ? 2 * this.tolerance : Infinity;
+    while (!this.factor()) this.caution = this.caution < 1 ? 2 * this.caution : Infinity;
   }
 
   apply(b: Float64Array, x: Float64Array): void {
@@ -108,7 +108,7 @@ export class ThresholdLu implements Preconditioner {
     parts.set(freshParts);
     for (const array of this.cleared) array.fill(0);
     const arrays = [fronts.order, fronts.placeOf, this.columnScales, this.rowFactors].map((array) => array.byteOffset);
-    const rest = [...addressesOf(this.matrix), ...arrays, this.tolerance, COMPENSATION];
+    const rest = [...addressesOf(this.matrix), ...arrays, this.caution, COMPENSATION];
     const roomIn = (records: Int32Array, at: number): number => (records[at + BACK] - records[at + FRONT]) >>> 0;
     const fits = (part: number, done: number): boolean => {
       const [at, length] = [PART_WORDS * part, fronts.bounds[part + 1] - fronts.bounds[part]];

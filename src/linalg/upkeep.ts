@@ -1,3 +1,5 @@
+import type { Ledger } from "../ledger.ts";
+
 /** Stale factors that cost fewer products than this to renew are not worth the risk. */
 const LEAST_RENEWAL = 6;
 
@@ -43,6 +45,14 @@ export class Upkeep {
 
   spend(): void {
     this.credit = 0;
+  }
+
+  carry(ledger: Ledger): void {
+    this.isStale = ledger.flag("isStale", this.isStale);
+    this.freshRate = ledger.number("freshRate", this.freshRate);
+    this.credit = ledger.number("credit", this.credit);
+    this.failures = ledger.count("failures", this.failures);
+    this.pause = ledger.number("pause", this.pause);
   }
 
   private expected(tolerance: number): number {

@@ -1,4 +1,5 @@
 import type { SimplexBasis } from "../element/simplex-basis.ts";
+import type { Ledger } from "../ledger.ts";
 import type { CsrMatrix } from "../linalg/csr.ts";
 import type { Refinable } from "../mesh/adaptive/refinable.ts";
 import type { Mesh } from "../mesh/mesh.ts";
@@ -97,6 +98,14 @@ export interface Observer {
   progress(fraction: number): void;
 }
 
+/** Only a run that is saved or resumed has these. */
+export interface Checkpoints {
+  /** Call once, before the first step. `carry` loads the state now if the run is resumed, and saves it later. */
+  follow(carry: (ledger: Ledger) => void | Promise<void>): Promise<void>;
+  /** Call when the observer knows of a step, and all that decides the next ones is in what `carry` saves. */
+  rest(): Promise<void>;
+}
+
 export interface MethodContext {
   readonly model: Model;
   readonly workspace: Workspace;
@@ -108,6 +117,7 @@ export interface MethodContext {
   /** All of the method's options, checked. */
   readonly options: Readonly<Record<string, OptionValue>>;
   readonly adapted?: AdaptedRun;
+  readonly checkpoints?: Checkpoints;
 }
 
 /** A finished run, whose equations are wanted again. */

@@ -1,3 +1,4 @@
+import type { Ledger } from "../../ledger.ts";
 import type { Workspace } from "../../parallel/workspace.ts";
 import { type CsrMatrix, looseUnknowns, nodeCountOf } from "../csr.ts";
 import { dissectionWork, factorWork, greedyOrderWork } from "../work.ts";
@@ -25,6 +26,8 @@ export class Analysis {
   private loose?: Uint8Array;
   /** Kept between the stages. */
   private graphs?: { unknowns: Graph; nodes: Coarsening };
+  /** What each stage so far was done for. */
+  private stages: FactorisationName[] = [];
   private narrow?: boolean;
   private nodes?: number;
 
@@ -54,12 +57,14 @@ export class Analysis {
   /** Does the next stage. */
   async advance(name: FactorisationName): Promise<void> {
     const { matrix, tree: greedy } = this;
+    this.stages.push(name);
     if (this.isNarrow) {
       this.tree = frontTree(graphOf(matrix), bandBlocks(matrix.rows));
       this.isComplete = true;
       return;
     }
-    this.graphs ??= this.makeGraphs(name);
+    // The zeros of other matrices are too often those of a first guess.
+    this.graphs ??= this.makeGraphs(name === "cholesky" && this.mayCutLoose ? looseUnknowns(matrix) : undefined);
     const { unknowns, nodes } = this.graphs;
     const { count, blockOf } = await (greedy ? dissect : minimumFill)(nodes.coarse, () => this.workspace.breathe());
     const tree = frontTree(unknowns, { count, blockOf: nodes.groupOf.map((node) => blockOf[node]) });
@@ -76,12 +81,23 @@ export class Analysis {
     if (this.loose.every((was, row) => was <= stillLoose[row])) return false;
     this.tree = this.graphs = this.loose = undefined;
     this.isComplete = this.mayCutLoose = false;
+    this.stages = [];
     return true;
   }
 
-  private makeGraphs(name: FactorisationName): { unknowns: Graph; nodes: Coarsening } {
-    // The zeros of other matrices are too often those of a first guess.
-    const loose = name === "cholesky" && this.mayCutLoose ? looseUnknowns(this.matrix) : undefined;
+  /** Loading goes through the same stages again. */
+  async carry(ledger: Ledger): Promise<void> {
+    this.mayCutLoose = ledger.flag("mayCutLoose", this.mayCutLoose);
+    const loose = ledger.optional("loose", this.loose && new Float64Array(this.loose), this.matrix.rows);
+    const stages = [0, 1].map((k) =>
+      ledger.word(`stage${k}`, this.stages.at(k), [undefined, "cholesky", "lu"] as const),
+    );
+    if (!ledger.isLoading || !stages[0]) return;
+    if (!this.isNarrow) this.graphs = this.makeGraphs(loose && Uint8Array.from(loose, (own) => Number(own === 1)));
+    for (const name of stages) if (name && !this.isComplete) await this.advance(name);
+  }
+
+  private makeGraphs(loose?: Uint8Array): { unknowns: Graph; nodes: Coarsening } {
     this.loose = loose?.includes(1) ? loose : undefined;
     const unknowns = this.loose ? cutLoose(graphOf(this.matrix), this.loose) : graphOf(this.matrix);
     return { unknowns, nodes: mergeTwins(unknowns) };

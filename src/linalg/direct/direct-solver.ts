@@ -1,3 +1,4 @@
+import type { Ledger } from "../../ledger.ts";
 import { inPhase } from "../../profile.ts";
 import { nonzerosOf } from "../csr.ts";
 import type { ScaledSystem } from "../scaled-system.ts";
@@ -18,6 +19,7 @@ const VANISHED_PIVOT = 1e-11;
 const LEAST_BYTES_PER_ENTRY = { cholesky: 4, lu: 16 };
 
 const FACTORISATIONS = { cholesky: SparseCholesky, lu: SparseLu };
+const STATES = ["stale", "factored", "verified", "singular", "too large"] as const;
 export type DirectOutcome = "solved" | "singular" | "too large";
 
 /** Cholesky or LU with iterative refinement. It analyses the pattern once and factors once for each set of values. */
@@ -33,7 +35,10 @@ export class DirectSolver {
   private factors: Partial<Record<FactorisationName, Factors>> = {};
   private factorBytes: Partial<Record<FactorisationName, number>> = {};
   private isIndefinite = false;
-  private state: "stale" | "factored" | "verified" | "singular" | "too large" = "stale";
+  private hasMadeLu = false;
+  private state: (typeof STATES)[number] = "stale";
+  /** Those of the rows, when the factors were made. */
+  private weights?: Float64Array;
 
   constructor(system: ScaledSystem, flopLimit: number, preferred?: FactorisationName) {
     this.system = system;
@@ -83,7 +88,7 @@ export class DirectSolver {
     this.state = "stale";
     this.singularRow = undefined;
     // A matrix that was indefinite is likely to stay so, and each vain attempt costs up to half an LU.
-    if (this.preferred === "cholesky" || !this.factors.lu) this.isIndefinite = false;
+    if (this.preferred === "cholesky" || !this.hasMadeLu) this.isIndefinite = false;
   }
 
   /** Analyses the pattern, but only for as long as the factors might cost less than `budget`. */
@@ -121,6 +126,20 @@ export class DirectSolver {
     return this.isFactored && isSolved ? "solved" : "singular";
   }
 
+  /** With `holdsMatrix`, loading makes the factors again, just as they were made. */
+  async carry(ledger: Ledger, holdsMatrix: boolean): Promise<void> {
+    this.isIndefinite = ledger.flag("isIndefinite", this.isIndefinite);
+    this.hasMadeLu = ledger.flag("hasMadeLu", this.hasMadeLu);
+    await this.analysis.carry(ledger.part("analysis"));
+    if (!holdsMatrix) return;
+    this.state = ledger.word("state", this.state, STATES);
+    const weights = ledger.optional("weights", this.weights, this.system.matrix.rows);
+    if (!ledger.isLoading || !this.isFactored) return;
+    this.system.restoreWeights(weights);
+    this.state = "stale";
+    await this.factor();
+  }
+
   private get isOutOfReach(): boolean {
     return this.isTooSlow || this.bytesNeeded > this.system.workspace.heap.freeBytes;
   }
@@ -129,7 +148,8 @@ export class DirectSolver {
     // Claimed now, so that the factors cannot take the room that a later check needs.
     this.system.space.scratch(3);
     this.lastFactors = undefined;
-    if (this.analysis.discardIfOutgrown()) [this.factors, this.factorBytes] = [{}, {}];
+    if (this.analysis.discardIfOutgrown()) [this.factors, this.factorBytes, this.hasMadeLu] = [{}, {}, false];
+    this.weights = this.system.weights?.slice();
     await this.analyse();
     let result = await this.attempt();
     if (result.status === "indefinite") {
@@ -151,6 +171,7 @@ export class DirectSolver {
     if (!tree || !isComplete || this.isOutOfReach) return { status: "too large" };
     const start = workspace.heap.mark();
     this.factors[name] ??= new FACTORISATIONS[name](space, matrix, tree);
+    this.hasMadeLu ||= name === "lu";
     const end = workspace.heap.mark();
     const result = await this.factors[name].factor(weights);
     if (result.status === "indefinite" && end > start && workspace.heap.mark() === end) {

@@ -1,6 +1,8 @@
 // Solves (P x A + Q x B) u = r, where P and Q are small and dense and x is the Kronecker product. In the eigenvectors of
 // Q^-1 P it falls apart into systems (shift A + B) z = c, one for each conjugate pair of eigenvalues. Butcher (1976).
+
 import { EigenvalueDecomposition, LuDecomposition, Matrix } from "ml-matrix";
+import type { Ledger } from "../../ledger.ts";
 import type { Workspace } from "../../parallel/workspace.ts";
 import { CHUNK } from "../kernels.ts";
 import { routineOf } from "./kernels.ts";
@@ -10,6 +12,8 @@ export interface ShiftedSolver {
   setShifts(shifts: readonly number[]): Promise<void>;
   /** Solves in place, for one complex vector per shift. An iteration lowers its residual by `reduction`. */
   solve(vectors: Float64Array, reduction: number): Promise<void>;
+  /** Saves or loads what earlier solves have taught it, once it has its shifts. */
+  carry?(ledger: Ledger): Promise<void>;
 }
 
 export interface Modes {
@@ -52,7 +56,7 @@ export class Pencil {
   /** `isGiven` marks the rows of A and B that are left out. Their unknowns are zero. */
   constructor(
     private readonly workspace: Workspace,
-    private readonly solver: ShiftedSolver,
+    readonly solver: ShiftedSolver,
     isGiven: Uint8Array,
     private readonly levelCount: number,
     readonly modeCount: number,

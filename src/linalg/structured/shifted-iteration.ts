@@ -1,4 +1,5 @@
 import type { Heap } from "../../kernel/heap.ts";
+import type { Ledger } from "../../ledger.ts";
 import type { Workspace } from "../../parallel/workspace.ts";
 import { type CsrMatrix, nonzerosOf } from "../csr.ts";
 import { LinearSolver, type LinearSolverOptions } from "../linear-solver.ts";
@@ -59,6 +60,10 @@ export class ShiftedIteration implements ShiftedSolver {
       await solver.solve(vector, vector, { tolerance, rowWeights });
       for (let row = 0; row < vector.length; row++) vectors[first + stride * row] = vector[row];
     }
+  }
+
+  async carry(ledger: Ledger): Promise<void> {
+    for (const [k, { solver }] of this.systems.entries()) await solver.carry(ledger.part(k), true);
   }
 
   private systemOf(width: number): RealSystem {

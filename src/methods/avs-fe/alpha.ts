@@ -1,5 +1,6 @@
 // AVS-FE in space, and the generalised-alpha method of Jansen, Whiting and Hulbert (2000) in time. Valseth
 // et al. (2023), equations 18 to 32, which disagree with one another; this form is consistent, and of second order.
+import type { Ledger } from "../../ledger.ts";
 import { bisectable } from "../../mesh/adaptive/bisection.ts";
 import type { Refinable } from "../../mesh/adaptive/refinable.ts";
 import type { Model } from "../../problem/model.ts";
@@ -119,6 +120,18 @@ class AlphaStepper {
     });
   }
 
+  /** The extra unknowns are only the next step's first guess. */
+  carry(ledger: Ledger): void {
+    const { values } = this.state.solution;
+    ledger.array("fieldsAndRates", this.known.values);
+    ledger.hints("guess").array("unknowns", values);
+    if (ledger.isLoading) {
+      this.forEachValue((at, known) => {
+        values[at] = this.known.values[known];
+      });
+    }
+  }
+
   private stateFor(model: Model): SlabState {
     const { context, refinable } = this;
     const [{ mesh }, { fieldCount }] = [refinable, this.system];
@@ -160,7 +173,7 @@ class AlphaStepper {
 }
 
 async function run(context: MethodContext): Promise<MethodResult> {
-  const { model, workspace, observer } = context;
+  const { model, workspace, observer, checkpoints } = context;
   const [[start, end], steps] = [model.time as readonly [number, number], smoothStepCount(context)];
   const refinable = context.adapted?.meshes?.[0] ?? bisectable(model.mesh);
   const weight = (end - start) / steps;
@@ -171,12 +184,21 @@ async function run(context: MethodContext): Promise<MethodResult> {
   await stepper.begin(start);
   const solver = stepper.stepSolver();
   const minimisedSquares = (): Float64Array => solver.minimiser.squaresByCell().slice();
-  for (let done = 1, before = start; done <= steps; done++, before = slab.instant) {
+  const timeAfter = (done: number): number => (done === steps ? end : start + done * weight);
+  let done = 0;
+  await checkpoints?.follow((ledger) => {
+    ledger.expect("steps", steps);
+    done = ledger.count("stepsDone", done, steps);
+    stepper.carry(ledger);
+    return solver.carry(ledger.hints("solver"));
+  });
+  while (done < steps) {
     await workspace.breathe();
-    slab.instant = done === steps ? end : start + done * weight;
+    slab.instant = timeAfter(++done);
     observer.slab({ ...(await solver.solve()), index: 0, refinable, weight, minimisedSquares });
     stepper.advance();
-    observer.step({ start: before, end: slab.instant, endValues });
+    observer.step({ start: timeAfter(done - 1), end: slab.instant, endValues });
+    await checkpoints?.rest();
   }
   const unknowns = constraints.untiedCount * (steps + 1);
   return {

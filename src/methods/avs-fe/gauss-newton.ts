@@ -1,3 +1,4 @@
+import type { Ledger } from "../../ledger.ts";
 import type { CsrMatrix } from "../../linalg/csr.ts";
 import { LinearSolver } from "../../linalg/linear-solver.ts";
 import { NewtonFailure } from "../../linalg/newton.ts";
@@ -70,6 +71,15 @@ export class GaussNewton {
     );
   }
 
+  /** Saves or loads what earlier solves have left behind. */
+  async carry(ledger: Ledger): Promise<void> {
+    const { minimiser } = this;
+    const holdsMatrix =
+      ledger.flag("holdsMatrix", this.hasMatrix) && minimiser.isLinear && minimiser.hasConstantJacobian;
+    if (ledger.isLoading && holdsMatrix) this.assemble(true);
+    await this.solver.carry(ledger, holdsMatrix);
+  }
+
   private async iterate(unknowns: Float64Array): Promise<number> {
     const { minimiser, gradient, step, weights, settings } = this;
     if (minimiser.isLinear) {
@@ -106,6 +116,11 @@ export class GaussNewton {
   }
 
   private async findStep(withMatrix: boolean, tolerance: number): Promise<void> {
+    this.assemble(withMatrix);
+    await this.solver.solve(this.gradient, this.step, { tolerance, rowWeights: this.weights });
+  }
+
+  private assemble(withMatrix: boolean): void {
     const { gradient, weights, system } = this;
     this.minimiser.assemble(gradient, withMatrix);
     system.constrainResidual(gradient);
@@ -119,7 +134,6 @@ export class GaussNewton {
       this.solver.refresh();
       this.hasMatrix = true;
     }
-    await this.solver.solve(gradient, this.step, { tolerance, rowWeights: weights });
   }
 
   private squareAt(unknowns: Float64Array): number {

@@ -1,8 +1,10 @@
 // Ahead of a shock or a flood the state is uniform, and a half step would change nothing but its round-off. Those cells
 // are left out until a disturbance comes near. A half step carries it across one face, so the margin is known.
+
 import { type Kernel, LANES } from "../../kernel/builder.ts";
 import type { Heap } from "../../kernel/heap.ts";
 import { Row, Table } from "../../kernel/table.ts";
+import type { Ledger } from "../../ledger.ts";
 import { cellCount } from "../../mesh/mesh.ts";
 import type { Condition } from "../../problem/conditions.ts";
 import type { Model } from "../../problem/model.ts";
@@ -89,7 +91,7 @@ export class CalmCells {
   private readonly firstPairs = [0];
   private readonly isUpdated: Int32Array;
   private readonly isSending: Int32Array;
-  private survey?: { passes: Pass[]; verdicts: Float64Array; graph: PairGraph };
+  private survey?: { passes: Pass[]; earlier: Float64Array[]; verdicts: Float64Array; graph: PairGraph };
 
   constructor(
     private readonly heap: Heap,
@@ -123,17 +125,29 @@ export class CalmCells {
     this.signal = greatestSkipped(verdicts, this.isUpdated);
   }
 
+  carry(ledger: Ledger): void {
+    this.isSurveying = ledger.flag("isSurveying", this.isSurveying) && this.isSurveying;
+    if (!this.isSurveying) return;
+    this.halfSteps = ledger.count("halfSteps", this.halfSteps);
+    this.signal = ledger.number("signal", this.signal, 0);
+    ledger.array("isUpdated", this.isUpdated);
+    ledger.array("isSending", this.isSending);
+    this.survey ??= this.prepareSurvey();
+    ledger.array("verdicts", this.survey.verdicts);
+    for (const [k, values] of this.survey.earlier.entries()) ledger.array(`earlier.${k}`, values);
+  }
+
   private prepareSurvey(): NonNullable<CalmCells["survey"]> {
     const { heap, model, patches, firstPairs } = this;
     const [start, end] = model.time as readonly [number, number];
     const verdicts = heap.float64(LANES * this.isUpdated.length);
+    const earlier = this.updating.map(({ count }) => new Table(heap, count, model.pde.fields.length).values);
     const passes = this.updating.map((patch, k) => {
-      const earlier = new Table(heap, patch.count, model.pde.fields.length).values;
-      const arrays = { earlier, verdicts: verdicts.subarray(LANES * firstPairs[k]), span: end - start };
+      const arrays = { earlier: earlier[k], verdicts: verdicts.subarray(LANES * firstPairs[k]), span: end - start };
       return patches.pass({ ...patch, arrays }, surveyKernel(this.physics, patch));
     });
     const driven = model.conditions.filter((condition) => dependOnTime(dataOf(condition)));
     const facets = driven.flatMap(({ boundary }) => [...(model.mesh.boundaries.get(boundary) ?? [])]);
-    return { passes, verdicts, graph: new PairGraph(model.mesh, patches.across, firstPairs, facets) };
+    return { passes, earlier, verdicts, graph: new PairGraph(model.mesh, patches.across, firstPairs, facets) };
   }
 }

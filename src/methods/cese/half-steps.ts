@@ -1,4 +1,5 @@
 import type { Kernel } from "../../kernel/builder.ts";
+import type { Ledger } from "../../ledger.ts";
 import type { Condition } from "../../problem/conditions.ts";
 import type { Expr } from "../../symbolic/graph.ts";
 import type { Physics } from "../explicit/physics.ts";
@@ -41,17 +42,25 @@ export class CeseMarcher extends Marcher {
       }
     }
     for (const patch of cells) this.pass(patch, kernels.initial(patch, this.model.initial))({ time: this.time });
+    this.prepareStep(true);
+  }
+
+  override carry(ledger: Ledger, time: number): void {
+    super.carry(ledger, time);
+    this.calm.carry(ledger.hints("calm"));
+  }
+
+  protected prepareStep(isInitial: boolean): void {
     for (const pass of this.fillGhosts) pass({ time: this.time });
-    this.settle(true);
+    this.settle(isInitial);
   }
 
   halfStepTo(time: number): void {
     const delta = time - this.time;
     for (const pass of this.send) pass({ time: this.time, delta });
     for (const pass of this.update) pass({ time, delta });
-    for (const pass of this.fillGhosts) pass({ time });
     this.time = time;
-    this.settle(false);
+    this.prepareStep(false);
     this.rates = { ...this.rates, signal: Math.max(this.rates.signal, this.calm.signal) };
     this.calm.afterHalfStep(time, delta);
   }

@@ -2,6 +2,8 @@ import { simplexCell } from "../../element/cell.ts";
 import { lagrangeElement } from "../../element/lagrange.ts";
 import { SolverError } from "../../errors.ts";
 import { type Kernel, LANES } from "../../kernel/builder.ts";
+import { carryColumns, type TableRows } from "../../kernel/table.ts";
+import type { Ledger } from "../../ledger.ts";
 import { compensatedSum } from "../../linalg/summation.ts";
 import { cellCount } from "../../mesh/mesh.ts";
 import { brokenSpace } from "../../mesh/space.ts";
@@ -10,7 +12,7 @@ import { describePlace, diagnose, type PointState, stateEvaluator } from "../../
 import type { Model } from "../../problem/model.ts";
 import { inPhase } from "../../profile.ts";
 import type { Physics } from "../explicit/physics.ts";
-import { type Marching, march, type Rates, type Stability } from "../explicit/steps.ts";
+import { carryRates, type Marching, march, type Rates, type Stability } from "../explicit/steps.ts";
 import type { MethodContext, MethodResult } from "../method.ts";
 import { PEAKS } from "./kernels.ts";
 import type { CellPatch, Pass, Patch, Patches } from "./patches.ts";
@@ -46,6 +48,37 @@ export abstract class Marcher implements Marching {
   }
 
   abstract halfStepTo(time: number): void;
+
+  /** Works out all that follows from the cells' states. */
+  protected abstract prepareStep(isInitial: boolean): void;
+
+  carry(ledger: Ledger, time: number): void {
+    const { cells, ghosts, intermediates } = this.patches;
+    const { fields, gradients, cubics, waveSpeed, diffusivity } = cells[0].layout.state;
+    const columns = {
+      fields,
+      gradients: gradients.flat(),
+      cubics: cubics.flat(),
+      waveSpeed: [waveSpeed],
+      diffusivity: [diffusivity],
+    };
+    const rowsOf = ({ state, count }: Patch, first = 0): TableRows => ({
+      table: state,
+      count,
+      rowOf: (item) => first + item,
+    });
+    carryColumns(
+      ledger,
+      cells.map((patch) => rowsOf(patch, patch.block.first)),
+      columns,
+    );
+    this.time = time;
+    if (ledger.isLoading) this.prepareStep(false);
+    // These come from iterations that start from their last values.
+    for (const [k, patch] of [...ghosts, ...intermediates].entries())
+      carryColumns(ledger.hints("elements").part(k), [rowsOf(patch)], columns);
+    this.rates = carryRates(ledger.hints("rates"), this.rates);
+  }
 
   async run(stability: Stability): Promise<MethodResult> {
     const { mesh, pde } = this.model;

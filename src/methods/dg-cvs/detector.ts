@@ -1,6 +1,8 @@
 // Tells a solution with a discontinuity from a smooth one, by the jumps between its polynomials.
+
 import { range } from "../../element/cell.ts";
 import type { Heap } from "../../kernel/heap.ts";
+import type { Ledger } from "../../ledger.ts";
 import { boundaryStates } from "../../problem/boundary-states.ts";
 import { type PointState, stateEvaluator } from "../../problem/diagnosis.ts";
 import type { Model } from "../../problem/model.ts";
@@ -80,6 +82,18 @@ export class Detector {
     }
     if (this.shareOf(jumps) > this.threshold) this.measure(this.states());
     this.isRough = this.shareOf(jumps) > this.threshold;
+  }
+
+  carry(ledger: Ledger): void {
+    this.isRough = ledger.flag("isRough", this.isRough);
+    const hints = ledger.hints("detector");
+    hints.array("sizes", this.sizes);
+    const { variations, lowest, highest } = this;
+    for (const [name, numbers] of Object.entries({ variations, lowest, highest })) {
+      const unseen = name === "lowest" ? Infinity : -Infinity;
+      const present = Float64Array.from(numbers, (own) => own ?? unseen);
+      Object.assign(numbers, [...hints.list(name, present)]);
+    }
   }
 
   /** All rays start from one value, or a jump across a periodic side would be missed. */

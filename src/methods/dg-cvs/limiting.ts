@@ -24,7 +24,7 @@ export interface Host {
 }
 
 export class Limiting {
-  private readonly detector: Detector;
+  readonly detector: Detector;
   private readonly stages: Record<"noteTips" | "noteBounds" | "limit", Stage>;
   private readonly isForced: boolean;
 

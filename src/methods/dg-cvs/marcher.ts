@@ -1,12 +1,14 @@
 import { range } from "../../element/cell.ts";
 import { simplexBasis } from "../../element/simplex-basis.ts";
 import { LANES, REAL_BYTES } from "../../kernel/builder.ts";
+import { carryColumns, type TableRows } from "../../kernel/table.ts";
+import type { Ledger } from "../../ledger.ts";
 import { compensatedSum } from "../../linalg/summation.ts";
 import type { Arguments } from "../../parallel/launch.ts";
 import type { Workspace } from "../../parallel/workspace.ts";
 import { describePlace, type PointState } from "../../problem/diagnosis.ts";
 import { inPhase } from "../../profile.ts";
-import type { Marching, Rates } from "../explicit/steps.ts";
+import { carryRates, type Marching, type Rates } from "../explicit/steps.ts";
 import type { StepPolynomial } from "../method.ts";
 import { cornersOf } from "./corners.ts";
 import { faultOf, initialFault, stateOf, unsoundNodes } from "./faults.ts";
@@ -114,6 +116,43 @@ export class Marcher implements Marching, Host {
     this.survey(this.newer, { time });
     this.tallies.takeCount("unsound");
     return this.takeRates();
+  }
+
+  /** The cells are the newer nodes. The vertices hold no more than first guesses. */
+  carry(ledger: Ledger, time: number): void {
+    const {
+      coefficients,
+      means,
+      contents,
+      lowest,
+      highest,
+      jump,
+      fault: _,
+      width: __,
+      ...marks
+    } = this.scheme.layout.state;
+    const polynomials = { coefficients: coefficients.flat(), means, contents };
+    const notes = {
+      lowest,
+      highest,
+      jump,
+      ...Object.fromEntries(Object.entries(marks).map(([name, own]) => [name, [own]])),
+    };
+    const rowsOf = ({ state, members }: Group, rowOf = (item: number): number => item): TableRows => ({
+      table: state,
+      count: members.length,
+      rowOf,
+    });
+    const cells = this.cells.map((group) => rowsOf(group, (item) => group.members[item]));
+    this.time = time;
+    this.delta = ledger.number("halfStep", this.delta, Number.MIN_VALUE);
+    carryColumns(ledger, cells, polynomials);
+    carryColumns(ledger.hints("cells"), cells, notes);
+    for (const [k, group] of this.vertices.entries())
+      carryColumns(ledger.hints("vertices").part(k), [rowsOf(group)], { ...polynomials, ...notes });
+    this.rates = carryRates(ledger.part("rates"), this.rates);
+    this.olderRates = carryRates(ledger.hints("ownRates"), this.olderRates ?? this.rates);
+    this.limiting?.detector.carry(ledger);
   }
 
   get tightestPlace(): string {

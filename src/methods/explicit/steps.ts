@@ -1,6 +1,7 @@
 // Chooses and checks the steps of the explicit methods, each of which is two half steps.
 
 import { InputError, SolverError } from "../../errors.ts";
+import type { Ledger } from "../../ledger.ts";
 import { formatNumber } from "../../mesh/geometry.ts";
 import { cellCount } from "../../mesh/mesh.ts";
 import { linearise } from "../../problem/linearisation.ts";
@@ -44,6 +45,8 @@ export interface Marching {
   halfStepTo(time: number): void;
   /** What the rates would be if the state stayed as it is while coefficients and data move on. */
   ratesAt?(time: number): Rates;
+  /** Saves or loads the state between two steps, at a time that the clock has saved or loaded. */
+  carry(ledger: Ledger, time: number): void | Promise<void>;
 }
 
 /** A scheme's CFL numbers. */
@@ -52,6 +55,14 @@ export interface Stability {
   readonly name: string;
   readonly limit: number;
   readonly safe: number;
+}
+
+export function carryRates(ledger: Ledger, { signal, reaction, wanted = signal }: Rates): Required<Rates> {
+  return {
+    signal: ledger.number("signal", signal, 0),
+    reaction: ledger.number("reaction", reaction, 0),
+    wanted: ledger.number("wanted", wanted, 0),
+  };
 }
 
 /** Gives the time at which the next half step ends. `taken` counts those before it. */
@@ -122,7 +133,7 @@ function automaticSteps(marcher: Marching, { name, limit, safe }: Stability, mod
 
 /** Takes the marcher to the end of the run, and returns the number of steps. It adds to `counts` what to tell of them. */
 export async function march(
-  { model, workspace, observer, stepping }: MethodContext,
+  { model, workspace, observer, stepping, checkpoints }: MethodContext,
   marcher: Marching,
   stability: Stability,
   output: Pick<Step, "endValues" | "polynomial" | "held">,
@@ -135,13 +146,23 @@ export async function march(
       : equalSteps(marcher, stability, span, stepping.steps);
   const isWatched = stepping.steps !== undefined && hasSwitchedSource(model.pde);
   let steps = 0;
-  for (; marcher.time < span[1]; steps++) {
+  await checkpoints?.follow((ledger) => {
+    steps = ledger.count("stepsDone", steps, stepping.steps);
+    ledger.record("counts", counts);
+    const time = ledger.number("time", marcher.time, ...span);
+    if (stepping.steps !== undefined && Math.round((stepping.steps * (time - span[0])) / (span[1] - span[0])) !== steps)
+      ledger.misfit("time", time);
+    return marcher.carry(ledger, time);
+  });
+  while (marcher.time < span[1]) {
     await workspace.breathe();
     const start = marcher.time;
     for (const half of [0, 1]) inPhase("stepping", () => marcher.halfStepTo(clock(2 * steps + half)));
     if (isWatched && (marcher.time - start) * marcher.rates.reaction > 2 * SWITCHED_REACTION_AT_SAFE_STEP * (1 + 1e-9))
       counts.stepsLongEnoughToSwitchTheSourceFalsely = (counts.stepsLongEnoughToSwitchTheSourceFalsely ?? 0) + 1;
     observer.step({ start, end: marcher.time, ...output });
+    steps++;
+    if (checkpoints) await checkpoints.rest();
   }
   return steps;
 }

@@ -1,5 +1,7 @@
 // Backward Euler steps, by Newton's method with the exact Jacobian.
+
 import { SolverError } from "../../errors.ts";
+import type { Ledger } from "../../ledger.ts";
 import { Newton, NewtonFailure } from "../../linalg/newton.ts";
 import { describePlace, diagnose } from "../../problem/diagnosis.ts";
 import { isTrial } from "../../problem/symbols.ts";
@@ -28,7 +30,10 @@ function linearityOf({ model: { pde, conditions }, physics }: Volumes): { isLine
 }
 
 export class ImplicitSteps {
-  private readonly newton: Newton;
+  readonly newton: Newton;
+  private readonly isFixed: boolean;
+  private readonly updateJacobian: () => boolean;
+  private assembledWeight = -1;
   private readonly previous: Float64Array;
   private readonly solved: Float64Array;
   /** `weight` multiplies the flows. It is the step's length, or less on the way there. */
@@ -62,7 +67,7 @@ export class ImplicitSteps {
       cellMatrix.assemble(cells, combined(capacity, factor, own), across);
     });
     const { isLinear, isFixed } = linearityOf(volumes);
-    let [state, assembledWeight] = [volumes.state, Number.NaN];
+    let { state } = volumes;
     const system = {
       matrix,
       fieldCount: size,
@@ -75,8 +80,8 @@ export class ImplicitSteps {
       },
       updateJacobian: (): boolean => {
         const { instants, end, weight } = this.step;
-        if (isFixed && weight === assembledWeight) return false;
-        assembledWeight = weight;
+        if (isFixed && weight === this.assembledWeight) return false;
+        this.assembledWeight = weight;
         flows.linearise(state, instants);
         matrix.values.fill(0);
         assemble({ state, start: 0, end, weight });
@@ -84,6 +89,20 @@ export class ImplicitSteps {
       },
     };
     this.newton = new Newton(workspace, system, TOLERANCE);
+    [this.isFixed, this.updateJacobian] = [isFixed, system.updateJacobian];
+  }
+
+  /** Saves or loads what earlier steps have left behind. */
+  async carry(ledger: Ledger, time: number): Promise<void> {
+    const weight = ledger.number("weight", this.step?.weight ?? 0, 0);
+    const assembled = ledger.number("assembledWeight", this.assembledWeight);
+    const holdsMatrix = this.isFixed && assembled > 0;
+    if (ledger.isLoading) {
+      this.step = { instants: this.volumes.instants(time, time), start: time, end: time, weight: assembled };
+      if (holdsMatrix) this.updateJacobian();
+      this.step.weight = weight;
+    }
+    await this.newton.carry(ledger, holdsMatrix);
   }
 
   /** Where Newton's method fails from the last state, it gets there by way of shorter steps of the same flows. */

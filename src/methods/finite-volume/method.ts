@@ -5,6 +5,7 @@ import type { Model } from "../../problem/model.ts";
 import { inPhase } from "../../profile.ts";
 import { march } from "../explicit/steps.ts";
 import type { AdaptedRun, Method, MethodContext, MethodResult, Step } from "../method.ts";
+import { isRestingStep } from "../resting.ts";
 import { atCorners } from "./corners.ts";
 import { isTimed } from "./flows.ts";
 import { phasesOf } from "./instants.ts";
@@ -38,7 +39,7 @@ function equalSteps(
 }
 
 async function run(context: MethodContext): Promise<MethodResult> {
-  const { workspace, observer, adapted } = context;
+  const { workspace, observer, adapted, checkpoints } = context;
   const model = onMeshOf(context.model, adapted);
   const scheme = schemeOf(context);
   const volumes = inPhase("mesh", () => new Volumes(workspace, model));
@@ -59,11 +60,20 @@ async function run(context: MethodContext): Promise<MethodResult> {
   } else {
     counts.implicitSteps = 0;
     const times = adapted?.times ?? equalSteps(context, volumes);
-    for (; steps + 1 < times.length; steps++) {
+    await checkpoints?.follow((ledger) => {
+      ledger.expect("steps", times.length - 1);
+      steps = ledger.count("stepsDone", steps, times.length - 1);
+      ledger.record("counts", counts);
+      return stepper.carry(ledger, times.at(steps) as number);
+    });
+    while (steps + 1 < times.length) {
       await workspace.breathe();
       const [start, end] = [stepper.time, times.at(steps + 1) as number];
       counts.implicitSteps += Number(await inPhase("stepping", () => stepper.stepTo(end, scheme)));
       observer.step({ start, end, endValues, held });
+      if (!isRestingStep(++steps, times.length - 1)) continue;
+      stepper.forget();
+      await checkpoints?.rest();
     }
   }
   const unknowns = volumes.state.length * (steps + 1);

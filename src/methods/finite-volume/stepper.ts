@@ -1,3 +1,4 @@
+import type { Ledger } from "../../ledger.ts";
 import { describePlace } from "../../problem/diagnosis.ts";
 import type { Marching, Rates, Stability } from "../explicit/steps.ts";
 import { ImplicitSteps } from "./implicit.ts";
@@ -64,6 +65,20 @@ export class Stepper implements Marching {
     this.held.set(volumes.state);
     this.settle();
     return true;
+  }
+
+  async carry(ledger: Ledger, time: number): Promise<void> {
+    const { volumes } = this;
+    ledger.array("fields", volumes.state);
+    const hints = ledger.hints("solver");
+    if (hints.flag("isImplicit", this.implicit !== undefined)) this.implicit ??= new ImplicitSteps(volumes);
+    await this.implicit?.carry(hints, time);
+    if (ledger.isLoading) this.restore(volumes.state, time);
+  }
+
+  /** Gives up all that `carry` does not save. */
+  forget(): void {
+    this.implicit?.newton.forget();
   }
 
   /** Goes on from another state. */

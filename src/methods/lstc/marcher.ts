@@ -106,7 +106,7 @@ export class LstcMarcher extends Marcher {
     this.prepareStep(false);
   }
 
-  private prepareStep(isInitial: boolean): void {
+  protected prepareStep(isInitial: boolean): void {
     for (const pass of this.toMidpoints) pass({ time: this.time, delta: 0 });
     this.settle(isInitial);
     // The source acts over both halves at once.

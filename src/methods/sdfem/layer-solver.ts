@@ -19,7 +19,7 @@ export class LayerSolver {
   readonly inflow: FieldFunction;
   /** By node and field. */
   readonly load: Float64Array;
-  private readonly solver: FormSolver;
+  readonly solver: FormSolver;
 
   constructor(
     workspace: Workspace,

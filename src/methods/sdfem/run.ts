@@ -43,17 +43,25 @@ function totalsOf({ inflow, weighStorage }: Sweeper, mesh: Cells, time: number):
 type Marched = Pick<MethodResult, "steps" | "unknowns" | "slabs">;
 
 async function onOneMesh(context: MethodContext, sweeper: Sweeper): Promise<Marched> {
-  const { observer, model } = context;
+  const { observer, model, checkpoints } = context;
   const [prisms, steps] = [prismsOver(wholeMesh(model.mesh)), equalSteps(context)];
   const { mesh, space } = prisms.base;
   const initial = interpolant(sweeper.inflow, space).values;
   observer.begin(mesh, space, () => initial);
-  for (const step of steps) {
+  let done = 0;
+  await checkpoints?.follow(async (ledger) => {
+    ledger.expect("steps", steps.length);
+    done = ledger.count("stepsDone", done, steps.length);
+    if (done > 0) await sweeper.carry(ledger, { prisms, ...steps[0] });
+  });
+  while (done < steps.length) {
+    const step = steps[done++];
     const solved = await sweeper.advance({ prisms, ...step });
     observer.slab(solved);
     const valuesAt = (end: End): Float64Array => atEnd(prisms, solved.solution.values, end).values;
     const polynomial = () => ({ basis: IN_TIME, levels: [valuesAt("bottom"), valuesAt("top")] });
     observer.step({ ...step, endValues: () => valuesAt("top"), polynomial });
+    await checkpoints?.rest();
   }
   return { steps: steps.length, unknowns: 2 * steps.length * initial.length };
 }

@@ -1,5 +1,7 @@
 // Takes the steps of sdfem, each by a few linear sweeps.
+
 import { SolverError } from "../../errors.ts";
+import type { Ledger } from "../../ledger.ts";
 import { pointOf } from "../../mesh/mesh.ts";
 import { nodePositions } from "../../mesh/space.ts";
 import type { Workspace } from "../../parallel/workspace.ts";
@@ -103,6 +105,19 @@ export class Sweeper {
       }
     }
     throw firstFailure;
+  }
+
+  /** After a step on one mesh, whose first step is given. */
+  carry(ledger: Ledger, { prisms, start, end }: Span): Promise<void> {
+    const [{ space }, fieldCount] = [prisms.base, this.model.pde.fields.length];
+    const values = ledger.list("fields", this.inflow.nodal?.values ?? new Float64Array(), space.nodeCount * fieldCount);
+    const { state, solver } = this.solverOn(prisms);
+    if (ledger.isLoading) {
+      this.inflow = nodalInflow({ space, fieldCount, values });
+      state.place(start, end - start);
+    }
+    ledger.record("counts", this.counts);
+    return solver.carry(ledger.hints("solver"));
   }
 
   /** The iterate moves by at most the share `reach` of its size. The result is a whole sweep, and so conserves. */

@@ -1,5 +1,7 @@
+import { oncePer } from "../../cache.ts";
 import { range } from "../../element/cell.ts";
 import { type Method, type MethodContext, type MethodOption, type MethodResult, NEEDS_TIME } from "../method.ts";
+import { isRestingStep } from "../resting.ts";
 import { solveAdaptively } from "./adaptive-form.ts";
 import { marchAdaptively } from "./adaptive-march.ts";
 import { withBalancedRows } from "./balance.ts";
@@ -66,7 +68,7 @@ function stagesOf(method: VariationalMethod, terms: Terms, form: Form, context: 
 }
 
 async function run(method: VariationalMethod, context: MethodContext): Promise<MethodResult> {
-  const { model, workspace, observer } = context;
+  const { model, workspace, observer, checkpoints } = context;
   if (context.adapted && method.marching === "implicit") return marchAdaptively(method, context);
   const terms = new Terms(model.pde, context.degree, model.time !== undefined);
   const form = method.form(terms, context);
@@ -90,33 +92,60 @@ async function run(method: VariationalMethod, context: MethodContext): Promise<M
 
   let done = 0;
   let levels = Number(form.time.continuous || steps === 0);
-  for (const stage of stagesOf(method, terms, form, context, steps).filter(({ slabs }) => slabs > 0)) {
-    const { layers, parts } = stage;
-    const within = (solved: number): void => observer.progress(steps === 0 ? solved : (done + solved * layers) / steps);
-    const onLayer = (fraction: number): Promise<void> => {
-      within(GUESS_SHARE * fraction);
-      return workspace.breathe();
-    };
+  const countLayers = ({ form: { time }, parts }: Stage, layers: number): void => {
+    done += layers / parts;
+    levels += layers * (time.trialDegree + Number(!time.continuous));
+  };
+  const stages = stagesOf(method, terms, form, context, steps).filter(({ slabs }) => slabs > 0);
+  const stepOf = ({ parts }: Stage): number => (end - start) / Math.max(steps, 1) / parts;
+  const within = ({ layers }: Stage, solved: number): void =>
+    observer.progress(steps === 0 ? solved : (done + solved * layers) / steps);
+  const stepperOf = oncePer((stage: Stage): Stepper => {
     const solverOf: SolverSource = (plain, count, captures) => {
       const own = withBalancedRows(captures ? withShockViscosity(plain, model.pde, count > 1) : plain, model.pde);
-      const settings = slabSettings(terms, own, context, count === 1 ? undefined : within);
+      const settings = slabSettings(terms, own, context, count === 1 ? undefined : (solved) => within(stage, solved));
       return new SlabSolver(workspace, model, base, own, count, settings);
     };
-    if (layers > 1) workspace.heap.require(estimatedBytes(base, stage.form, layers, fieldCount));
-    const stepper = new Stepper(solverOf, stage.form, layers, shocks);
-    const step = (end - start) / Math.max(steps, 1) / parts;
-    for (let slab = 0; slab < stage.slabs; slab++) {
+    if (stage.layers > 1) workspace.heap.require(estimatedBytes(base, stage.form, stage.layers, fieldCount));
+    return new Stepper(solverOf, stage.form, stage.layers, shocks);
+  });
+
+  let [index, slab] = [0, 0];
+  await checkpoints?.follow(async (ledger) => {
+    ledger.expect("steps", steps);
+    index = ledger.count("stage", index, stages.length - 1);
+    slab = ledger.count("slabsOfStage", slab, stages[index].slabs);
+    if (ledger.isLoading) {
+      for (const [k, stage] of stages.slice(0, index + 1).entries())
+        for (let left = k < index ? stage.slabs : slab; left > 0; left--) countLayers(stage, stage.layers);
+    }
+    ledger.expect("stepsDone", done);
+    ledger.array("fields", state);
+    shocks?.carry(ledger);
+    if (slab < stages[index].slabs) await stepperOf(stages[index]).carry(ledger.hints("solver"), stepOf(stages[index]));
+  });
+  for (; index < stages.length; [index, slab] = [index + 1, 0]) {
+    const stage = stages[index];
+    const onLayer = (fraction: number): Promise<void> => {
+      within(stage, GUESS_SHARE * fraction);
+      return workspace.breathe();
+    };
+    while (slab < stage.slabs) {
       await workspace.breathe();
-      for await (const { solver, solved } of stepper.advance(timeAfter(done), step, state, onLayer)) {
+      const stepper = stepperOf(stage);
+      for await (const { solver, solved } of stepper.advance(timeAfter(done), stepOf(stage), state, onLayer)) {
         observer.slab(solved);
         state.set(solver.level());
         const { timeBasis, byLevels } = solver.discretisation;
-        const times = range(solver.layers + 1).map((layer) => timeAfter(done + layer / parts));
+        const times = range(solver.layers + 1).map((layer) => timeAfter(done + layer / stage.parts));
         reportSteps(observer, solver.solution.values, timeBasis, times, byLevels);
-        done += solver.layers / parts;
-        levels += solver.layers * (stage.form.time.trialDegree + Number(!stage.form.time.continuous));
-        if (shocks?.isActive) shocks.counts.stepsWithShockCapturing += solver.layers / parts;
+        countLayers(stage, solver.layers);
+        if (shocks?.isActive) shocks.counts.stepsWithShockCapturing += solver.layers / stage.parts;
       }
+      slab++;
+      if (stage.layers === 1 && !stepper.isLinear && !isRestingStep(done, steps)) continue;
+      stepper.forget();
+      await checkpoints?.rest();
     }
   }
   return {

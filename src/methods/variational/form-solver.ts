@@ -1,3 +1,4 @@
+import type { Ledger } from "../../ledger.ts";
 import type { CsrMatrix } from "../../linalg/csr.ts";
 import { Newton } from "../../linalg/newton.ts";
 import type { Model } from "../../problem/model.ts";
@@ -57,7 +58,8 @@ export class FormSolver {
   readonly constrainResidual: (residual: Float64Array) => void;
   private readonly constrainMatrix: () => void;
   private assemblies = 0;
-  private readonly newton: Newton;
+  private readonly updateJacobian: () => boolean;
+  readonly newton: Newton;
 
   constructor(
     private readonly state: SlabState,
@@ -87,6 +89,7 @@ export class FormSolver {
     this.constrainMatrix = constrainMatrix;
     this.constrainResidual = constrainResidual;
     this.assembler = assembler;
+    this.updateJacobian = updateJacobian;
     this.matrix = matrix;
     this.newton = new Newton(slab.workspace, system, settings.tolerance, settings.linear);
   }
@@ -108,6 +111,13 @@ export class FormSolver {
       seen = this.assemblies;
       return hasChanged;
     };
+  }
+
+  /** To load, the slab must lie where a constant Jacobian was assembled, since the place shows in its round-off. */
+  async carry(ledger: Ledger): Promise<void> {
+    const holdsMatrix = ledger.flag("holdsMatrix", !this.isStale) && this.assembler.hasConstantJacobian;
+    if (ledger.isLoading && holdsMatrix) this.updateJacobian();
+    await this.newton.carry(ledger, holdsMatrix);
   }
 
   /** Starts from the state's values. */

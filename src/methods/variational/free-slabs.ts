@@ -208,20 +208,39 @@ export function reportSampledSteps(
   });
 }
 
+function emptySlab({ degree }: MethodContext, { fieldCount }: FreeScheme, refinable: Refinable): SlabSolution {
+  const { space } = tiedSpaceOf(refinable, degree);
+  return {
+    refinable,
+    solution: { space, fieldCount, values: new Float64Array(space.nodeCount * fieldCount) },
+    unknowns: 0,
+  };
+}
+
 export async function solveOnFreeSlabs(context: MethodContext, scheme: FreeScheme): Promise<MethodResult> {
-  const { model, observer, workspace } = context;
+  const { model, observer, workspace, checkpoints } = context;
   const count = model.pde.fields.length;
   const times = model.time ? timesOf(context) : [undefined];
   const slabs: SlabSolution[] = [];
   const counts = { newtonIterations: 0, krylovIterations: 0 };
   let top: Trace | undefined;
-  for (const [index, own] of times.entries()) {
+  await checkpoints?.follow((ledger) => {
+    for (const index of range(ledger.count("slabsDone", slabs.length, times.length))) {
+      slabs[index] ??= emptySlab(context, scheme, scheme.firstMesh(times[index]));
+      const [{ solution, unknowns }, own] = [slabs[index], ledger.part("slabs").part(index)];
+      const values = own.list("fields", solution.values, solution.values.length);
+      slabs[index] = { ...slabs[index], solution: { ...solution, values }, unknowns: own.count("unknowns", unknowns) };
+    }
+    if (ledger.isLoading && slabs.length > 0) top = endOf(slabs[slabs.length - 1], "top", count);
+  });
+  for (const [index, own] of [...times.entries()].slice(slabs.length)) {
     await workspace.breathe();
     const given = context.adapted?.meshes?.[index];
     if (!given && own) requireRoomForLayers(context, own.length - 1, scheme.fieldCount);
     slabs.push(await solveSlab(context, scheme, given ?? scheme.firstMesh(own), index, counts, top));
     top = own && endOf(slabs[index], "top", count);
     observer.progress((index + 1) / times.length);
+    await checkpoints?.rest();
   }
   const unknowns = slabs.reduce((sum, slab) => sum + slab.unknowns, 0);
   const steps = times.reduce((sum, own) => sum + (own ? own.length - 1 : 0), 0);

@@ -1,5 +1,6 @@
 import { referenceCell } from "../../element/cell.ts";
 import { SolverError } from "../../errors.ts";
+import type { Ledger } from "../../ledger.ts";
 import { modesOf, Pencil } from "../../linalg/structured/pencil.ts";
 import { areEqual, correct } from "../../linalg/structured/refinement.ts";
 import type { Model } from "../../problem/model.ts";
@@ -86,6 +87,16 @@ export class SeparatedSolver {
     }
     state.solution.values.set(inflow.values);
     return false;
+  }
+
+  /** Loading sets the systems up again, for the step that they had. */
+  async carry(ledger: Ledger, step: number): Promise<void> {
+    if (!ledger.flag("isPrepared", this.step !== undefined)) return;
+    if (ledger.isLoading && !(await this.prepare(step))) return;
+    this.contraction = ledger.number("contraction", this.contraction, 0);
+    this.solves = ledger.count("solves", this.solves);
+    this.nextCheck = ledger.count("nextCheck", this.nextCheck);
+    await this.pencil?.solver.carry?.(ledger.part("shifts"));
   }
 
   private assembleWhole(): void {

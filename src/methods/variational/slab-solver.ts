@@ -1,4 +1,5 @@
 import { range } from "../../element/cell.ts";
+import type { Ledger } from "../../ledger.ts";
 import { cellCount } from "../../mesh/mesh.ts";
 import type { Workspace } from "../../parallel/workspace.ts";
 import type { Model } from "../../problem/model.ts";
@@ -59,6 +60,8 @@ export class SlabSolver {
   private plain?: FormSolver;
   private separated?: SeparatedSolver;
   private step = Number.NaN;
+  /** Where the slab lay when its Jacobian was last due. */
+  private assembledAt = 0;
 
   constructor(
     workspace: Workspace,
@@ -133,6 +136,7 @@ export class SlabSolver {
     const isAsBefore = Math.abs(step - this.step) <= 4 * Number.EPSILON * (Math.abs(start) + step);
     if (this.plain) this.plain.isStale ||= !isAsBefore;
     if (!isAsBefore) this.step = step;
+    if (this.plain?.isStale ?? true) this.assembledAt = start;
     this.state.place(start, this.step);
     const { solution, inflow } = this;
     for (let at = 0; at < solution.values.length; at += state.length) solution.values.set(state, at);
@@ -152,6 +156,20 @@ export class SlabSolver {
 
   imposeBoundaryData(): void {
     this.state.imposeBoundaryData();
+  }
+
+  forget(): void {
+    this.plain?.newton.forget();
+  }
+
+  /** Saves or loads what earlier solves, of slabs with this step, have left behind. */
+  async carry(ledger: Ledger, step: number): Promise<void> {
+    if (!ledger.flag("isPlaced", !Number.isNaN(this.step))) return;
+    this.step = ledger.number("step", ledger.isLoading ? step : this.step, step * (1 - 1e-6), step * (1 + 1e-6));
+    this.assembledAt = ledger.number("assembledAt", this.assembledAt);
+    if (ledger.isLoading) this.state.place(this.assembledAt, this.step);
+    if (!ledger.flag("separates", this.separated !== undefined)) this.separated = undefined;
+    await (this.separated?.carry(ledger.part("separated"), this.step) ?? this.solver.carry(ledger.part("plain")));
   }
 
   async solve(): Promise<SolvedSlab> {

@@ -1,4 +1,5 @@
 import { SolverError } from "../../errors.ts";
+import type { Ledger } from "../../ledger.ts";
 import type { SolvedSlab } from "../method.ts";
 import type { Form } from "./form.ts";
 import { largerOf, MOST_RETRIES, type ShockCapturing, type Viscosity } from "./shocks/capturing.ts";
@@ -30,13 +31,12 @@ export class Stepper {
   /** Solves all layers at once or, if a shock defeats that, one by one. `onLayer` hears how far a first guess is. */
   async *advance(start: number, step: number, state: Float64Array, onLayer: OnLayer): AsyncGenerator<Advance> {
     const { shocks, layers } = this;
-    if (layers <= 1 || (!shocks && this.solver(false).isLinear)) {
+    if (layers <= 1 || this.isLinear) {
       yield await this.solveDirectly(start, step, state);
       return;
     }
-    // A single layer is stable at any step only if it is not cut into simplices.
-    this.marcher ??= new Stepper(this.source, { ...this.form, simplices: false }, 1, shocks);
-    const solver = await this.guessedSolver(this.marcher, start, step, state, onLayer);
+    const marcher = this.layerByLayer();
+    const solver = await this.guessedSolver(marcher, start, step, state, onLayer);
     const solved = await solver.solve().catch((error) => {
       if (!(error instanceof SolverError && shocks?.isActive)) throw error;
       shocks.counts.slabsSolvedStepByStep++;
@@ -46,10 +46,33 @@ export class Stepper {
       return;
     }
     for (let layer = 0, from = state; layer < layers; layer++) {
-      const advance = await this.marcher.solveDirectly(start + layer * step, step, from);
+      const advance = await marcher.solveDirectly(start + layer * step, step, from);
       from = advance.solver.level().slice();
       yield advance;
     }
+  }
+
+  get isLinear(): boolean {
+    return !this.shocks && this.solver(false).isLinear;
+  }
+
+  /** Gives up all that `carry` does not save. */
+  forget(): void {
+    for (const solver of this.solvers.values()) solver.forget();
+    this.marcher?.forget();
+  }
+
+  async carry(ledger: Ledger, step: number): Promise<void> {
+    const captures = this.shocks?.isActive ?? false;
+    if (ledger.flag("hasSolver", this.solvers.has(captures))) await this.solver(captures).carry(ledger, step);
+    if (ledger.flag("hasMarcher", this.marcher !== undefined) && this.layers > 1)
+      await this.layerByLayer().carry(ledger.part("marcher"), step);
+  }
+
+  /** A single layer is stable at any step only if it is not cut into simplices. */
+  private layerByLayer(): Stepper {
+    this.marcher ??= new Stepper(this.source, { ...this.form, simplices: false }, 1, this.shocks);
+    return this.marcher;
   }
 
   private async solveDirectly(

@@ -1,3 +1,4 @@
+import type { Ledger } from "../../../ledger.ts";
 import type { Workspace } from "../../../parallel/workspace.ts";
 import { stateEvaluator } from "../../../problem/diagnosis.ts";
 import type { Model } from "../../../problem/model.ts";
@@ -62,6 +63,11 @@ export class ShockCapturing {
   get cellWidth(): number {
     const { widths } = this.measured;
     return widths.reduce((sum, width) => sum + width) / widths.length;
+  }
+
+  carry(ledger: Ledger): void {
+    this.isActive = ledger.flag("capturesShocks", this.isActive);
+    ledger.record("counts", this.counts);
   }
 
   /** Turns active if the state has a jump, and says whether it is. */
