@@ -24,13 +24,13 @@ const ROWS_PER_PIECE = 4096;
 export function* csvInPieces(
   header: readonly string[],
   count: number,
-  rowOf: (row: number) => number[],
+  rowOf: (row: number) => (number | undefined)[],
 ): Generator<string> {
   yield csvTable([header]);
   for (let first = 0; first < count; first += ROWS_PER_PIECE) {
     let piece = "";
     for (let row = first; row < Math.min(count, first + ROWS_PER_PIECE); row++)
-      piece += `${rowOf(row).map(exactNumber).join(",")}\n`;
+      piece += `${rowOf(row).map(csvField).join(",")}\n`;
     yield piece;
   }
 }

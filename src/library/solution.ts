@@ -1,6 +1,7 @@
+import { InputError } from "../errors.ts";
 import { inPhase, type Profile } from "../profile.ts";
 import type { Estimated } from "../study/estimation.ts";
-import type { Outcome, Run } from "../study/results.ts";
+import type { Histories, Outcome, Run } from "../study/results.ts";
 
 export interface Writable {
   /** Writes report.html, VTU files with a .pvd index, CSV and result.json, and returns their paths. */
@@ -19,6 +20,8 @@ export interface Solution extends Run, Writable {
   readonly values: Readonly<Record<string, Float64Array>>;
   /** The ends of the steps that were kept, after the start time. */
   readonly times: readonly number[];
+  /** Every goal and probe at every step, however few steps were kept. */
+  readonly histories: Histories;
 }
 
 const outcomes = new WeakMap<object, () => Outcome>();
@@ -58,6 +61,10 @@ export function solutionOf(
     at: (point: number | readonly number[], time?: number) =>
       fields.at(typeof point === "number" ? [point] : point, time),
     times: fields.times,
+    get histories() {
+      if (!fields.histories) throw new InputError("This run recorded no histories. Solve with histories: true.");
+      return fields.histories;
+    },
     get points() {
       return fields.gridPoints;
     },

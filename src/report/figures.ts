@@ -7,11 +7,13 @@ import { stepIntervals } from "./adapt/profiles.ts";
 import { clientScript } from "./client.generated.ts";
 import { goalOf } from "./estimates.ts";
 import { fieldsData } from "./fields-data.ts";
+import { historyCharts } from "./histories.ts";
 import { LayerWriter } from "./layers.ts";
 import type { GoalLevel, PageData, StudyData } from "./page-data.ts";
 import {
   type AdaptOutcome,
   errorOf,
+  finestOf,
   NORM_LABELS,
   namesIn,
   normsIn,
@@ -69,6 +71,7 @@ function pageData(outcome: RunOutcome, layers: LayerWriter): PageData {
     const view = shownView(outcome);
     return {
       fields: fieldsData([{ label: "computed", view }], layers),
+      histories: historyCharts([{ label: "computed", run: runsOf(outcome).at(-1) as Run, view: outcome.views[0] }]),
       study: studyData(outcome, refinementsOf(outcome)),
       adaptation: {
         tolerance: outcome.tolerance,
@@ -80,9 +83,10 @@ function pageData(outcome: RunOutcome, layers: LayerWriter): PageData {
     };
   }
   const allSeries = seriesOf(outcome);
-  const finest = allSeries.map(({ label, views }) => ({ label, view: views[views.length - 1] }));
+  const finest = allSeries.map(finestOf);
   return {
     fields: fieldsData(finest, layers),
+    histories: historyCharts(finest),
     study: outcome.kind === "solve" ? undefined : studyData(outcome, allSeries),
   };
 }

@@ -2,8 +2,9 @@ import { type CsvValue, csvTable } from "../io/csv.ts";
 import { own } from "../problem/checks.ts";
 import type { Outcome, ReproducedCase, Run } from "../study/results.ts";
 import { adaptedFiles } from "./adapt/files.ts";
+import { historyFiles } from "./histories.ts";
 import { reportHtml } from "./html.ts";
-import { type AdaptOutcome, errorOf, namesIn, normsIn, refinementsOf, runsOf, seriesOf } from "./series.ts";
+import { type AdaptOutcome, errorOf, finestOf, namesIn, normsIn, refinementsOf, runsOf, seriesOf } from "./series.ts";
 import { type OutputFile, solutionFiles, VTU_NUMBERS } from "./solution-files.ts";
 
 const FORMAT_VERSION = 1;
@@ -92,10 +93,14 @@ export function* outputFiles(outcome: Outcome): Generator<OutputFile> {
   else yield { name: "runs.csv", content: csvTable(runRows(runsOf(outcome))) };
   yield { name: "report.html", content: reportHtml(outcome) };
   if (outcome.kind === "reproduce") return;
-  if (outcome.kind === "adapt") return yield* adaptedFiles(outcome);
+  if (outcome.kind === "adapt") {
+    yield* historyFiles("history.csv", { run: runsOf(outcome).at(-1) as Run, view: outcome.views[0] });
+    return yield* adaptedFiles(outcome);
+  }
   const allSeries = seriesOf(outcome);
   const stems = outcome.kind === "compare" ? distinctStems(allSeries.map(({ label }) => label)) : ["solution"];
-  for (const [index, { views }] of allSeries.entries()) {
-    yield* solutionFiles(stems[index], views[views.length - 1], VTU_NUMBERS / allSeries.length);
+  for (const [index, finest] of allSeries.map(finestOf).entries()) {
+    yield* historyFiles(`${stems[index].replace("solution", "history")}.csv`, finest);
+    yield* solutionFiles(stems[index], finest.view, VTU_NUMBERS / allSeries.length);
   }
 }

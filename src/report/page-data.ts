@@ -160,9 +160,19 @@ export interface AdaptationData {
   steps?: Intervals;
 }
 
+/** A goal, or one name at a probe, over time. */
+export interface HistoryChart {
+  title: string;
+  /** Of what a probe reads. */
+  name?: string;
+  /** One for each method. */
+  curves: { label: string; times: number[]; values: number[] }[];
+}
+
 /** All that the page's script draws. Users' names appear as values only, never as keys. */
 export interface PageData {
   fields: FieldsData;
+  histories: HistoryChart[];
   study?: StudyData;
   adaptation?: AdaptationData;
 }

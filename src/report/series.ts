@@ -16,6 +16,10 @@ export interface Series {
   views: FieldView[];
 }
 
+export function finestOf({ label, runs, views }: Series): { label: string; run: Run; view: FieldView } {
+  return { label, run: runs[runs.length - 1], view: views[views.length - 1] };
+}
+
 export function runsOf(outcome: RunOutcome): Run[] {
   return outcome.kind === "solve" ? [outcome.result] : outcome.result.runs;
 }

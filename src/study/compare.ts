@@ -42,7 +42,7 @@ function runReference(problem: Problem, series: readonly Computed[][], levels: n
   const options = finerOptions(plan, run.steps, level, "both");
   const slabs =
     plan.method.marching === "whole-slab" && plan.model.time ? (options.slabs ?? 1) * 2 ** level : undefined;
-  return execute(planRun(problem, { ...options, slabs, keep: "ends", onStep: undefined }));
+  return execute(planRun(problem, { ...options, slabs, keep: "ends", histories: false, onStep: undefined }));
 }
 
 export async function runComparison(

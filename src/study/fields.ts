@@ -9,7 +9,7 @@ import { isDerivative } from "../problem/symbols.ts";
 import { COORDINATES, TIME_AXIS } from "../symbolic/calculus.ts";
 import { dependsOn, type Expr } from "../symbolic/graph.ts";
 import type { History } from "./history.ts";
-import type { FieldView } from "./results.ts";
+import type { FieldView, Histories } from "./results.ts";
 import { type PointReader, sampler } from "./sampling.ts";
 import { slabReader } from "./slab-measures.ts";
 
@@ -33,6 +33,7 @@ export class Fields implements FieldView {
     readonly space: Space,
     readonly history: History,
     slabs?: readonly SlabSolution[],
+    readonly histories?: Histories,
   ) {
     const { pde } = model;
     this.names = model.names;

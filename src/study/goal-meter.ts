@@ -6,12 +6,14 @@ import type { Model } from "../problem/model.ts";
 import type { Gauge } from "./gauge.ts";
 import { linearBetween, type NodalValues, valuesDuring } from "./history.ts";
 import { finite } from "./measures.ts";
+import type { TimeSeries } from "./results.ts";
 import { sampler } from "./sampling.ts";
 
 interface Meter {
   readonly goal: BoundGoal;
-  read(values: NodalValues, time: number): number;
+  read(values: Float64Array | NodalValues, time: number): number;
   total: number;
+  readonly history: TimeSeries;
 }
 
 /** Evaluates a problem's goals; those over a span of time step by step, as the run goes. */
@@ -25,16 +27,19 @@ export class GoalMeter {
     private previous: Float64Array,
   ) {
     this.meters = model.goals.map((goal) => {
+      const history: TimeSeries = { times: [], values: [] };
       if (goal.point) {
         const reader = sampler(model.pde, space, [goal.expr])(findPoint(space.mesh, goal.point, ["goals", goal.name]));
-        return { goal, total: 0, read: (values, time) => reader(values, time)[0] };
+        const read: Meter["read"] = (values, time) =>
+          reader(typeof values === "function" ? values : (index) => values[index], time)[0];
+        return { goal, total: 0, history, read };
       }
       const integrate = gauge.compile([{ integral: goal.expr }], goal.boundary);
       const read: Meter["read"] = (values, time) => {
         gauge.load(values, time);
         return integrate()[0];
       };
-      return { goal, total: 0, read };
+      return { goal, total: 0, history, read };
     });
   }
 
@@ -51,6 +56,18 @@ export class GoalMeter {
         meter.total += weights[k] * (to - from) * this.checked(meter, values, time);
       });
     }
+  }
+
+  /** Adds to every history. An entry may not be finite, since a goal need only be so where it is taken. */
+  record(values: Float64Array, time: number): void {
+    for (const { read, history } of this.meters) {
+      history.times.push(time);
+      history.values.push(read(values, time));
+    }
+  }
+
+  get histories(): Record<string, TimeSeries> {
+    return Object.fromEntries(this.meters.map(({ goal, history }) => [goal.name, history]));
   }
 
   results(endValues: Float64Array, time: number): Record<string, number> {

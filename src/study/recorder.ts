@@ -25,9 +25,10 @@ import { Gauge } from "./gauge.ts";
 import { GoalMeter } from "./goal-meter.ts";
 import { History } from "./history.ts";
 import { differencesFrom, errorsOf, finite, rangesOf } from "./measures.ts";
-import type { Run } from "./results.ts";
+import { ProbeMeter } from "./probe-meter.ts";
+import type { Histories, Run } from "./results.ts";
 import type { Plan } from "./settings.ts";
-import { SlabMeter } from "./slab-measures.ts";
+import { rereadHistories, SlabMeter } from "./slab-measures.ts";
 
 /** A finished run. */
 export interface Computed {
@@ -60,6 +61,8 @@ export class Recorder implements Observer {
   private ownMilliseconds = 0;
   private steps = 0;
   private kept!: { mesh: Mesh; space: Space; history: History; gauge: Gauge; goals: GoalMeter };
+  /** Only if histories are wanted. */
+  private probes?: ProbeMeter;
   private readonly slabErrors = new Map<Slab, () => number[]>();
   /** For slabs that are not layers. The steps that follow them are mere samples. */
   private slabMeter?: SlabMeter;
@@ -78,6 +81,8 @@ export class Recorder implements Observer {
       const gauge = new Gauge(this.workspace, mesh, space, model.pde.fields.length);
       const history = new History(model.time?.[0] ?? 0, initial, options.keep ?? "auto");
       this.kept = { mesh, space, history, gauge, goals: new GoalMeter(model, space, gauge, initial) };
+      if (options.histories ?? options.keep !== "ends") this.probes = new ProbeMeter(model, space, options.probe ?? []);
+      if (model.time) this.record(() => initial, model.time[0]);
     });
   }
 
@@ -87,6 +92,7 @@ export class Recorder implements Observer {
       const [start, end] = this.plan.model.time as readonly [number, number];
       this.kept.history.add(step);
       if (!this.slabMeter) this.kept.goals.add(step);
+      this.record(step.endValues, step.end);
       this.steps++;
       this.plan.options.onStep?.({ step: this.steps, time: step.end });
       this.progress((step.end - start) / (end - start));
@@ -127,7 +133,7 @@ export class Recorder implements Observer {
     const { mesh, space, history, gauge, goals } = this.kept;
     const time = model.time?.[1] ?? 0;
     history.finish(time, result.endValues);
-    const fields = new Fields(model, mesh, space, history, this.slabMeter && result.slabs);
+    const fields = new Fields(model, mesh, space, history, this.slabMeter && result.slabs, this.histories(result));
     checkBounded(fields);
     const totals = result.totals ?? this.integratedTotals();
     gauge.load(history.last.values, time);
@@ -169,6 +175,20 @@ export class Recorder implements Observer {
       probes: (plan.options.probe ?? []).map((point) => ({ at: [...point], ...fields.at(point) })),
     };
     return { plan, run, fields, slabs: result.slabs };
+  }
+
+  private record(valuesNow: () => Float64Array, time: number): void {
+    if (!this.probes || this.probes.histories.length + this.plan.model.goals.length === 0) return;
+    const values = valuesNow();
+    this.kept.goals.record(values, time);
+    this.probes.record(values, time);
+  }
+
+  private histories({ slabs }: MethodResult): Histories | undefined {
+    if (!this.probes) return undefined;
+    const histories = { goals: this.kept.goals.histories, probes: this.probes.histories };
+    if (this.slabMeter && slabs) rereadHistories(this.plan.model, slabs, histories, this.plan.options.probe ?? []);
+    return histories;
   }
 
   private integratedTotals(): [number, number][] {

@@ -16,6 +16,20 @@ export interface Probe {
   [name: string]: number | number[];
 }
 
+/** Values, each at its own time. The times ascend. */
+export interface TimeSeries {
+  times: number[];
+  values: number[];
+}
+
+/** At the start and after every step. Those of a steady problem are empty. */
+export interface Histories {
+  /** For a goal over a span of time, what is integrated. */
+  goals: Record<string, TimeSeries>;
+  /** In the order of the probes, and then by name. */
+  probes: Record<string, TimeSeries>[];
+}
+
 /** What one run measured. This is what `--json` prints. */
 export interface Run {
   method: string;
@@ -116,6 +130,8 @@ export interface FieldView {
   readonly vectors: Readonly<Record<string, readonly string[]>>;
   /** The stored times in order, from the start to the end. A steady solution has one. */
   readonly times: readonly number[];
+  /** If they were recorded. */
+  readonly histories?: Histories;
   /** Linear cells on the solution's nodes. Neighbours share no points where the solution is discontinuous. */
   grid(): Cells;
   /** One value per point of `grid()` for each name, at `times[frame]`. */

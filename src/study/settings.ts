@@ -46,6 +46,8 @@ export interface RunOptions extends RunSettings {
    * beyond that.
    */
   keep?: "auto" | "all" | "ends";
+  /** Whether goals and probes are recorded at every step. By default they are, unless `keep` is "ends". */
+  histories?: boolean;
   onStep?(info: StepInfo): void;
   signal?: AbortSignal;
   /** @internal Where relative paths of the problem start. */
@@ -71,7 +73,14 @@ export const SETTING_KEYS: readonly (keyof RunSettings)[] = [
   "probe",
   "threads",
 ];
-export const OPTION_KEYS: readonly (keyof RunOptions)[] = [...SETTING_KEYS, "mesh", "keep", "onStep", "signal"];
+export const OPTION_KEYS: readonly (keyof RunOptions)[] = [
+  ...SETTING_KEYS,
+  "mesh",
+  "keep",
+  "histories",
+  "onStep",
+  "signal",
+];
 const INTERNAL_KEYS: readonly (keyof RunOptions)[] = ["folder", "onProgress"];
 
 /** A run that is ready to start. */
@@ -231,6 +240,8 @@ export function planRun(problem: Problem, requested: RunOptions): Plan {
   const given = withoutUndefined(requested);
   checkValues(given, []);
   checkName(given.keep ?? "auto", ["auto", "all", "ends"], ["keep"], "value");
+  if (typeof (given.histories ?? true) !== "boolean")
+    fail(["histories"], `Expected true or false, but found ${describe(given.histories)}.`);
 
   const set = { ...defaults.set, ...given.set };
   const cells = given.cells ?? (given.mesh ? undefined : defaults.cells);

@@ -14,6 +14,7 @@ import { all, apply, select } from "../symbolic/algebra.ts";
 import { TIME } from "../symbolic/calculus.ts";
 import type { Expr } from "../symbolic/graph.ts";
 import { finite } from "./measures.ts";
+import type { Histories, TimeSeries } from "./results.ts";
 import { sampler } from "./sampling.ts";
 
 /** Evaluates expressions at any place and time. */
@@ -35,6 +36,22 @@ export function slabReader(
     if (!location) throw new InputError(`The point ${point.join(", ")} is not in the mesh.`);
     return readers[slab](location)((index) => values[index], time);
   };
+}
+
+/** Reads the histories at points again, from the slabs themselves instead of their samples. */
+export function rereadHistories(
+  model: Model,
+  slabs: readonly SlabSolution[],
+  { goals, probes }: Histories,
+  points: readonly (readonly number[])[],
+): void {
+  const reread = (series: TimeSeries, expr: Expr, point: readonly number[]): void => {
+    const read = slabReader(model, slabs, [expr]);
+    series.values = series.times.map((time) => read(point, time)[0]);
+  };
+  for (const { name, expr, point } of model.goals) if (point) reread(goals[name], expr, point);
+  for (const [probe, point] of points.entries())
+    for (const name of model.names) reread(probes[probe][name], model.pde.quantities.get(name) as Expr, point);
 }
 
 /** Sums goals over spans of time, and the totals at the start, as the slabs are solved. */
