@@ -32,6 +32,7 @@ const EDGES = [
   "io/text.ts",
   "io/checkpoint-file.ts",
   "io/disk.ts",
+  "io/vtu.ts",
   "io/mesh-file.ts",
   "report/write.ts",
 ];

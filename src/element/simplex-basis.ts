@@ -2,8 +2,11 @@ import { inverse } from "ml-matrix";
 import { range } from "./cell.ts";
 import { lobattoPoints, radauPoints } from "./jacobi.ts";
 
-/** Lobatto nodes lie on the boundary, as continuity needs. Radau nodes, on intervals only, suit upwinding in time. */
-export type NodeFamily = "lobatto" | "radau";
+/**
+ * Lobatto nodes lie on the boundary, as continuity needs. Radau nodes, on intervals only, suit upwinding in time. Even
+ * ones are for output.
+ */
+export type NodeFamily = "lobatto" | "radau" | "even";
 
 /** Lagrange polynomials on one simplex. */
 export interface SimplexBasis {
@@ -56,7 +59,9 @@ function buildBasis(dimension: number, degree: number, family: NodeFamily, key: 
   const nodes =
     family === "radau"
       ? radauPoints(degree).map((point) => [point])
-      : lattice.map((index) => recursiveNode(index, lobatto).slice(1));
+      : lattice.map((index) =>
+          (family === "even" ? index.map((share) => share / degree) : recursiveNode(index, lobatto)).slice(1),
+        );
   const monomials = (point: readonly number[], axes: readonly number[]): number[] => {
     const weights = [point.reduce((rest, coordinate) => rest - coordinate, 1), ...point];
     return lattice.map((powers) => monomial(weights, powers, axes));

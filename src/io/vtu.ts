@@ -1,34 +1,20 @@
+import { deflateSync } from "node:zlib";
 import { forEachDeterminant } from "../mesh/geometry.ts";
-import { type Cells, cellCount, pointCount } from "../mesh/mesh.ts";
-import { base64, escapeMarkup, exactNumber } from "./encoding.ts";
-
-interface VtkShape {
-  type: number;
-  /** Our vertex at each of VTK's places, for a positively oriented cell. */
-  order: readonly number[];
-  /** The same for a cell of the other orientation. */
-  mirrored: readonly number[];
-}
-
-const SHAPES: Record<string, VtkShape | undefined> = {
-  interval: { type: 3, order: [0, 1], mirrored: [1, 0] },
-  triangle: { type: 5, order: [0, 1, 2], mirrored: [0, 2, 1] },
-  quadrilateral: { type: 9, order: [0, 1, 3, 2], mirrored: [0, 2, 3, 1] },
-  tetrahedron: { type: 10, order: [0, 1, 2, 3], mirrored: [0, 2, 1, 3] },
-  hexahedron: { type: 12, order: [0, 1, 3, 2, 4, 5, 7, 6], mirrored: [0, 2, 3, 1, 4, 6, 7, 5] },
-};
+import { cellCount } from "../mesh/mesh.ts";
+import { nodePositions, type Space } from "../mesh/space.ts";
+import { escapeMarkup, exactNumber } from "./encoding.ts";
+import { LAGRANGE_HEXAHEDRON, vtkCellOf } from "./vtk-cells.ts";
 
 /** Every VTU and PVD file of ours starts with this, which is how a stale one is told from a user's. */
 export const VTK_PREAMBLE = '<?xml version="1.0" encoding="UTF-8"?>\n<!-- Written by stfem -->\n';
 
-function vtkCells(grid: Cells): { connectivity: Int32Array; offsets: Int32Array; types: Uint8Array } {
-  const { blocks } = grid;
-  const connectivity = new Int32Array(blocks.reduce((sum, block) => sum + block.vertices.length, 0));
-  const offsets = new Int32Array(cellCount(grid));
+function vtkCells({ mesh, blocks }: Space): { connectivity: Int32Array; offsets: Int32Array; types: Uint8Array } {
+  const connectivity = new Int32Array(blocks.reduce((sum, block) => sum + block.nodes.length, 0));
+  const offsets = new Int32Array(cellCount(mesh));
   const types = new Uint8Array(offsets.length);
   const isMirrored = new Uint8Array(offsets.length);
   forEachDeterminant(
-    grid,
+    mesh,
     ({ cell }) => [cell.centre],
     (determinant, cell) => {
       isMirrored[cell] = Number(determinant < 0);
@@ -36,13 +22,11 @@ function vtkCells(grid: Cells): { connectivity: Int32Array; offsets: Int32Array;
   );
   let end = 0;
   let index = 0;
-  for (const { cell, vertices } of blocks) {
-    const shape = SHAPES[cell.name];
-    if (!shape) throw new Error(`The VTU writer has no cell type for a ${cell.name}.`);
-    const size = cell.vertices.length;
-    for (let first = 0; first < vertices.length; first += size, index++) {
+  for (const { element, nodes } of blocks) {
+    const [shape, size] = [vtkCellOf(element), element.size];
+    for (let first = 0; first < nodes.length; first += size, index++) {
       const order = isMirrored[index] ? shape.mirrored : shape.order;
-      for (let place = 0; place < size; place++) connectivity[end++] = vertices[first + order[place]];
+      for (let place = 0; place < size; place++) connectivity[end++] = nodes[first + order[place]];
       offsets[index] = end;
       types[index] = shape.type;
     }
@@ -50,17 +34,27 @@ function vtkCells(grid: Cells): { connectivity: Int32Array; offsets: Int32Array;
   return { connectivity, offsets, types };
 }
 
-/** Bytes encoded at a time; a multiple of three, so that the pieces form one base64 stream. */
+export type Numbers = Float64Array | Int32Array | Uint8Array;
+
+const ENCODING = 'byte_order="LittleEndian" header_type="UInt64" compressor="vtkZLibDataCompressor"';
+/** Bytes that are compressed at a time. */
+const BLOCK = 1 << 20;
+/** Bytes that are encoded at a time; a multiple of three, so that the pieces form one base64 stream. */
 const PIECE = 3 << 20;
 
-function* dataArray(name: string, data: Float64Array | Int32Array | Uint8Array, components = 1): Generator<string> {
+function* dataArray(name: string, data: Numbers, components = 1): Generator<string> {
   const type = data instanceof Float64Array ? "Float64" : data instanceof Int32Array ? "Int32" : "UInt8";
   const shape = components > 1 ? ` NumberOfComponents="${components}"` : "";
   yield `<DataArray type="${type}" Name="${escapeMarkup(name)}"${shape} format="binary">`;
-  const bytes = new Uint8Array(8 + data.byteLength);
-  new DataView(bytes.buffer).setBigUint64(0, BigInt(data.byteLength), true);
-  bytes.set(new Uint8Array(data.buffer, data.byteOffset, data.byteLength), 8);
-  for (let at = 0; at < bytes.length; at += PIECE) yield base64(bytes.subarray(at, at + PIECE));
+  const bytes = new Uint8Array(data.buffer, data.byteOffset, data.byteLength);
+  const blocks: Buffer[] = [];
+  // Higher levels gain next to nothing on doubles.
+  for (let at = 0; at < bytes.length; at += BLOCK)
+    blocks.push(deflateSync(bytes.subarray(at, at + BLOCK), { level: 1 }));
+  const sizes = [blocks.length, BLOCK, bytes.length % BLOCK, ...blocks.map((block) => block.length)];
+  yield Buffer.from(BigUint64Array.from(sizes, BigInt).buffer).toString("base64");
+  const packed = Buffer.concat(blocks);
+  for (let at = 0; at < packed.length; at += PIECE) yield packed.toString("base64", at, at + PIECE);
   yield "</DataArray>\n";
 }
 
@@ -77,15 +71,19 @@ export interface VtuFields {
   readonly vectors: Readonly<Record<string, readonly string[]>>;
 }
 
-/** Encodes the grid and the data on its cells once. The function returned gives one frame's file, in pieces. */
+/**
+ * Encodes the cells of a space on equally spaced nodes, and the data on them, once. The function returned gives one
+ * frame's file, in pieces.
+ */
 export function vtuEncoder(
-  grid: Cells,
+  space: Space,
   { names, vectors }: VtuFields,
-  cellData: Record<string, Float64Array | Int32Array> = {},
+  cellData: Record<string, Numbers> = {},
 ): (values: Record<string, Float64Array>, time?: number) => Generator<string> {
-  const { dimension, points } = grid;
-  const count = pointCount(grid);
-  const { connectivity, offsets, types } = vtkCells(grid);
+  const [{ dimension }, count, points] = [space.mesh, space.nodeCount, nodePositions(space)];
+  const { connectivity, offsets, types } = vtkCells(space);
+  // VTK 9 swapped two edges of this cell, and swaps them in files of earlier versions. Other readers know only 1.0.
+  const version = types.includes(LAGRANGE_HEXAHEDRON) ? "2.2" : "1.0";
   const coordinates = triples(count, dimension, (point, axis) => points[point * dimension + axis]);
   const geometry = [
     "<Points>\n",
@@ -98,7 +96,7 @@ export function vtuEncoder(
   ];
   const onCells = Object.entries(cellData).flatMap(([name, data]) => [...dataArray(name, data)]);
   return function* (values, time) {
-    yield `${VTK_PREAMBLE}<VTKFile type="UnstructuredGrid" version="1.0" byte_order="LittleEndian" header_type="UInt64">
+    yield `${VTK_PREAMBLE}<VTKFile type="UnstructuredGrid" version="${version}" ${ENCODING}>
 <UnstructuredGrid>\n`;
     if (time !== undefined)
       yield `<FieldData>

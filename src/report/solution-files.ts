@@ -1,6 +1,6 @@
 import { csvOfPoints } from "../io/csv.ts";
-import { pvdIndex, vtuEncoder } from "../io/vtu.ts";
-import { pointCount } from "../mesh/mesh.ts";
+import { type Numbers, pvdIndex, vtuEncoder } from "../io/vtu.ts";
+import { cellCount } from "../mesh/mesh.ts";
 import type { FieldView } from "../study/results.ts";
 import { spreadFrames } from "./frames.ts";
 
@@ -19,16 +19,33 @@ export function frameFileName(stem: string, index: number): string {
   return `${stem}_${String(index).padStart(4, "0")}.vtu`;
 }
 
+/** Regions may overlap, so each has an array of its own. With very many, the zones alone tell them apart. */
+const MOST_REGION_ARRAYS = 64;
+
+function regionData(mesh: FieldView["mesh"]): Record<string, Numbers> {
+  if (!mesh.regions?.size) return {};
+  const zone = new Int32Array(cellCount(mesh));
+  for (const { zones, first } of mesh.blocks) zone.set(zones ?? [], first);
+  const members = [...mesh.regions].slice(0, MOST_REGION_ARRAYS).map(([name, zones]) => {
+    const within = new Set(zones);
+    return [`region ${name}`, new Uint8Array(zone.map((own) => Number(within.has(own))))];
+  });
+  return { zone, ...Object.fromEntries(members) };
+}
+
+/** The solution at its own nodes, at the end. */
+export function nodeTable(stem: string, view: FieldView): OutputFile {
+  return { name: `${stem}.csv`, content: csvOfPoints(view.grid(), view.names, view.gridValues(view.times.length - 1)) };
+}
+
 export function* solutionFiles(stem: string, view: FieldView, numbers: number): Generator<OutputFile> {
-  const grid = view.grid();
+  const { space, valuesAt } = view.evenly();
   const perPoint = GEOMETRY_NUMBERS + view.names.length + 3 * Object.keys(view.vectors).length;
-  const frames = spreadFrames(view.times, Math.min(MOST_FRAMES, numbers / (perPoint * pointCount(grid))));
+  const frames = spreadFrames(view.times, Math.min(MOST_FRAMES, numbers / (perPoint * space.nodeCount)));
   const entries = frames.map((frame, index) => ({ time: view.times[frame], file: frameFileName(stem, index) }));
-  const encode = vtuEncoder(grid, view);
-  for (const [index, { time, file }] of entries.entries()) {
-    const values = view.gridValues(frames[index]);
-    yield { name: file, content: encode(values, time) };
-    if (index === frames.length - 1) yield { name: `${stem}.csv`, content: csvOfPoints(grid, view.names, values) };
-  }
+  const encode = vtuEncoder(space, view, regionData(view.mesh));
+  for (const [index, { time, file }] of entries.entries())
+    yield { name: file, content: encode(valuesAt(frames[index]), time) };
+  yield nodeTable(stem, view);
   yield { name: `${stem}.pvd`, content: pvdIndex(entries) };
 }

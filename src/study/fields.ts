@@ -1,4 +1,5 @@
 import { interpret } from "../kernel/interpreter.ts";
+import { evenSpace, type Stencil, stencilsOf } from "../mesh/even-space.ts";
 import { type Location, locate } from "../mesh/locate.ts";
 import type { Cells, Mesh } from "../mesh/mesh.ts";
 import { brokenSpace, conformingSpace, latticeMesh, nodePositions, type Space } from "../mesh/space.ts";
@@ -13,6 +14,14 @@ import type { FieldView, Histories } from "./results.ts";
 import { type PointReader, sampler } from "./sampling.ts";
 import { slabReader } from "./slab-measures.ts";
 
+/** A space at whose nodes the solution is shown. */
+interface Drawn {
+  readonly space: Space;
+  readonly positions: Float64Array;
+  /** By block, from the solution's own nodes. */
+  readonly stencils: readonly Stencil[][];
+}
+
 /** A computed solution, which no longer depends on the run's memory. */
 export class Fields implements FieldView {
   readonly names: readonly string[];
@@ -23,8 +32,8 @@ export class Fields implements FieldView {
   /** Where the history only samples the solution. */
   private readonly readSlabs?: ReturnType<typeof slabReader>;
   private readonly exact: (inputs: readonly number[]) => Float64Array;
-  /** The space with periodic nodes apart again and cell means at the corners, and where its nodes are. */
-  private drawn?: { space: Space; positions: Float64Array };
+  /** The space with periodic nodes apart again and cell means at the corners. */
+  private drawn?: Drawn;
   private drawnCells?: Cells;
 
   constructor(
@@ -76,25 +85,40 @@ export class Fields implements FieldView {
   }
 
   gridValues(frame: number): Record<string, Float64Array> {
-    const { space: drawn, positions } = this.drawnNodes();
+    return this.valuesOn(this.drawnNodes(), frame);
+  }
+
+  evenly(): ReturnType<FieldView["evenly"]> {
+    const drawn = this.drawnOn(evenSpace(this.space, this.isJoined));
+    return { space: drawn.space, valuesAt: (frame) => this.valuesOn(drawn, frame) };
+  }
+
+  private valuesOn({ space: drawn, positions, stencils }: Drawn, frame: number): Record<string, Float64Array> {
     const { pde } = this.model;
     const { values, time } = this.history.frames[frame];
     const needsCell = dependsOn(this.quantities, isDerivative);
     const atNode = needsCell ? undefined : interpret(this.quantities, [...COORDINATES, ...pde.fields]);
-    const inputs = new Float64Array(COORDINATES.length + pde.fields.length);
+    const fieldCount = pde.fields.length;
+    const inputs = new Float64Array(COORDINATES.length + fieldCount);
     inputs[TIME_AXIS] = time;
     const columns = this.names.map(() => new Float64Array(drawn.nodeCount));
     const isDone = new Uint8Array(drawn.nodeCount);
     drawn.blocks.forEach(({ element, nodes }, block) => {
-      const own = this.space.blocks[block].nodes;
-      const drawnPerOwn = nodes.length / own.length;
+      const own = this.space.blocks[block];
       for (let at = 0; at < nodes.length; at++) {
         const node = nodes[at];
         if (isDone[node]) continue;
         isDone[node] = 1;
         for (let axis = 0; axis < pde.dimension; axis++) inputs[axis] = positions[node * pde.dimension + axis];
-        for (let field = 0; field < pde.fields.length; field++)
-          inputs[COORDINATES.length + field] = values[own[Math.floor(at / drawnPerOwn)] * pde.fields.length + field];
+        const first = Math.floor(at / element.size) * own.element.size;
+        const { anchor, weights } = stencils[block][at % element.size];
+        for (let field = 0; field < fieldCount; field++) {
+          const base = values[own.nodes[first + anchor] * fieldCount + field];
+          let change = 0;
+          for (let k = 0; k < weights.length; k++)
+            change += weights[k] * (values[own.nodes[first + k] * fieldCount + field] - base);
+          inputs[COORDINATES.length + field] = base + change;
+        }
         const cell = this.mesh.blocks[block].first + Math.floor(at / element.size);
         const results =
           atNode?.(inputs) ??
@@ -111,13 +135,20 @@ export class Fields implements FieldView {
     return record;
   }
 
-  private drawnNodes(): { space: Space; positions: Float64Array } {
+  private get isJoined(): boolean {
+    return !this.space.isBroken && Boolean(this.mesh.periodicPairs?.length);
+  }
+
+  private drawnOn(space: Space): Drawn {
+    const stencils = space.blocks.map(({ element }, block) => stencilsOf(this.space.blocks[block].element, element));
+    return { space, positions: nodePositions(space), stencils };
+  }
+
+  private drawnNodes(): Drawn {
     if (!this.drawn) {
-      const isJoined = !this.space.isBroken && Boolean(this.mesh.periodicPairs?.length);
       const [degree] = this.space.blocks[0].element.degrees;
-      const apart = isJoined ? conformingSpace(this.mesh, degree) : this.space;
-      const space = degree === 0 ? brokenSpace(this.mesh, 1) : apart;
-      this.drawn = { space, positions: nodePositions(space) };
+      const apart = this.isJoined ? conformingSpace(this.mesh, degree) : this.space;
+      this.drawn = this.drawnOn(degree === 0 ? brokenSpace(this.mesh, 1) : apart);
     }
     return this.drawn;
   }

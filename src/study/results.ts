@@ -1,4 +1,4 @@
-import type { Cells } from "../mesh/mesh.ts";
+import type { Cells, Mesh } from "../mesh/mesh.ts";
 import type { Space } from "../mesh/space.ts";
 
 /** Absolute errors at the end time. */
@@ -123,7 +123,7 @@ export interface ReproducedCase {
 /** A solution as output needs it. */
 export interface FieldView {
   /** The spatial mesh of the run. */
-  readonly mesh: Cells;
+  readonly mesh: Cells & Pick<Mesh, "regions">;
   /** Fields and defined quantities, the ones that users give data for first. */
   readonly names: readonly string[];
   /** The names of `names` that are components of one vector, such as `{ velocity: ["u", "v"] }`. */
@@ -136,6 +136,8 @@ export interface FieldView {
   grid(): Cells;
   /** One value per point of `grid()` for each name, at `times[frame]`. */
   gridValues(frame: number): Record<string, Float64Array>;
+  /** The same polynomials on equally spaced nodes, with one value per node for each name. */
+  evenly(): { space: Space; valuesAt(frame: number): Record<string, Float64Array> };
   /** Finds a point once, and gives its values at any frame. Undefined outside the mesh. */
   probe(point: readonly number[]): ((frame: number) => Record<string, number>) | undefined;
   /** The exact solution, for the names that have one. */

@@ -3,22 +3,12 @@ import { cubeCell, range, simplexCell } from "../../src/element/cell.ts";
 import { csvOfPoints, csvTable } from "../../src/io/csv.ts";
 import { pvdIndex, vtuEncoder } from "../../src/io/vtu.ts";
 import { type Cells, makeBlocks, pointCount } from "../../src/mesh/mesh.ts";
+import { conformingSpace } from "../../src/mesh/space.ts";
+import { vtuArrays } from "../report/reading.ts";
 import { boxCells } from "../report/synthetic.ts";
 
 function vtuText(grid: Cells, values: Record<string, Float64Array> = {}, vectors = {}): string {
-  return [...vtuEncoder(grid, { names: Object.keys(values), vectors })(values, 0.1 + 0.2)].join("");
-}
-
-function readArrays(text: string): Map<string, number[]> {
-  const arrays = new Map<string, number[]>();
-  for (const [, type, name, data] of text.matchAll(/<DataArray type="(\w+)" Name="([^"]*)"[^>]*"binary">([^<]*)</g)) {
-    const bytes = Buffer.from(data, "base64");
-    expect(Number(bytes.readBigUInt64LE())).toBe(bytes.length - 8);
-    const { buffer } = Uint8Array.from(bytes.subarray(8));
-    const TypedArray = type === "Float64" ? Float64Array : type === "Int32" ? Int32Array : Uint8Array;
-    arrays.set(name, [...new TypedArray(buffer)]);
-  }
-  return arrays;
+  return [...vtuEncoder(conformingSpace(grid, 1), { names: Object.keys(values), vectors })(values, 0.1 + 0.2)].join("");
 }
 
 const farCells = boxCells([3], { low: [1e7], high: [1e7 + 3e-3] });
@@ -36,23 +26,23 @@ const VTK_CORNERS: Record<number, string> = {
 describe("VTU", () => {
   test("coordinates, values and the time read back exactly", () => {
     const text = vtuText(farCells, { u: delicate });
-    expect(readArrays(text).get("u")).toEqual([...delicate]);
-    expect(readArrays(text).get("Points")).toEqual([...farCells.points].flatMap((x) => [x, 0, 0]));
+    expect(vtuArrays(text).get("u")).toEqual([...delicate]);
+    expect(vtuArrays(text).get("Points")).toEqual([...farCells.points].flatMap((x) => [x, 0, 0]));
     expect(text).toContain(">0.30000000000000004<");
   });
 
   test("data on cells read back, and a grid that spans time has no time of its own", () => {
     const cellData = { indicator: delicate.slice(0, 3), cell: Int32Array.of(4, 4, 9) };
-    const text = [...vtuEncoder(farCells, { names: [], vectors: {} }, cellData)({})].join("");
-    const arrays = readArrays(text.slice(text.indexOf("<CellData>"), text.indexOf("</CellData>")));
+    const text = [...vtuEncoder(conformingSpace(farCells, 1), { names: [], vectors: {} }, cellData)({})].join("");
+    const arrays = vtuArrays(text.slice(text.indexOf("<CellData>"), text.indexOf("</CellData>")));
     expect(Object.fromEntries(arrays)).toEqual({ indicator: [...cellData.indicator], cell: [4, 4, 9] });
     expect(text).not.toContain("TimeValue");
     expect(vtuText(farCells)).not.toContain("CellData");
   });
 
-  test("an array of several megabytes is one base64 stream", () => {
+  test("an array of several megabytes is compressed in blocks", () => {
     const points = Float64Array.from({ length: 140_000 }, (_, index) => Math.sqrt(index));
-    const read = readArrays(vtuText({ dimension: 1, points, blocks: [] })).get("Points") ?? [];
+    const read = vtuArrays(vtuText({ dimension: 1, points, blocks: [] })).get("Points") ?? [];
     expect(read).toHaveLength(3 * points.length);
     expect(points.findIndex((x, index) => x !== read[3 * index])).toBe(-1);
   });
@@ -68,7 +58,7 @@ describe("VTU", () => {
     test.each([1e-3, -1e-3])(`cells of VTK type ${type} and width %d are in VTK's order and positive`, (width) => {
       const low = range(dimension).map(() => 1e7);
       const high = low.map((start, axis) => start + (axis === 0 ? 2 * width : 2e-3));
-      const arrays = readArrays(
+      const arrays = vtuArrays(
         vtuText(
           boxCells(
             low.map(() => 2),
@@ -106,7 +96,7 @@ describe("VTU", () => {
       { cell: simplexCell(2), vertices: Int32Array.of(1, 2, 5, 1, 4, 5) },
       { cell: cubeCell(2), vertices: Int32Array.of(0, 1, 3, 4) },
     ]);
-    const arrays = readArrays(vtuText({ ...boxCells([2, 1]), blocks }));
+    const arrays = vtuArrays(vtuText({ ...boxCells([2, 1]), blocks }));
     expect(arrays.get("types")).toEqual([5, 5, 9]);
     expect(arrays.get("offsets")).toEqual([3, 6, 10]);
     expect(arrays.get("connectivity")).toEqual([1, 2, 5, 1, 5, 4, 0, 1, 4, 3]);
@@ -114,14 +104,14 @@ describe("VTU", () => {
 
   test("vectors have three components, and do not displace a scalar of the same name", () => {
     const values = { u: Float64Array.of(1, 2), v: Float64Array.of(3, 4) };
-    const arrays = readArrays(vtuText(boxCells([1]), values, { velocity: ["u", "v"], u: ["u"] }));
+    const arrays = vtuArrays(vtuText(boxCells([1]), values, { velocity: ["u", "v"], u: ["u"] }));
     expect(arrays.get("velocity")).toEqual([1, 3, 0, 2, 4, 0]);
     expect(arrays.get("u")).toEqual([1, 2]);
     expect(arrays.get("u (vector)")).toEqual([1, 0, 0, 2, 0, 0]);
   });
 
   test("names stay text", () => {
-    const arrays = readArrays(vtuText(farCells, { '"><a&\u0001': delicate }));
+    const arrays = vtuArrays(vtuText(farCells, { '"><a&\u0001': delicate }));
     expect(arrays.get("&quot;&gt;&lt;a&amp;\ufffd")).toEqual([...delicate]);
     expect(pvdIndex([{ time: 1 / 3, file: 'a"&.vtu' }])).toContain(
       '<DataSet timestep="0.3333333333333333" part="0" file="a&quot;&amp;.vtu"/>',

@@ -1,5 +1,5 @@
 // Reads output files back.
-import { inflateRawSync } from "node:zlib";
+import { inflateRawSync, inflateSync } from "node:zlib";
 import { LayerReader } from "../../src/report/layers.ts";
 
 export const textsOf = (files) =>
@@ -12,8 +12,23 @@ export function unpack(html) {
   return { ...JSON.parse(block("page-data").toString()), layers: new LayerReader(block("page-layers")) };
 }
 
-/** The doubles of one array of a VTU file. */
-export function vtuArray(vtu, name) {
-  const bytes = Buffer.from(vtu.split(`Name="${name}"`)[1].match(/>(.*?)</)[1], "base64");
-  return Array.from({ length: bytes.length / 8 - 1 }, (_, at) => bytes.readDoubleLE(8 * (at + 1)));
+/** The binary arrays of a VTU file, by their names as written. */
+export function vtuArrays(vtu) {
+  const arrays = new Map();
+  for (const [, type, name, text] of vtu.matchAll(/<DataArray type="(\w+)" Name="([^"]*)"[^>]*"binary">([^<]*)</g)) {
+    const count = Number(Buffer.from(text.slice(0, 12), "base64").readBigUInt64LE());
+    const split = 4 * Math.ceil((8 * (3 + count)) / 3);
+    const [header, packed] = [text.slice(0, split), text.slice(split)].map((part) => Buffer.from(part, "base64"));
+    const blocks = [];
+    for (let start = 0; blocks.length < count; ) {
+      const end = start + Number(header.readBigUInt64LE(8 * (3 + blocks.length)));
+      blocks.push(inflateSync(packed.subarray(start, end)));
+      start = end;
+    }
+    const TypedArray = { Float64: Float64Array, Int32: Int32Array, UInt8: Uint8Array }[type];
+    arrays.set(name, [...new TypedArray(Uint8Array.from(Buffer.concat(blocks)).buffer)]);
+  }
+  return arrays;
 }
+
+export const vtuArray = (vtu, name) => vtuArrays(vtu).get(name);

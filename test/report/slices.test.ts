@@ -2,6 +2,7 @@ import { describe, expect, test } from "vitest";
 import { range } from "../../src/element/cell.ts";
 import { cellMeasures } from "../../src/mesh/geometry.ts";
 import { cellCount, cellVertices, pointCount, pointOf } from "../../src/mesh/mesh.ts";
+import { nodePositions } from "../../src/mesh/space.ts";
 import { timeSlicer, wholeGrid } from "../../src/report/adapt/grids.ts";
 import { meshFrame } from "../../src/report/adapt/mesh-frame.ts";
 import { areaOf, polygonOf } from "../../src/report/adapt/polygons.ts";
@@ -14,7 +15,8 @@ const TIMES = [0.1, 0.3, 0.3456, 0.4, 0.7];
 const sum = (values) => values.reduce((total, value) => total + value, 0);
 const largest = (errors) => errors.reduce((most, error) => Math.max(most, Math.abs(error)), 0);
 
-function worstValue({ grid, columns }, ...time) {
+function worstValue({ space, columns }, ...time) {
+  const grid = { dimension: space.mesh.dimension, points: nodePositions(space) };
   return largest(range(pointCount(grid)).map((at) => columns[0][at] - polynomial([...pointOf(grid, at), ...time])));
 }
 
@@ -28,7 +30,7 @@ describe.each([1, 2])("grids of degree %d", (degree) => {
       for (const time of TIMES) {
         const moment = timeline.at(time);
         const slice = slicers[moment.slab](moment);
-        const measures = cellMeasures(slice.grid);
+        const measures = cellMeasures(slice.space.mesh);
         expect(sum(measures)).toBeCloseTo(1, 12);
         expect(measures.every((measure) => measure > 1e-12)).toBe(true);
         expect(worstValue(slice, time)).toBeLessThan(1e-13);
@@ -39,11 +41,11 @@ describe.each([1, 2])("grids of degree %d", (degree) => {
   );
 
   test.each(["interval", "quad", "triangle"])(
-    "the pieces of each cell over %s cells fill it, and all the cylinder",
+    "the cells over %s cells keep their measures, and fill the cylinder",
     (shape) => {
       const slabs = adaptedSlabs(shape, degree);
       const whole = wholeGrid(slabs, 1);
-      const measures = cellMeasures(whole.grid);
+      const measures = cellMeasures(whole.space.mesh);
       const unfilled = slabs.map(({ space }) => cellMeasures(space.mesh));
       for (const [at, measure] of measures.entries())
         unfilled[whole.cellData.slab[at]][whole.cellData.cell[at]] -= measure;
@@ -56,7 +58,7 @@ describe.each([1, 2])("grids of degree %d", (degree) => {
 
 test("the tetrahedra of a slice meet face to face", () => {
   const slabs = adaptedSlabs("tet");
-  const { grid } = timeSlicer(slabs[0], 1)(new Timeline(slabs).at(0.2345));
+  const grid = timeSlicer(slabs[0], 1)(new Timeline(slabs).at(0.2345)).space.mesh;
   const unmatched = new Set();
   for (const cell of range(cellCount(grid))) {
     for (const omitted of range(4)) {

@@ -1,5 +1,6 @@
 import { cartesianProduct, cubeCell, range, simplexCell } from "../../src/element/cell.ts";
 import { type Cells, makeBlocks, pointCount, pointOf } from "../../src/mesh/mesh.ts";
+import { conformingSpace } from "../../src/mesh/space.ts";
 import type { FieldView, Outcome, Run } from "../../src/study/results.ts";
 
 export type Field = (point: readonly number[], time: number) => Record<string, number>;
@@ -52,16 +53,18 @@ export interface ViewOptions {
 export function viewOf(mesh: Cells, field: Field, options: ViewOptions = {}): FieldView {
   const { times = [0], exact = () => ({}), vectors = {}, inside = () => true } = options;
   const names = Object.keys(field(pointOf(mesh, 0), times[0]));
+  const gridValues: FieldView["gridValues"] = (frame) => {
+    const rows = range(pointCount(mesh)).map((point) => field(pointOf(mesh, point), times[frame]));
+    return Object.fromEntries(names.map((name) => [name, Float64Array.from(rows, (row) => row[name])]));
+  };
   return {
     mesh,
     names,
     vectors,
     times,
     grid: () => mesh,
-    gridValues: (frame) => {
-      const rows = range(pointCount(mesh)).map((point) => field(pointOf(mesh, point), times[frame]));
-      return Object.fromEntries(names.map((name) => [name, Float64Array.from(rows, (row) => row[name])]));
-    },
+    gridValues,
+    evenly: () => ({ space: conformingSpace(mesh, 1), valuesAt: gridValues }),
     probe: (point) => (inside(point) ? (frame) => field(point, times[frame]) : undefined),
     exactAt: exact,
   };

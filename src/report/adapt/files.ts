@@ -1,9 +1,16 @@
-import { csvInPieces, csvOfPoints } from "../../io/csv.ts";
+import { csvInPieces } from "../../io/csv.ts";
 import { pvdIndex, type VtuFields, vtuEncoder } from "../../io/vtu.ts";
-import { cellCount, pointCount } from "../../mesh/mesh.ts";
+import { cellCount } from "../../mesh/mesh.ts";
 import type { AdaptedView, Steps } from "../../study/results.ts";
 import type { AdaptOutcome } from "../series.ts";
-import { frameFileName, MOST_FRAMES, type OutputFile, solutionFiles, VTU_NUMBERS } from "../solution-files.ts";
+import {
+  frameFileName,
+  MOST_FRAMES,
+  nodeTable,
+  type OutputFile,
+  solutionFiles,
+  VTU_NUMBERS,
+} from "../solution-files.ts";
 import { withAdjoints } from "./adjoint.ts";
 import { type SampledGrid, timeSlicer, wholeGrid } from "./grids.ts";
 import { Timeline } from "./timeline.ts";
@@ -15,9 +22,9 @@ const CELL_NUMBERS = 6;
 const FRAME_COUNTS = [MOST_FRAMES, 21, 11, 6];
 const FEWEST_FRAMES = 3;
 
-function vtuOf({ grid, columns, cellData }: SampledGrid, view: VtuFields, time?: number): Iterable<string> {
+function vtuOf({ space, columns, cellData }: SampledGrid, view: VtuFields, time?: number): Iterable<string> {
   const values = Object.fromEntries(view.names.map((name, index) => [name, columns[index]]));
-  return vtuEncoder(grid, view, cellData)(values, time);
+  return vtuEncoder(space, view, cellData)(values, time);
 }
 
 function* sliceFiles(slabs: readonly AdaptedView[], view: VtuFields): Generator<OutputFile> {
@@ -28,9 +35,9 @@ function* sliceFiles(slabs: readonly AdaptedView[], view: VtuFields): Generator<
     return slicers[moment.slab](moment);
   };
   // At an irrational share of the span, a slice lies in no plane of the mesh and so has the usual size.
-  const { grid } = sliceAt(timeline.start + (Math.SQRT2 - 1) * (timeline.end - timeline.start));
+  const { space } = sliceAt(timeline.start + (Math.SQRT2 - 1) * (timeline.end - timeline.start));
   const perPoint = 3 + view.names.length + 3 * Object.keys(view.vectors).length;
-  const numbers = perPoint * pointCount(grid) + CELL_NUMBERS * cellCount(grid);
+  const numbers = perPoint * space.nodeCount + CELL_NUMBERS * cellCount(space.mesh);
   const times = timeline.evenTimes(FRAME_COUNTS.find((count) => count * numbers <= VTU_NUMBERS) ?? FEWEST_FRAMES);
   const entries = times.map((time, index) => ({ time, file: frameFileName(STEM, index) }));
   for (const { time, file } of entries) yield { name: file, content: vtuOf(sliceAt(time), view, time) };
@@ -66,6 +73,6 @@ export function* adaptedFiles(outcome: AdaptOutcome): Generator<OutputFile> {
     yield { name: hasTime ? "spacetime.vtu" : "mesh.vtu", content: vtuOf(wholeGrid(slabs, names.length), written) };
   }
   if (!hasTime) return yield* solutionFiles(STEM, view, VTU_NUMBERS);
-  yield { name: `${STEM}.csv`, content: csvOfPoints(view.grid(), view.names, view.gridValues(view.times.length - 1)) };
+  yield nodeTable(STEM, view);
   yield* sliceFiles(slabs, written);
 }

@@ -1,53 +1,56 @@
-// Adapted meshes and their slices in time, as the linear cells that VTU files hold.
+// Adapted meshes and their slices in time, as the cells that VTU files hold.
 import { type ReferenceCell, range, referenceCell, simplexCell } from "../../element/cell.ts";
 import { latticeCells } from "../../element/subdivision.ts";
-import { blockIndexOf, type Cells, cellCount, makeBlocks } from "../../mesh/mesh.ts";
-import { cellNodes, latticeMesh, nodePositions } from "../../mesh/space.ts";
+import { evenSpace } from "../../mesh/even-space.ts";
+import { blockIndexOf, type CellBlock, cellCount, makeBlocks } from "../../mesh/mesh.ts";
+import { cellNodes, conformingSpace, nodePositions, type Space } from "../../mesh/space.ts";
 import type { AdaptedView } from "../../study/results.ts";
 import { fractionAt, type Moment } from "./timeline.ts";
 
 export interface SampledGrid {
-  readonly grid: Cells;
+  readonly space: Space;
   /** By name, then by point. */
   readonly columns: Float64Array[];
-  /** For each linear cell, the slab and the cell in it of which it is a piece, and that cell's indicator. */
+  /** For each cell, the slab and the cell in it of which it is a piece, and that cell's indicator. */
   readonly cellData: { indicator: Float64Array; slab: Int32Array; cell: Int32Array };
 }
 
 /** All slabs in one grid. They share no points, since their meshes need not match. */
 export function wholeGrid(slabs: readonly AdaptedView[], nameCount: number): SampledGrid {
-  const lattices = slabs.map(({ space }) => latticeMesh(space));
-  const { dimension } = lattices[0];
-  const nodeCount = slabs.reduce((sum, { space }) => sum + space.nodeCount, 0);
-  const count = lattices.reduce((sum, lattice) => sum + cellCount(lattice), 0);
-  const points = new Float64Array(nodeCount * dimension);
+  const spaces = slabs.map(({ space }) => evenSpace(space));
+  const { dimension } = spaces[0].mesh;
+  const totalOf = (countOf: (space: Space) => number): number => spaces.reduce((sum, own) => sum + countOf(own), 0);
+  const [nodeCount, count] = [totalOf((own) => own.nodeCount), totalOf(({ mesh }) => cellCount(mesh))];
+  const points = new Float64Array(totalOf(({ mesh }) => mesh.points.length));
   const columns = range(nameCount).map(() => new Float64Array(nodeCount));
   const cellData = { indicator: new Float64Array(count), slab: new Int32Array(count), cell: new Int32Array(count) };
   const isSampled = new Uint8Array(nodeCount);
-  const shapes: { cell: ReferenceCell; vertices: Int32Array }[] = [];
-  let [firstNode, piece] = [0, 0];
-  for (const [slab, view] of slabs.entries()) {
-    points.set(lattices[slab].points, firstNode * dimension);
-    for (const [index, { element, nodes }] of view.space.blocks.entries()) {
-      const [block, pieces] = [view.space.mesh.blocks[index], lattices[slab].blocks[index]];
-      shapes.push({ cell: pieces.cell, vertices: pieces.vertices.map((node) => firstNode + node) });
-      for (let k = 0; k < pieces.count; k++, piece++) {
-        const cell = block.first + Math.floor(k / (pieces.count / block.count));
-        cellData.indicator[piece] = view.indicators[cell];
-        cellData.slab[piece] = slab;
-        cellData.cell[piece] = cell;
-      }
+  const shapes: CellBlock[] = [];
+  const blocks: Space["blocks"][number][] = [];
+  let [firstPoint, firstNode, firstCell] = [0, 0, 0];
+  for (const [slab, { mesh, ...space }] of spaces.entries()) {
+    points.set(mesh.points, firstPoint * dimension);
+    cellData.indicator.set(slabs[slab].indicators, firstCell);
+    cellData.slab.fill(slab, firstCell);
+    cellData.cell.set(range(cellCount(mesh)), firstCell);
+    for (const [index, { element, nodes }] of space.blocks.entries()) {
+      const block = mesh.blocks[index];
+      const vertices = block.vertices.map((vertex) => firstPoint + vertex);
+      shapes.push({ ...block, first: firstCell + block.first, vertices });
+      blocks.push({ element, nodes: nodes.map((node) => firstNode + node) });
       for (let at = 0; at < nodes.length; at++) {
         const node = firstNode + nodes[at];
         if (isSampled[node]) continue;
         isSampled[node] = 1;
-        const values = view.at(block.first + Math.floor(at / element.size), element.nodes[at % element.size]);
+        const values = slabs[slab].at(block.first + Math.floor(at / element.size), element.nodes[at % element.size]);
         for (let name = 0; name < nameCount; name++) columns[name][node] = values[name];
       }
     }
-    firstNode += view.space.nodeCount;
+    firstPoint += mesh.points.length / dimension;
+    firstNode += space.nodeCount;
+    firstCell += cellCount(mesh);
   }
-  return { grid: { dimension, points, blocks: makeBlocks(shapes) }, columns, cellData };
+  return { space: { mesh: { dimension, points, blocks: shapes }, nodeCount, blocks }, columns, cellData };
 }
 
 /**
@@ -127,7 +130,7 @@ export function timeSlicer(view: AdaptedView, nameCount: number): (moment: Momen
       vertices: Int32Array.from(verticesByBlock[block]),
     }));
     return {
-      grid: { dimension, points: Float64Array.from(points), blocks: makeBlocks(shapes) },
+      space: conformingSpace({ dimension, points: Float64Array.from(points), blocks: makeBlocks(shapes) }, 1),
       columns: columns.map((column) => Float64Array.from(column)),
       cellData: {
         indicator: Float64Array.from(parents, (cell) => view.indicators[cell]),

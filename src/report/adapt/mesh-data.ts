@@ -37,6 +37,10 @@ export function shownView({ slabs, views: [view] }: AdaptOutcome): FieldView {
     times: [view.times[last]],
     grid: () => view.grid(),
     gridValues: () => view.gridValues(last),
+    evenly: () => {
+      const { space, valuesAt } = view.evenly();
+      return { space, valuesAt: () => valuesAt(last) };
+    },
     exactAt: (point, time) => view.exactAt(point, time),
     probe: (point) => {
       const read = view.probe(point);
