@@ -5,10 +5,8 @@ import { dirname, join } from "node:path";
 import { ESTIMATORS } from "../adapt/estimators.ts";
 import { EQUATIONS } from "../equations/catalogue.ts";
 import { InputError } from "../errors.ts";
-import { readMeshFile } from "../io/mesh-file.ts";
 import { readText } from "../io/text.ts";
-import { cellMeasures, facetMeasure, formatNumber } from "../mesh/geometry.ts";
-import { cellCount, pointCount } from "../mesh/mesh.ts";
+import { formatNumber } from "../mesh/geometry.ts";
 import { spellDegrees } from "../methods/method.ts";
 import { METHODS } from "../methods/registry.ts";
 import { formatTable } from "../report/tables.ts";
@@ -26,39 +24,6 @@ export interface Printout {
   afterwards?(): Promise<string>;
   /** 0 unless given. */
   readonly status?: number;
-}
-
-export function describeMesh(path: string): Printout {
-  const mesh = readMeshFile(path);
-  const summaryOf = (facets: Int32Array): { facets: number; measure: number } => ({
-    facets: facets.length,
-    measure: Array.from(facets).reduce((sum, facet) => sum + facetMeasure(mesh, facet), 0),
-  });
-  const boundaries = [...mesh.boundaries].map(([name, facets]) => [name, summaryOf(facets)] as const);
-  const measure = cellMeasures(mesh).reduce((sum, cell) => sum + cell);
-  const json = {
-    dimension: mesh.dimension,
-    nodes: pointCount(mesh),
-    cells: cellCount(mesh),
-    measure,
-    boundaries: Object.fromEntries(boundaries),
-  };
-  const text = (): string => {
-    const named = new Set([...mesh.boundaries.values()].flatMap((facets) => [...facets]));
-    const unnamed = mesh.exterior.filter((facet) => !named.has(facet));
-    const rows = [
-      ...boundaries,
-      ...(unnamed.length > 0 ? [['unnamed, reached by "*"', summaryOf(unnamed)] as const] : []),
-    ];
-    const shapes = mesh.blocks.map(({ cell, count }) => `${cell.name}: ${count}`).join(", ");
-    const size = `${["length", "area", "volume"][mesh.dimension - 1]} ${formatNumber(measure)}`;
-    const table = formatTable(
-      ["boundary", "facets", "measure"],
-      rows.map(([name, part]) => [name, `${part.facets}`, formatNumber(part.measure)]),
-    );
-    return `${mesh.dimension}D mesh of ${json.nodes} nodes and ${json.cells} cells (${shapes}), ${size}\n\n${table}`;
-  };
-  return { json, text };
 }
 
 export function listAll(): Printout {

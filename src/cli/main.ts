@@ -9,7 +9,8 @@ import { suggestion } from "../suggest.ts";
 import { PACKAGE_FILE } from "./bundled.ts";
 import { type Flags, runPapers, runStudy } from "./compute.ts";
 import { number, withEstimatorFlags, withOutputFlags, withReportFlags, withRunFlags } from "./flags.ts";
-import { createStarter, describeMesh, listAll, type Printout } from "./inspect.ts";
+import { createStarter, listAll, type Printout } from "./inspect.ts";
+import { describeMesh } from "./mesh-summary.ts";
 import { type Importer, importWith } from "./modules.ts";
 import { Progress } from "./progress.ts";
 
@@ -92,7 +93,7 @@ function defineCommands(): Command {
       .argument("[paper]", "one of those in `stfem list` (default: all)")
       .option("--quick", "leave out cases that take more than a minute"),
   ).action((paper: string | undefined, flags: Flags) => print(() => runPapers(paper, flags, progress), flags.profile));
-  withOutputFlags(program.command("mesh").description("say what a Gmsh file holds").argument("<file>")).action(
+  withOutputFlags(program.command("mesh").description("say what a mesh file holds").argument("<file>")).action(
     (file: string) => print(() => describeMesh(file)),
   );
   withOutputFlags(program.command("list").description("list the methods, equations, problems and papers")).action(() =>

@@ -26,7 +26,28 @@ export function decodeNarrow(bytes: Uint8Array): string {
   }
 }
 
-/** Text from a file that cannot steer a terminal: control characters, and those that reverse the writing, become U+FFFD. */
+/** Text on one line that cannot move the cursor, change colours or reverse its neighbours. */
 export function printable(text: string): string {
-  return text.replace(/[\p{Cc}\p{Zl}\p{Zp}\u202a-\u202e\u2066-\u2069]/gu, "\ufffd");
+  return text.replace(/[\t\n\r\u2028\u2029]+/g, " ").replace(/[\p{Cc}\p{Bidi_Control}]/gu, "\ufffd");
+}
+
+/** The first bytes, a character for each. */
+export function headOf(bytes: Uint8Array): string {
+  return String.fromCharCode(...bytes.subarray(0, 512));
+}
+
+const WRAPPINGS: [starts: string[], reason: string][] = [
+  [["\x1f\x8b"], "it is compressed with gzip. Unpack it first, with gunzip"],
+  [["BZh91AY", "\xfd7zXZ", "\x28\xb5\x2f\xfd", "7z\xbc\xaf"], "it is compressed. Unpack it first"],
+  [["PK\x03\x04"], "it is a ZIP archive or a workbook. Unpack it, or save the sheet as CSV"],
+  [["version https://git-lfs"], "it is a Git LFS pointer, not the file itself. Run: git lfs pull"],
+  [["/annex/objects/"], "it is a git-annex pointer, not the file itself. Run: git annex get"],
+  [["\xff\xfe\0\0", "\0\0\xfe\xff"], "it is in UTF-32. Save it as UTF-8"],
+  [["{\\rtf"], "it is rich text. Save it as plain text"],
+];
+
+/** Why the bytes are not yet the file that the user means, if they are not. */
+export function explainWrapping(bytes: Uint8Array): string | undefined {
+  const head = headOf(bytes);
+  return WRAPPINGS.find(([starts]) => starts.some((start) => head.startsWith(start)))?.[1];
 }

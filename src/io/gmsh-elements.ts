@@ -39,5 +39,5 @@ export function explainType(type: number): string {
   );
   if (shape) return `The mesh has ${shape}, which are not supported. Mesh with tetrahedra or with hexahedra.`;
   if (higher) return `The mesh has ${higher} of third or higher order (type ${type}). Mesh with -order 1 or -order 2.`;
-  return `Element type ${type} is not supported. Mesh with -order 1 or -order 2; if you did, the file is damaged.`;
+  return `Element type ${type} is not supported. Mesh with -order 1 or -order 2; if you did, the file is damaged, perhaps by converting its line ends.`;
 }

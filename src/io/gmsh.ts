@@ -76,7 +76,7 @@ class GmshReader {
     const { tokens } = this;
     for (let left = tokens.count("names"); left > 0; left--) {
       const [dimension, group] = [this.readDimension(this.text), Math.abs(tokens.integer("a group's number"))];
-      const name = tokens.restOfLine().trim();
+      const name = tokens.restOfLine();
       this.draft.nameGroup(dimension, group, name.replace(/^"|"$/g, "").trim());
     }
   }
@@ -179,6 +179,7 @@ class GmshReader {
   private readElementBlocks(): void {
     this.readBlocks("elements", (dimension, entity, type, count) => {
       const [list, groups] = [this.listOf(type), this.entityGroups.get(`${dimension} ${entity}`) ?? []];
+      this.draft.countMembers(count * groups.length);
       for (let done = 0; done < count; done++) {
         const element = this.readElement(list, this.fields.size("an element's number"));
         for (const group of groups) list.addToGroup(element, group);

@@ -4,7 +4,7 @@ import { MOST_CELLS } from "../problem/mesh-source.ts";
 import { NumberList, TagTable } from "./number-lists.ts";
 import type { Tokens } from "./tokens.ts";
 
-const MOST = { nodes: 100_000_000, elements: MOST_CELLS };
+const MOST = { nodes: 100_000_000, elements: MOST_CELLS, "members of groups": 100_000_000 };
 
 /** The elements of one kind. */
 export class ElementList {
@@ -37,7 +37,7 @@ export class ElementList {
       kind: this.kind,
       nodes: this.nodes.view(),
       groups: new Map([...this.groups].map(([group, members]) => [group, members.view()])),
-      describe: (record) => `${tokens.placeOf(origins[2 * record + 1])}: Element ${origins[2 * record]}`,
+      originOf: (record) => ({ label: origins[2 * record], place: tokens.placeOf(origins[2 * record + 1]) }),
     };
   }
 }
@@ -49,17 +49,28 @@ export class MeshDraft {
   private readonly lists = new Map<ElementKind, ElementList>();
   private readonly names = new Map<string, string>();
 
+  private members = 0;
+
   constructor(private readonly tokens: Tokens) {}
 
   /** Passes on a count that a header claims, if it is within the limit and the file has room for it. */
   checkCount(count: number, what: keyof typeof MOST, before = 0): number {
-    if (before + count > MOST[what]) {
-      const [claimed, most] = [before + count, MOST[what]].map((number) => number.toLocaleString("en"));
-      this.tokens.fail(
-        `The file claims ${claimed} ${what}, and the limit is ${most}. If it is whole, mesh more coarsely.`,
-      );
-    }
+    this.checkLimit(before + count, what);
     return this.tokens.checkRoom(count, what);
+  }
+
+  /** For a format in which a few words put many elements in many groups. */
+  countMembers(count: number): void {
+    this.members += count;
+    this.checkLimit(this.members, "members of groups");
+  }
+
+  private checkLimit(count: number, what: keyof typeof MOST): void {
+    if (count <= MOST[what]) return;
+    const [claimed, most] = [count, MOST[what]].map((number) => number.toLocaleString("en"));
+    this.tokens.fail(
+      `The file claims ${claimed} ${what}, and the limit is ${most}. Unless it is damaged, mesh more coarsely.`,
+    );
   }
 
   /** Nodes are given their coordinates in the order in which they are added. */
@@ -72,7 +83,7 @@ export class MeshDraft {
     const node = this.nodeTags.find(tag);
     if (node >= 0) return node;
     const user = element === undefined ? "This entry" : `Element ${element}`;
-    return this.tokens.fail(`${user} uses node ${tag}, which the file does not define. Save the mesh again.`);
+    return this.tokens.fail(`${user} uses node ${tag}, which the file does not define. ${this.tokens.remedy()}`);
   }
 
   listOf(kind: ElementKind): ElementList {

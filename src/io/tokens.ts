@@ -36,16 +36,28 @@ export class Tokens {
     throw new InputError(`${this.placeOf(this.start)}: ${problem}`);
   }
 
+  /** What to do about data that make no sense. */
+  remedy(): string {
+    return this.start < this.binaryFrom
+      ? "The file may be damaged; save it again."
+      : "The file may be damaged, as by converting its line ends or its encoding; save or copy it again, in binary.";
+  }
+
   failAtEnd(what: string): never {
     return this.fail(`The file ends where ${what} should be. It may have been cut short; save it again.`);
   }
 
   unexpected(what: string, found: string): never {
-    const shown = printable(found.slice(0, 40));
-    const hint = /^[+-]?\d+,\d/.test(found)
-      ? "Write numbers with a decimal point"
-      : "The file may be damaged; save it again";
-    return this.fail(`Expected ${what}, but found "${shown}". ${hint}.`);
+    const remedy = /^[+-]?\d+,\d/.test(found) ? "Write numbers with a decimal point, not a comma." : this.remedy();
+    return this.fail(`Expected ${what}, but found "${printable(found.slice(0, 40))}". ${remedy}`);
+  }
+
+  /** Skips blanks, and says whether the line has nothing else. */
+  isAtLineEnd(): boolean {
+    const { bytes } = this;
+    for (; this.position < bytes.length && bytes[this.position] <= SPACE; this.position++)
+      if (bytes[this.position] === LINE_FEED || bytes[this.position] === RETURN) return true;
+    return this.position === bytes.length;
   }
 
   /** Skips blanks and line ends, and says whether nothing else is left. */
@@ -74,14 +86,20 @@ export class Tokens {
     return word;
   }
 
-  /** What is left of the line, blanks included, as text that is safe to print. */
+  /** What is left of the line, trimmed, as text that is safe to print. */
   restOfLine(): string {
-    const { bytes, position } = this;
-    let end = position;
-    while (end < bytes.length && bytes[end] !== LINE_FEED && bytes[end] !== RETURN) end++;
-    this.position = Math.min(bytes.length, end + (bytes[end] === RETURN && bytes[end + 1] === LINE_FEED ? 2 : 1));
-    const text = decodeNarrow(bytes.subarray(position, Math.min(end, position + LONGEST)));
-    return printable(text.replaceAll("\t", " ")).normalize();
+    const { bytes } = this;
+    if (this.isAtLineEnd()) return "";
+    this.start = this.position;
+    while (this.position < bytes.length && bytes[this.position] !== LINE_FEED && bytes[this.position] !== RETURN)
+      this.position++;
+    const text = decodeNarrow(bytes.subarray(this.start, Math.min(this.position, this.start + LONGEST)));
+    return printable(text).normalize().trim();
+  }
+
+  /** The next line that is not blank. */
+  line(what: string): string {
+    return this.isAtEnd() ? this.failAtEnd(what) : this.restOfLine();
   }
 
   real(what: string): number {

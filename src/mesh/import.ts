@@ -3,7 +3,7 @@ import { type ReferenceCell, range, simplexCell } from "../element/cell.ts";
 import { lagrangeElement } from "../element/lagrange.ts";
 import { InputError } from "../errors.ts";
 import { bender } from "./import/bends.ts";
-import { checkFlat, checkShapes } from "./import/checks.ts";
+import { checkCells, checkFlat } from "./import/checks.ts";
 import { divideIntoZones, gatherGroups, splitBoundaries } from "./import/groups.ts";
 import { type Joins, joinLinks } from "./import/links.ts";
 import {
@@ -13,9 +13,8 @@ import {
   orderCells,
   TETRAHEDRON_ORDERS,
 } from "./import/order.ts";
-import { elementKind, type MeshRecords, type Records, recordCount } from "./import/records.ts";
+import { elementKind, type MeshRecords, type Origin, type Records, recordCount } from "./import/records.ts";
 import { type CellBlock, type Cells, facetOf, type Mesh, makeBlocks } from "./mesh.ts";
-import { adjacency } from "./neighbours.ts";
 
 export interface ImportedMesh extends Mesh {
   /** What the file says beyond the mesh. `nodes` are all those that cells use, between the vertices too. */
@@ -38,9 +37,9 @@ class CellRecords {
     return list;
   }
 
-  describe(record: number): string {
+  originOf(record: number): Origin {
     const list = this.listOf(record);
-    return this.lists[list].describe(record - this.firsts[list]);
+    return this.lists[list].originOf(record - this.firsts[list]);
   }
 
   corners(): Corners {
@@ -136,7 +135,6 @@ export function importMesh(file: MeshRecords): ImportedMesh {
   const vertices = numberVertices(file.coordinates, corners, dimension);
   const { points, vertexOf } = vertices;
   const { recordOf, cellOf } = orderCells(corners, vertexOf, points.length / dimension);
-  const describe = (cell: number): string => records.describe(recordOf[cell]);
 
   const shapes = [...new Set(records.lists.map(({ kind }) => kind.shape))];
   const ends = [0, ...(shapes.length > 1 ? [recordOf.findIndex((record) => record >= corners.narrow)] : [])];
@@ -146,8 +144,7 @@ export function importMesh(file: MeshRecords): ImportedMesh {
   const cells = { dimension, points, blocks };
   const used = records.usedAmong(vertexOf.length);
   checkFlat(file.coordinates, used, cells);
-  checkShapes(cells, recordOf.length, describe);
-  const neighbours = adjacency(cells);
+  const neighbours = checkCells(cells, (cell) => records.originOf(recordOf[cell]));
   const exterior = exteriorOf(cells, neighbours.across);
 
   const sides = gatherGroups(
@@ -164,7 +161,7 @@ export function importMesh(file: MeshRecords): ImportedMesh {
     (list, record) => cellOf[records.firsts[list] + record],
   );
   const { zones, regions } = divideIntoZones(parts, recordOf.length);
-  const joins = joinLinks(file, { ...cells, exterior }, vertexOf, neighbours);
+  const { periodicPairs, ...joins } = joinLinks(file, { ...cells, exterior }, vertexOf, neighbours);
   return {
     ...cells,
     exterior,
@@ -175,6 +172,7 @@ export function importMesh(file: MeshRecords): ImportedMesh {
       regions,
       regionAliases: parts.aliases,
     }),
+    ...(periodicPairs.length > 0 && { periodicPairs }),
     file: {
       ...joins,
       nodes: used.reduce((sum, isUsed) => sum + isUsed, 0),
@@ -189,14 +187,14 @@ export function triangleMesh(
   triangles: readonly number[],
   boundaries: Readonly<Record<string, readonly number[]>>,
 ): Mesh {
-  const describe = (record: number): string => `Element ${record + 1}`;
+  const originOf = (record: number): Origin => ({ place: "Triangles", label: record + 1 });
   const edges = Object.values(boundaries).map((nodes, group) => ({
     kind: elementKind([1], "0 2"),
     nodes: Int32Array.from(nodes),
     groups: new Map([[group, Int32Array.from(range(nodes.length / 2))]]),
-    describe,
+    originOf,
   }));
-  const cells = { kind: elementKind([2], "00 20 02"), nodes: Int32Array.from(triangles), groups: new Map(), describe };
+  const cells = { kind: elementKind([2], "00 20 02"), nodes: Int32Array.from(triangles), groups: new Map(), originOf };
   return importMesh({
     coordinates: Float64Array.from(coordinates),
     elements: [cells, ...edges],

@@ -10,7 +10,11 @@ export interface Adjacency {
   facetWith(vertices: readonly number[]): number;
 }
 
-export function adjacency(mesh: Cells & Pick<Mesh, "periodicPairs">): Adjacency {
+/** `onCrowded` may throw a better error about three facets that are one face. */
+export function adjacency(
+  mesh: Cells & Pick<Mesh, "periodicPairs">,
+  onCrowded?: (facets: number[]) => void,
+): Adjacency {
   const width = Math.max(...mesh.blocks.flatMap(({ cell }) => cell.faces.map((face) => face.vertices.length)));
   const facetCount = mesh.blocks.reduce((sum, { cell, count }) => sum + count * cell.faces.length, 0);
   const table = new TupleTable(width, pointCount(mesh), 0.55 * facetCount);
@@ -30,6 +34,7 @@ export function adjacency(mesh: Cells & Pick<Mesh, "periodicPairs">): Adjacency 
           across[facet] = firstFacet[number];
           across[firstFacet[number]] = facet;
         } else {
+          onCrowded?.([firstFacet[number], across[firstFacet[number]], facet]);
           const place = formatPoint(facetCentre(mesh, facet));
           throw new InputError(`More than two cells share the face at ${place}. Mesh the domain without overlaps.`);
         }

@@ -18,7 +18,13 @@ export interface BoundaryParts {
 }
 
 export function boundaryName(mesh: Mesh, key: string, place: Place): string {
-  const name = mesh.boundaries.has(key) ? key : (mesh.aliases?.get(key) ?? key);
+  // An accent may be typed as a character of its own.
+  const written = key.normalize();
+  const name = mesh.boundaries.has(written) ? written : (mesh.aliases?.get(written) ?? written);
+  if (mesh.interiorGroups?.has(name)) {
+    const names = [...mesh.boundaries.keys(), `"${REST}"`].join(", ");
+    fail([...place, key], `The group "${name}" is interior: it has cells on both sides. Use a boundary: ${names}.`);
+  }
   if (mesh.boundaries.size === 0) {
     fail(
       [...place, key],
@@ -44,7 +50,6 @@ function reportUncovered(mesh: Mesh, rest: Int32Array): never {
 
 export function divideBoundary(given: Mesh, conditions: Readonly<Record<string, BoundaryCondition>>): BoundaryParts {
   checkRecord(conditions, ["boundary"], '{ "*": dirichlet({ u: 0 }) }');
-  let mesh = given;
   const owners = new Map<number, string>();
   const claim = (name: string): void => {
     for (const facet of given.boundaries.get(name) ?? []) {
@@ -78,10 +83,14 @@ export function divideBoundary(given: Mesh, conditions: Readonly<Record<string, 
     if (joined.get(other) === boundary) continue;
     [boundary, other].forEach(claim);
     joined.set(boundary, other);
-    mesh = joinBoundaries(mesh, boundary, other);
   }
 
-  const rest = given.exterior.filter((facet) => !owners.has(facet));
+  // The mesh's own links hold, except where the problem gives either side a condition.
+  const links = given.periodicPairs?.filter((facet, at, pairs) => !owners.has(facet) && !owners.has(pairs[at ^ 1]));
+  let mesh = links ? { ...given, periodicPairs: links } : given;
+  for (const [boundary, other] of joined) mesh = joinBoundaries(mesh, boundary, other);
+  const linked = new Set(links);
+  const rest = given.exterior.filter((facet) => !owners.has(facet) && !linked.has(facet));
   const condition = conditions[REST];
   if (condition?.kind === "periodic")
     fail(["boundary", REST], 'Name both periodic sides, as in left: periodic("right").');

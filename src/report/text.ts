@@ -1,11 +1,8 @@
+export { printable } from "../io/decode.ts";
+
 /** The columns of a terminal that tables try to stay within. */
 export const PAGE_WIDTH = 110;
 export const COLUMN_GAP = "  ";
-
-/** Text on one line that cannot move the cursor, change colours or reverse its neighbours. */
-export function printable(text: string): string {
-  return text.replace(/[\t\n\r\u2028\u2029]+/g, " ").replace(/[\p{Cc}\p{Bidi_Control}]/gu, "\ufffd");
-}
 
 const ZERO_WIDTH = /[\p{Mn}\p{Me}\p{Cf}]/u;
 const DOUBLE_WIDTH = /[\u3000-\u9fff\uac00-\ud7a3\uff01-\uff60\p{Emoji_Presentation}]/u;

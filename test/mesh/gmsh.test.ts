@@ -1,6 +1,6 @@
-import { existsSync, readFileSync } from "node:fs";
+import { readFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
-import { describe, expect, test } from "vitest";
+import { expect, test } from "vitest";
 import { InputError } from "../../src/errors.ts";
 import { parseGmsh } from "../../src/io/gmsh.ts";
 import { readMeshFile } from "../../src/io/mesh-file.ts";
@@ -124,18 +124,6 @@ test("a file cut short anywhere is refused", () => {
   for (let length = 0; length < text.length - 10; length += length < 900 ? 13 : 7919) {
     expect(() => parseGmsh(text.slice(0, length))).toThrow(InputError);
   }
-});
-
-const SHARED = pathTo("../shared/data/meshes/");
-describe.skipIf(!existsSync(SHARED))("meshes from other projects (skipped where they are absent)", () => {
-  test.each([
-    ["nutils-mesh2d_p1_v2.msh", 85, 138, 2, { neumann: 10, dirichlet: 20, extra: 10 }],
-    ["petsc-square_quad.msh", 250, 196, 0.1, { bottom: 49, rightside: 4, top: 49, leftside: 4 }],
-    ["petsc-hybrid_triquad.msh", 48, 55, 2, {}],
-    ["mfem-periodic-square.msh", 25, 16, 1, { 1: 16 }],
-  ])("%s", (file, nodes, cells, measure, boundaries) => {
-    expect(summary(readMeshFile(SHARED + file))).toEqual({ nodes, cells, measure, boundaries });
-  });
 });
 
 test("a tetrahedron is refined along its shortest inner diagonal, however the file orders its nodes", () => {

@@ -12,6 +12,12 @@ export interface ElementKind {
   readonly spans: readonly number[];
 }
 
+/** How the user finds an element: by its line or byte, and by its number in the file. */
+export interface Origin {
+  readonly place: string;
+  readonly label: number;
+}
+
 /** The elements of one kind. One that lies in several groups may be listed once for each. */
 export interface Records {
   readonly kind: ElementKind;
@@ -19,8 +25,7 @@ export interface Records {
   readonly nodes: Int32Array;
   /** The records in each group, by the group's number. */
   readonly groups: ReadonlyMap<number, Int32Array>;
-  /** Begins a sentence about a record, so that the user finds it in the file. */
-  describe(record: number): string;
+  originOf(record: number): Origin;
 }
 
 /** Says that one part of the mesh is a copy of another. */
@@ -45,11 +50,14 @@ export function spanOf(shape: ReferenceCell, point: readonly number[]): number {
   return vertexWeights(shape, point).reduce((bits, weight, vertex) => (weight > 0 ? bits | (1 << vertex) : bits), 0);
 }
 
-/** `places` has a word for each node: its reference coordinates, doubled. "10" is the middle of the first edge. */
+/**
+ * `places` has a word for each node: its reference coordinates, doubled. "10" is the middle of the first edge, and "--" a
+ * node to pass over.
+ */
 export function elementKind(factors: readonly number[], places: string): ElementKind {
   const shape = referenceCell(factors);
   const points = places.split(" ").map((word) => Array.from(word, (digit) => Number(digit) / 2));
-  const spans = points.map((point) => spanOf(shape, point));
+  const spans = points.map((point) => (point.some(Number.isNaN) ? 0 : spanOf(shape, point)));
   return { shape, size: spans.length, corners: shape.vertices.map((_, vertex) => spans.indexOf(1 << vertex)), spans };
 }
 
