@@ -12,6 +12,7 @@ const programIn = (page) => /```ts\n(.*?)```/s.exec(read(page))[1];
 test.each([
   ["README.md", ({ totals }) => expect(totals.u[1] / (Math.PI / 30)).toBeCloseTo(1, 1)],
   ["docs/problems.md", ({ totals }) => expect(totals.h[1]).toBeCloseTo(15, 11)],
+  ["docs/flow.md", ({ goals }) => expect(goals.drag).toBeCloseTo(0.16, 10)],
   ["docs/running.md", ({ errors }) => expect(errors.u.l2).toBeLessThan(1e-3)],
 ])("the program in %s runs", async (page, check) => {
   write("page.ts", programIn(page));

@@ -7,5 +7,6 @@ export const EQUATIONS: Readonly<Record<string, string>> = {
   euler: "inviscid flow of an ideal gas",
   shallowWater: "depth-averaged flow of water over a bed",
   idealMhd: "inviscid flow of a perfectly conducting gas in a magnetic field",
+  navierStokes: "incompressible viscous flow",
   detonation: "inviscid flow of an ideal gas whose fuel burns above an ignition temperature",
 };

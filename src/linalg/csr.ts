@@ -86,6 +86,21 @@ export function looseUnknowns({ rows, rowStart, columns, values }: CsrMatrix): U
   return isLoose;
 }
 
+/** Where each row's diagonal entry stands. The pattern must have it. */
+export function diagonalPlaces({ rows, rowStart, columns }: CsrMatrix): Int32Array {
+  return new Int32Array(rows).map((_, row) => columns.indexOf(row, rowStart[row]));
+}
+
+/** The size of a row's diagonal; for a constraint, of what eliminating the row's other unknowns would leave there. */
+export function pivotSize({ rowStart, columns, values }: CsrMatrix, diagonals: Int32Array, row: number): number {
+  let size = Math.abs(values[diagonals[row]]);
+  for (let at = rowStart[row], end = size === 0 ? rowStart[row + 1] : 0; at < end; at++) {
+    const diagonal = values[diagonals[columns[at]]];
+    if (diagonal !== 0) size += (values[at] * values[at]) / Math.abs(diagonal);
+  }
+  return size;
+}
+
 /** An estimate: the fields of a node are adjacent rows with the same columns. */
 export function nodeCountOf({ rows, rowStart, columns }: CsrMatrix): number {
   let nodes = Math.min(rows, 1);

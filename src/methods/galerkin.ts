@@ -3,6 +3,7 @@ import { type Operand, product, sum, ZERO } from "../symbolic/algebra.ts";
 import type { Expr } from "../symbolic/graph.ts";
 import { degreesFrom, type Method } from "./method.ts";
 import { variationalMethod } from "./variational/define.ts";
+import { pressureStabilisation } from "./variational/pressure.ts";
 
 /** Continuous Galerkin on simplices in space-time. Steinbach (2015). */
 export const galerkin: Method = variationalMethod({
@@ -19,14 +20,21 @@ export const galerkin: Method = variationalMethod({
   },
   form(terms, { degree, options }) {
     // Without diffusion nothing bounds the solution inside the slab, and at common CFL numbers the matrix is singular.
-    const isCoercive = terms.pde.fields.every((_, field) => isViscous(terms.pde, field));
+    const isCoercive = terms.pde.fields.every(
+      (_, field) => isViscous(terms.pde, field) || field === terms.pde.pressure?.field,
+    );
     const leastSquares = (share: Operand): Expr => product(share, terms.leastSquaresWeight(), terms.leastSquares);
     const regulariser = isCoercive ? ZERO : leastSquares(options.regularisation as number);
     return {
       time: { trialDegree: degree, testDegree: degree, continuous: true },
       simplices: true,
-      volume: (_cell, smoothness) =>
-        sum([terms.storageRate, terms.spatial, smoothness ? leastSquares(smoothness) : regulariser]),
+      volume: (cell, smoothness) =>
+        sum([
+          terms.storageRate,
+          terms.spatial,
+          pressureStabilisation(terms, cell, terms.hasTime),
+          smoothness ? leastSquares(smoothness) : regulariser,
+        ]),
       lateral: terms.boundaryFlux,
     };
   },

@@ -19,6 +19,8 @@ export type Condition = { readonly boundary: string } & (
       readonly outside: readonly Expr[];
       /** Whether the values are known to be a solution beside the boundary too. */
       readonly isExact: boolean;
+      /** A pressure is never fixed. If it is given, it pushes on the velocities that are not. */
+      readonly pressure?: Expr;
     }
   | {
       readonly kind: "flux";
@@ -57,7 +59,11 @@ export function bindCondition(
       const isExact = condition.data === "exact";
       if (isExact && exact.size === 0) fail(place, 'dirichlet("exact") needs the problem to have "exact".');
       const data = condition.data === "exact" ? exact : reader.read(condition.data, place);
-      return { boundary, kind: "value", values: reader.fieldsFrom(data), outside: reader.stateWith(data), isExact };
+      const [values, outside] = [reader.fieldsFrom(data), reader.stateWith(data)];
+      if (!pde.pressure) return { boundary, kind: "value", values, outside, isExact };
+      const { field } = pde.pressure;
+      const free = { values: values.with(field, undefined), outside: outside.with(field, pde.fields[field]) };
+      return { boundary, kind: "value", ...free, isExact, pressure: values[field] };
     }
     case "neumann": {
       const { data } = condition;

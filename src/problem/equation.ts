@@ -26,6 +26,11 @@ export interface EquationTerms {
    * a lake's bed does. The methods keep such states exactly.
    */
   wellBalanced?: readonly string[];
+  /**
+   * The field whose row, without storage, keeps the vector `velocity` free of divergence. Its share of the flux is part
+   * of the traction, and it gets a space that suits the velocity's.
+   */
+  pressure?: string;
   /** @internal The components of a magnetic field, and the fields that vanish on a wall which its lines cross. */
   fieldLines?: { readonly field: readonly string[]; readonly tied: readonly string[] };
   /** Fields in terms of defined names, so that data may give those names instead. */
@@ -49,6 +54,7 @@ const KEYS: (keyof EquationTerms)[] = [
   "positiveHints",
   "vectors",
   "wellBalanced",
+  "pressure",
   "fieldLines",
   "fromData",
 ];

@@ -4,6 +4,8 @@ import { boundingBox, type Cells, type Mesh } from "../mesh/mesh.ts";
 import type { Expr } from "../symbolic/graph.ts";
 import { boundaryName } from "./boundary-parts.ts";
 import { checkInterval, checkKeys, describe, fail, isNumberList, type Place } from "./checks.ts";
+import { type BoundForce, bindForce, type Direction } from "./force.ts";
+import type { Pde } from "./pde.ts";
 import type { Expression, NameScope } from "./scope.ts";
 
 /** With neither `during` nor `mean`, a goal is taken at the end time. */
@@ -21,6 +23,7 @@ export interface GoalRegion extends GoalTimes {
 
 export type Goal =
   | { readonly kind: "integral"; readonly expression: Expression; readonly where: GoalRegion }
+  | { readonly kind: "force"; readonly direction: Direction; readonly where: GoalRegion }
   | {
       readonly kind: "pointValue";
       readonly expression: Expression;
@@ -40,11 +43,24 @@ export function pointValue(expression: Expression, point: number | readonly numb
   return { kind: "pointValue", expression, point: typeof point === "number" ? [point] : point, where };
 }
 
+/**
+ * The force that a fluid or a solid exerts on a boundary, along an axis or times a vector: `[500, 0]` scales a drag, and
+ * `["-y", "x"]` gives the torque about the origin.
+ */
+export function force(boundary: string | number, direction: Direction, where: GoalTimes = {}): Goal {
+  checkKeys(where, ["during", "mean"], ["force"], "option");
+  if (typeof boundary !== "string" && typeof boundary !== "number")
+    fail(["force"], `Name a boundary, as in force("cylinder", "x"); found ${describe(boundary)}.`);
+  return { kind: "force", direction, where: { ...where, on: boundary } };
+}
+
 export interface BoundGoal {
   readonly name: string;
   readonly expr: Expr;
   readonly point?: readonly number[];
   readonly boundary?: string;
+  /** Where the spaces allow, a force is taken from the residual instead of `expr`. */
+  readonly force?: BoundForce;
   /** The integral over this span, times `factor`. */
   readonly span?: { readonly start: number; readonly end: number; readonly factor: number };
 }
@@ -85,12 +101,12 @@ function bindSpan(
 export function bindGoal(
   name: string,
   goal: Goal,
-  context: { mesh: Mesh; scope: NameScope; time?: readonly [number, number] },
+  context: { mesh: Mesh; pde: Pde; scope: NameScope; time?: readonly [number, number] },
 ): BoundGoal {
-  const { mesh, scope, time } = context;
+  const { mesh, pde, scope, time } = context;
   const place = ["goals", name];
-  if (goal?.kind !== "integral" && goal?.kind !== "pointValue") {
-    fail(place, `Expected integral(...) or pointValue(...), but found ${describe(goal)}.`);
+  if (!["integral", "pointValue", "force"].includes(goal?.kind)) {
+    fail(place, `Expected integral(...), pointValue(...) or force(...), but found ${describe(goal)}.`);
   }
   const span = bindSpan(goal.where, time, place);
   if (goal.kind === "pointValue") {
@@ -98,6 +114,7 @@ export function bindGoal(
     return { name, span, expr: scope.parse(goal.expression, place), point: goal.point };
   }
   const boundary = goal.where.on === undefined ? undefined : boundaryName(mesh, String(goal.where.on), place);
+  if (goal.kind === "force") return { name, span, boundary, ...bindForce(goal.direction, pde, scope, place) };
   return {
     name,
     span,

@@ -1,10 +1,11 @@
 // What methods need to know of an equation beyond its terms. All of it is derived, and none depends on units.
 import { range } from "../element/cell.ts";
-import { abs, add, div, largest, mul, neg, norm, sqrt, sub, sum } from "../symbolic/algebra.ts";
+import { abs, add, div, largest, mul, neg, norm, sqrt, sub, substitution, sum, ZERO } from "../symbolic/algebra.ts";
 import { divergence, jacobian, TIME_AXIS, total } from "../symbolic/calculus.ts";
 import type { Expr } from "../symbolic/graph.ts";
 import { inverse, type Matrix, timesMatrix } from "../symbolic/matrix.ts";
 import { isConstraint, type Pde } from "./pde.ts";
+import { isDerivative } from "./symbols.ts";
 
 /** d/dt storage + div flux - source, which vanishes for a solution. */
 export function strongResidual(pde: Pde): Expr[] {
@@ -66,7 +67,9 @@ export function linearise(pde: Pde): Linearisation {
     entrywise(perStorage(along(pde.convectiveFlux, a), fields), perStorage(pde.source, along(gradients, a)), sub),
   );
   const diffusion = axes.map((a) => axes.map((b) => perStorage(along(pde.flux, a).map(neg), along(gradients, b))));
-  const reaction = perStorage(pde.source, fields);
+  // The carrying velocity of a flow counts as given, as in Oseen's equations.
+  const atRest = substitution((leaf) => (pde.pressure && isDerivative(leaf) ? ZERO : undefined));
+  const reaction = perStorage(pde.source, fields).map((row) => row.map(atRest));
   const diffusionSizes = fields.map((_, i) =>
     fields.map((_field, j) => largest(diffusion.map((row) => sum(row.map((matrix) => abs(matrix[i][j])))))),
   );

@@ -7,6 +7,7 @@ import { checkRecord, fail } from "./checks.ts";
 import { bindCondition, type Condition } from "./conditions.ts";
 import { type BoundData, DataReader } from "./data.ts";
 import { withTiedWalls } from "./field-lines.ts";
+import { floatingFields } from "./floating.ts";
 import { type BoundGoal, bindGoal } from "./goals.ts";
 import { strongResidual } from "./linearisation.ts";
 import { bindPde, isConstraint, type Pde } from "./pde.ts";
@@ -29,6 +30,8 @@ export interface Model {
   /** By field, as far as `exact` gives them. */
   readonly exactFields: readonly (Expr | undefined)[];
   readonly goals: readonly BoundGoal[];
+  /** The fields that are determined only up to a constant, and are given a mean of zero. */
+  readonly floating: readonly number[];
   /** Fields and defined names, in the order of output: first those that data give. */
   readonly names: readonly string[];
 }
@@ -82,8 +85,8 @@ export function bindModel(problem: Problem, unjoined: Mesh, set: Readonly<Record
     conditions: parts.map((part) => bindCondition(part, { pde, reader, scope, exact })),
     exact,
     exactFields: reader.fieldsFrom(exact),
-    goals: Object.entries(problem.goals ?? {}).map(([name, goal]) => bindGoal(name, goal, { mesh, scope, time })),
+    goals: Object.entries(problem.goals ?? {}).map(([name, goal]) => bindGoal(name, goal, { mesh, pde, scope, time })),
     names: [...new Set([...reader.primaryNames, ...pde.quantities.keys()])],
   };
-  return withTiedWalls(model, terms.fieldLines);
+  return withTiedWalls({ ...model, floating: floatingFields(model) }, terms.fieldLines);
 }

@@ -16,7 +16,7 @@ export interface Pde {
   readonly gradients: readonly (readonly Variable[])[];
   readonly storage: readonly Expr[];
   readonly flux: readonly (readonly Expr[])[];
-  /** The flux where all gradients vanish, and the rest of it. */
+  /** The flux where all gradients and the pressure vanish, and the rest of it. */
   readonly convectiveFlux: readonly (readonly Expr[])[];
   readonly viscousFlux: readonly (readonly Expr[])[];
   readonly source: readonly Expr[];
@@ -28,6 +28,8 @@ export interface Pde {
   /** The rows named as well balanced whose flux does depend on the place. */
   readonly balancedRows: readonly number[];
   readonly vectors?: Readonly<Record<string, readonly string[]>>;
+  /** Of an incompressible flow. A run decides whether it is of one degree less than the velocity. */
+  readonly pressure?: { readonly field: number; readonly velocity: readonly number[]; readonly isLowered: boolean };
 }
 
 export function isViscous(pde: Pde, field: number): boolean {
@@ -49,7 +51,7 @@ export function hasSwitchedSource(pde: Pde): boolean {
   );
 }
 
-function parseVector(scope: NameScope, entries: unknown, place: Place): Expr[] {
+export function parseVector(scope: NameScope, entries: unknown, place: Place): Expr[] {
   const { dimension } = scope;
   if (!Array.isArray(entries) || entries.length !== dimension) {
     const found = Array.isArray(entries) ? `it has ${entries.length}` : `found ${describe(entries)}`;
@@ -82,6 +84,17 @@ function checkNameList(names: unknown, known: readonly string[], place: Place): 
   if (!Array.isArray(names)) fail(place, `Expected a list of names, but found ${describe(names)}.`);
   for (const name of names) checkName(name, known, place, "field");
   return names;
+}
+
+function pressureOf({ pressure, fields, vectors, storage }: EquationTerms): Pde["pressure"] {
+  if (pressure === undefined) return undefined;
+  const place = ["equation", "pressure"];
+  checkName(pressure, fields, place, "field");
+  if (Number(own(storage, pressure) ?? 1) !== 0)
+    fail(place, `Its row is a constraint. Add storage: { ${pressure}: 0 }.`);
+  const velocity = Array.isArray(vectors?.velocity) ? vectors.velocity.map((name) => fields.indexOf(name)) : [-1];
+  if (velocity.includes(-1)) fail(place, 'Name the fields that it acts on, as in vectors: { velocity: ["u", "v"] }.');
+  return { field: fields.indexOf(pressure), velocity, isLowered: false };
 }
 
 export function bindPde(terms: EquationTerms, root: NameScope): Pde {
@@ -121,8 +134,10 @@ export function bindPde(terms: EquationTerms, root: NameScope): Pde {
     (given, place) => parseVector(scope, given, place),
     () => range(dimension).map(() => ZERO),
   );
-  const withoutGradients = substitution((leaf) => (isDerivative(leaf) ? ZERO : undefined));
-  const convectiveFlux = flux.map((row) => row.map(withoutGradients));
+  const pressure = pressureOf(terms);
+  const isStress = (leaf: Variable): boolean => isDerivative(leaf) || leaf === fields[pressure?.field ?? -1];
+  const withoutStress = substitution((leaf) => (isStress(leaf) ? ZERO : undefined));
+  const convectiveFlux = flux.map((row) => row.map(withoutStress));
 
   const known = [...quantities.keys()];
   const positive = checkNameList(terms.positive ?? [], known, ["equation", "positive"]);
@@ -159,5 +174,6 @@ export function bindPde(terms: EquationTerms, root: NameScope): Pde {
     positiveHints: terms.positiveHints,
     balancedRows,
     vectors: terms.vectors,
+    pressure,
   };
 }

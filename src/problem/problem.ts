@@ -14,7 +14,7 @@ export interface DefinedMethod {
 export interface RunSettings {
   /** Without it, one is chosen to suit the equation. */
   method?: string | DefinedMethod;
-  /** Of the polynomials in space; 1 by default. */
+  /** Of the polynomials in space; 1 by default, and 2 for an incompressible flow. */
   degree?: number;
   /** For `dg-time` and `gls`; `degree` by default. */
   timeDegree?: number;

@@ -5,6 +5,15 @@ import { summariseSolve } from "./solve-summary.ts";
 import { summariseStudy } from "./study-summary.ts";
 import type { Summary } from "./table-model.ts";
 
+function levelNotes({ result }: Outcome): string[] {
+  const run = "runs" in result ? result.runs[0] : "cases" in result ? undefined : result;
+  return (run?.zeroMean ?? []).map(
+    (name) =>
+      `No condition fixes the level of ${name}, so it has zero mean.` +
+      (Object.hasOwn(run?.errors ?? {}, name) ? " Its errors leave out any difference of the means." : ""),
+  );
+}
+
 export function summarise(outcome: Outcome): Summary {
   const summary =
     outcome.kind === "solve"
@@ -15,5 +24,5 @@ export function summarise(outcome: Outcome): Summary {
           ? summariseAdaptation(outcome)
           : summariseStudy(outcome);
   const tables = summary.tables.filter(({ header, rows, keys }) => rows.length > 0 && header.length > keys);
-  return { ...summary, tables };
+  return { ...summary, tables, notes: [...(summary.notes ?? []), ...levelNotes(outcome)] };
 }

@@ -21,7 +21,15 @@ import { COORDINATES, partialBy, TIME_AXIS, totalBy } from "../symbolic/calculus
 import { dependsOn, type Expr, isZero, type Variable, variable, variablesOf } from "../symbolic/graph.ts";
 import { determinant, inverseByCofactors, type Matrix, minus, transposed } from "../symbolic/matrix.ts";
 import type { PulledTerm } from "./integrand.ts";
-import { CELL_CENTRE, CELL_DIAMETER, CELL_DURATION, CELL_PHASE, CELL_SIZE, hatGradients } from "./symbols.ts";
+import {
+  CELL_CENTRE,
+  CELL_DIAMETER,
+  CELL_DURATION,
+  CELL_PHASE,
+  CELL_SIZE,
+  hatGradients,
+  REFERENCE_AXIS,
+} from "./symbols.ts";
 
 const ANY_FUNCTION = variable("any", []);
 
@@ -115,6 +123,7 @@ export class CellMap {
 
   /** The chain rule. Applied twice, it brings in the curvature of cells that are not affine. */
   private differentiate(expr: Expr, axis: number): Expr {
+    if (axis >= REFERENCE_AXIS) return totalBy(axis - REFERENCE_AXIS, this.reference)(expr);
     const coordinate = this.axes.indexOf(axis);
     if (coordinate < 0) return ZERO;
     return sum(

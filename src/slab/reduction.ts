@@ -1,7 +1,7 @@
 // Eliminates tied unknowns from an assembled system, as P^T A P. The system keeps its size and its order: an unknown
 // that is tied or given is left with a row that holds only a diagonal.
 import type { Heap } from "../kernel/heap.ts";
-import type { CsrMatrix } from "../linalg/csr.ts";
+import { type CsrMatrix, diagonalPlaces, pivotSize } from "../linalg/csr.ts";
 import type { Ties } from "../mesh/adaptive/refinable.ts";
 import type { Numbering } from "./pattern.ts";
 
@@ -64,6 +64,7 @@ export class Reduction {
   private readonly spread: Rows;
   private readonly gathered: Rows;
   private readonly work: Float64Array;
+  private readonly diagonals: Int32Array;
 
   /** `isGiven` marks the rows of the full matrix whose values are not solved for. */
   constructor(
@@ -93,6 +94,7 @@ export class Reduction {
     this.spread = rowsOf(rows, visit);
     this.gathered = rowsOf(rows, (add) => visit((row, column, weight) => add(column, row, weight)));
     this.work = new Float64Array(rows);
+    this.diagonals = diagonalPlaces(full);
     this.matrix = this.patternOn(heap);
   }
 
@@ -122,8 +124,7 @@ export class Reduction {
         }
       }
       // A lone diagonal keeps the size that it had, and so its units.
-      if (gathered.starts[row] === gathered.starts[row + 1])
-        sums[row] = Math.abs(full.values[full.columns.indexOf(row, full.rowStart[row])]) || 1;
+      if (gathered.starts[row] === gathered.starts[row + 1]) sums[row] = pivotSize(full, this.diagonals, row) || 1;
       for (let at = rowStart[row]; at < rowStart[row + 1]; at++) {
         values[at] = sums[columns[at]];
         sums[columns[at]] = 0;

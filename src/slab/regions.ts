@@ -7,7 +7,8 @@ import { blockIndexOf, type Cells, cellOfFacet, FACE_STRIDE, faceOf, faceOfFacet
 import type { Expr } from "../symbolic/graph.ts";
 
 export type Region =
-  | { readonly kind: "cells" }
+  /** All cells, unless some are listed. */
+  | { readonly kind: "cells"; readonly cells?: Int32Array }
   | { readonly kind: "facets"; readonly facets: ArrayLike<number> & Iterable<number> }
   /** The role "across" refers to the solution in the cell across each facet. */
   | ({ readonly kind: "interior" } & InteriorFacets);
@@ -46,12 +47,12 @@ export interface Group {
   readonly face?: Face;
 }
 
-function cellGroups(mesh: Cells, degrees: QuadratureDegrees): Group[] {
-  return mesh.blocks.map(({ cell, count }, block) => {
+function cellGroups(mesh: Cells, degrees: QuadratureDegrees, chosen?: Int32Array): Group[] {
+  return mesh.blocks.flatMap(({ cell, first, count }, block) => {
     const { points, weights } = quadrature(cell, degrees(cell));
-    const cells = new Int32Array(count);
-    for (let k = 0; k < count; k++) cells[k] = k;
-    return { sides: [{ block, cells, points }], weights };
+    const cells = chosen?.filter((own) => own >= first && own < first + count) ?? new Int32Array(count);
+    for (let k = 0; k < cells.length; k++) cells[k] = chosen ? cells[k] - first : k;
+    return chosen && cells.length === 0 ? [] : [{ sides: [{ block, cells, points }], weights }];
   });
 }
 
@@ -78,7 +79,7 @@ function sideOf(mesh: Cells, facets: ArrayLike<number>, chosen: Int32Array, acro
 }
 
 export function groupsOf(mesh: Cells, region: Region, degrees: QuadratureDegrees): Group[] {
-  if (region.kind === "cells") return cellGroups(mesh, degrees);
+  if (region.kind === "cells") return cellGroups(mesh, degrees, region.cells);
   const { facets } = region;
   const across = region.kind === "interior" ? region.across : undefined;
   const placements =

@@ -12,6 +12,9 @@ export const CELL_PHASE: Variable = variable("cell:phase");
 /** By axis. */
 export const CELL_CENTRE: readonly Variable[] = range(4).map((axis) => variable(`cell:centre${axis}`));
 
+/** A derivative along this axis and the next ones is along the axes of the reference cell. */
+export const REFERENCE_AXIS = 4;
+
 /** The gradient of each vertex's linear shape function, for a cell that is a spatial cell times an interval. */
 export function hatGradients(cell: ReferenceCell): Variable[][] {
   return range(cell.vertices.length / 2).map((vertex) =>

@@ -1,8 +1,9 @@
 import type { Mesh } from "../mesh/mesh.ts";
 import type { Space } from "../mesh/space.ts";
 import type { Workspace } from "../parallel/workspace.ts";
+import type { Functions } from "../slab/cell-loop.ts";
 import { compileFunctional, type Reduction } from "../slab/functional.ts";
-import { cellsOrBoundary, ofDegree } from "../slab/regions.ts";
+import { cellsOrBoundary, ofDegree, type Region } from "../slab/regions.ts";
 import { type FieldFunction, Slab } from "../slab/slab.ts";
 import type { NodalValues } from "./history.ts";
 
@@ -11,12 +12,12 @@ const EXTRA_DEGREE = 2;
 
 /** Takes integrals and maxima of a solution at one instant. */
 export class Gauge {
-  private readonly slab: Slab;
+  readonly slab: Slab;
   private readonly state: FieldFunction;
 
   constructor(
     workspace: Workspace,
-    private readonly mesh: Mesh,
+    readonly mesh: Mesh,
     space: Space,
     fieldCount: number,
   ) {
@@ -33,13 +34,17 @@ export class Gauge {
 
   /** Over the domain or one boundary. The result measures whatever was last loaded. */
   compile(reductions: readonly Reduction[], boundary?: string): () => number[] {
+    return this.compileOver(cellsOrBoundary(this.mesh, boundary), reductions);
+  }
+
+  compileOver(region: Region, reductions: readonly Reduction[], others: Functions = {}): () => number[] {
     if (reductions.length === 0) return () => [];
     const degree = this.state.space.blocks[0].element.degrees[0];
     return compileFunctional(
       this.slab,
-      cellsOrBoundary(this.mesh, boundary),
+      region,
       reductions,
-      { trial: this.state },
+      { ...others, trial: this.state },
       ofDegree(2 * (degree + EXTRA_DEGREE)),
     );
   }

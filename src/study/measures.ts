@@ -2,8 +2,9 @@
 import { SolverError } from "../errors.ts";
 import { blockOf, cellCount } from "../mesh/mesh.ts";
 import type { BoundData } from "../problem/data.ts";
+import type { Model } from "../problem/model.ts";
 import type { Pde } from "../problem/pde.ts";
-import { abs, square, sub } from "../symbolic/algebra.ts";
+import { abs, add, ONE, square, sub } from "../symbolic/algebra.ts";
 import type { Expr } from "../symbolic/graph.ts";
 import type { Fields } from "./fields.ts";
 import type { Gauge } from "./gauge.ts";
@@ -19,9 +20,19 @@ export function finite(value: number, what: string, time: number, remedy: string
   throw new SolverError(`${what} is not finite at t = ${time}. ${remedy}`);
 }
 
+/** The means of the errors of floating fields. Those are no errors, since the problem leaves them open. */
+export function offsetsFrom(gauge: Gauge, { pde, floating }: Model, reference: BoundData): Map<string, number> {
+  const open = new Map([...reference].filter(([name]) => floating.includes(pde.fieldNames.indexOf(name))));
+  if (open.size === 0) return new Map();
+  const [volume, ...sums] = gauge.compile([ONE, ...differencesFrom(pde, open)].map((integral) => ({ integral })))();
+  return new Map([...open.keys()].map((name, k) => [name, sums[k] / volume]));
+}
+
 /** The gauge must hold the solution at its end. */
 export function errorsOf(gauge: Gauge, { model, history }: Fields, reference: BoundData): Record<string, ErrorNorms> {
-  const reductions = differencesFrom(model.pde, reference).flatMap((error) => [
+  const offsets = offsetsFrom(gauge, model, reference);
+  const levelled = new Map([...reference].map(([name, value]) => [name, add(value, offsets.get(name) ?? 0)]));
+  const reductions = differencesFrom(model.pde, levelled).flatMap((error) => [
     { integral: abs(error) },
     { integral: square(error) },
     { maximum: abs(error) },

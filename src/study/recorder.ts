@@ -21,10 +21,11 @@ import type { Slab } from "../slab/slab.ts";
 import { square } from "../symbolic/algebra.ts";
 import { checkBounded } from "./divergence.ts";
 import { Fields } from "./fields.ts";
+import { type ForceMeter, forceMeters } from "./force-meter.ts";
 import { Gauge } from "./gauge.ts";
 import { GoalMeter } from "./goal-meter.ts";
 import { History } from "./history.ts";
-import { differencesFrom, errorsOf, finite, rangesOf } from "./measures.ts";
+import { differencesFrom, errorsOf, finite, offsetsFrom, rangesOf } from "./measures.ts";
 import { ProbeMeter } from "./probe-meter.ts";
 import type { Histories, Run } from "./results.ts";
 import type { Plan } from "./settings.ts";
@@ -67,6 +68,7 @@ export class Recorder implements Observer {
   /** For slabs that are not layers. The steps that follow them are mere samples. */
   private slabMeter?: SlabMeter;
   private squaredErrors?: number[];
+  private forces: ForceMeter[] = [];
 
   constructor(
     private readonly plan: Plan,
@@ -79,6 +81,7 @@ export class Recorder implements Observer {
       const { model, options } = this.plan;
       const initial = initialValues();
       const gauge = new Gauge(this.workspace, mesh, space, model.pde.fields.length);
+      this.forces = forceMeters(this.plan, gauge, space, initial);
       const history = new History(model.time?.[0] ?? 0, initial, options.keep ?? "auto");
       this.kept = { mesh, space, history, gauge, goals: new GoalMeter(model, space, gauge, initial) };
       if (options.histories ?? options.keep !== "ends") this.probes = new ProbeMeter(model, space, options.probe ?? []);
@@ -91,6 +94,9 @@ export class Recorder implements Observer {
       const step = copiedOnce(given);
       const [start, end] = this.plan.model.time as readonly [number, number];
       this.kept.history.add(step);
+      const { polynomial } = step;
+      if (polynomial) for (const meter of this.forces) meter.add(step, polynomial(), this.probes !== undefined);
+      else this.forces = [];
       if (!this.slabMeter) this.kept.goals.add(step);
       this.record(step.endValues, step.end);
       this.steps++;
@@ -140,6 +146,8 @@ export class Recorder implements Observer {
     const errors = errorsOf(gauge, fields, model.exact);
     for (const [k, name] of [...model.exact.keys()].entries()) {
       if (!this.squaredErrors) break;
+      // Over the slabs the levels are not matched, so the exact solution must have a mean of zero as well.
+      if (Math.abs(offsetsFrom(gauge, model, model.exact).get(name) ?? 0) > errors[name].max) continue;
       const remedy = 'Check that "exact" is defined at all times.';
       errors[name].l2SpaceTime = Math.sqrt(
         finite(this.squaredErrors[k], `The error of ${name} over the slabs`, time, remedy),
@@ -171,7 +179,12 @@ export class Recorder implements Observer {
       range: rangesOf(fields),
       totals: Object.fromEntries(conserved),
       ...(result.counts ? { counts: result.counts } : {}),
-      goals: { ...goals.results(history.last.values, time), ...this.slabMeter?.goals(result.slabs ?? []) },
+      ...(model.floating.length > 0 ? { zeroMean: model.floating.map((field) => model.pde.fieldNames[field]) } : {}),
+      goals: {
+        ...goals.results(history.last.values, time),
+        ...this.slabMeter?.goals(result.slabs ?? []),
+        ...Object.fromEntries(this.forces.map((meter) => [meter.goal.name, meter.result(history.last.values, time)])),
+      },
       probes: (plan.options.probe ?? []).map((point) => ({ at: [...point], ...fields.at(point) })),
     };
     return { plan, run, fields, slabs: result.slabs };
@@ -186,7 +199,8 @@ export class Recorder implements Observer {
 
   private histories({ slabs }: MethodResult): Histories | undefined {
     if (!this.probes) return undefined;
-    const histories = { goals: this.kept.goals.histories, probes: this.probes.histories };
+    const forces = Object.fromEntries(this.forces.map(({ goal, record }) => [goal.name, record.history]));
+    const histories = { goals: { ...this.kept.goals.histories, ...forces }, probes: this.probes.histories };
     if (this.slabMeter && slabs) rereadHistories(this.plan.model, slabs, histories, this.plan.options.probe ?? []);
     return histories;
   }

@@ -58,6 +58,8 @@ export interface Run {
   totals: Record<string, [number, number]>;
   /** How often the method had to step in, by the name of the event. */
   counts?: Record<string, number>;
+  /** The fields that the problem determines only up to a constant. They are given a mean of zero. */
+  zeroMean?: string[];
   goals: Record<string, number>;
   probes: Probe[];
   /** From `adapt`, and from `solve` on request. For a goal it is exact minus computed, if the estimator has a sign. */

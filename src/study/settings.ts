@@ -12,6 +12,7 @@ import {
   spellDegrees,
 } from "../methods/method.ts";
 import { checkSuits, knownMethods, METHODS, methodFor, methodNamed } from "../methods/registry.ts";
+import { withPairing } from "../methods/variational/pressure.ts";
 import {
   checkKeys,
   checkName,
@@ -268,15 +269,16 @@ export function planRun(problem: Problem, requested: RunOptions): Plan {
   checkDegrees(method, options);
   checkSuits(method, model, options.degree);
   for (const point of options.probe ?? []) findPoint(model.mesh, point, ["probe"]);
-  const degree = options.degree ?? method.degrees[0];
+  const degree = options.degree ?? (model.pde.pressure && method.degrees.includes(2) ? 2 : method.degrees[0]);
+  const methodOptions = methodOptionsOf(method, options.option);
   return {
     options,
-    model,
+    model: withPairing(model, degree, methodOptions),
     method,
     degree,
     timeDegree: options.timeDegree ?? timeDegreeFor(method, degree),
     stepping: steppingOf(model, options),
-    methodOptions: methodOptionsOf(method, options.option),
+    methodOptions,
     seconds: (performance.now() - started) / 1000,
   };
 }

@@ -5,11 +5,13 @@ import { InputError } from "../errors.ts";
 import { locate } from "../mesh/locate.ts";
 import { boundingBox } from "../mesh/mesh.ts";
 import type { SlabSolution, SolvedPart } from "../methods/method.ts";
+import { reactionOn } from "../methods/variational/reaction.ts";
 import { type BoundGoal, HISTORY_RULE } from "../problem/goals.ts";
 import type { Model } from "../problem/model.ts";
 import { compileFunctional } from "../slab/functional.ts";
 import { SLAB_ENDS } from "../slab/layers.ts";
-import { cellsOrBoundary, ofDegree } from "../slab/regions.ts";
+import { cellsOrBoundary, ofDegree, type Region } from "../slab/regions.ts";
+import type { FieldFunction } from "../slab/slab.ts";
 import { all, apply, select } from "../symbolic/algebra.ts";
 import { TIME } from "../symbolic/calculus.ts";
 import type { Expr } from "../symbolic/graph.ts";
@@ -63,21 +65,26 @@ export class SlabMeter {
 
   add({ slab, refinable, solution, index }: SolvedPart): void {
     const degrees = ofDegree(2 * solution.space.blocks[0].element.degrees[0] + 2);
-    const integrate = (boundary: string | undefined, exprs: readonly Expr[]): number[] => {
-      const region = cellsOrBoundary(refinable.mesh, boundary);
+    const { mesh } = refinable;
+    const integrate = (region: Region, exprs: readonly Expr[], adjoint?: FieldFunction): number[] => {
       return compileFunctional(
         slab,
         region,
         exprs.map((integral) => ({ integral })),
-        { trial: solution },
+        { trial: solution, ...(adjoint && { adjoint }) },
         degrees,
       )();
     };
-    if (index === 0) this.initialTotals = integrate(SLAB_ENDS.bottom, this.model.pde.storage);
+    if (index === 0) this.initialTotals = integrate(cellsOrBoundary(mesh, SLAB_ENDS.bottom), this.model.pde.storage);
     for (const goal of this.model.goals) {
       if (!goal.span || goal.point) continue;
       const isWithin = all([apply("lessOrEqual", goal.span.start, TIME), apply("lessOrEqual", TIME, goal.span.end)]);
-      this.sums.set(goal, (this.sums.get(goal) ?? 0) + integrate(goal.boundary, [select(isWithin, goal.expr, 0)])[0]);
+      const reaction = goal.force && reactionOn(this.model, goal, slab, mesh, refinable.spaceOf(1));
+      const parts = reaction?.integrals ?? [{ region: cellsOrBoundary(mesh, goal.boundary), expr: goal.expr }];
+      for (const { region, expr } of parts) {
+        const [share] = integrate(region, [select(isWithin, expr, 0)], reaction?.weight);
+        this.sums.set(goal, (this.sums.get(goal) ?? 0) + share);
+      }
     }
   }
 

@@ -91,7 +91,7 @@ test("mesh and list say what there is", async () => {
     ],
   ]);
   expect(equations.map((name) => typeof new Map(Object.entries(stfem)).get(name)().termsFor)).toEqual(
-    Array(8).fill("function"),
+    Array(9).fill("function"),
   );
   expect(problems).toEqual(
     readdirSync(join(ROOT, "problems"))

@@ -1,22 +1,25 @@
 // A goal's share in one slab, and its derivative by the slab's nodal values.
 import { range } from "../../element/cell.ts";
 import { gaussJacobi } from "../../element/jacobi.ts";
+import type { TiedSpace } from "../../mesh/adaptive/refinable.ts";
 import { mapPoint, physicalGradient, tangents } from "../../mesh/geometry.ts";
 import { type Location, locate } from "../../mesh/locate.ts";
 import { boundingBox, type Mesh } from "../../mesh/mesh.ts";
 import { cellNodes, elementOf, type Space } from "../../mesh/space.ts";
 import { traceOf } from "../../mesh/trace.ts";
 import type { Chain, Link } from "../../methods/variational/chain.ts";
+import { reactionOn } from "../../methods/variational/reaction.ts";
 import { stateEvaluator } from "../../problem/diagnosis.ts";
 import { type BoundGoal, findPoint, HISTORY_RULE } from "../../problem/goals.ts";
 import type { Model } from "../../problem/model.ts";
 import type { Pde } from "../../problem/pde.ts";
+import type { Functions } from "../../slab/cell-loop.ts";
 import { compileFunctional } from "../../slab/functional.ts";
 import { compileLoad, type Load } from "../../slab/load.ts";
 import { cellsOrBoundary, type Integral, type QuadratureDegrees, type Region } from "../../slab/regions.ts";
 import { type FieldFunction, Slab } from "../../slab/slab.ts";
-import { mul } from "../../symbolic/algebra.ts";
-import { jacobian } from "../../symbolic/calculus.ts";
+import { all, less, mul, ONE, product } from "../../symbolic/algebra.ts";
+import { jacobian, TIME } from "../../symbolic/calculus.ts";
 import type { Expr } from "../../symbolic/graph.ts";
 import { functionOf, mapIntegrals, variationAlong } from "./variation.ts";
 import { windowWeight } from "./window.ts";
@@ -36,7 +39,7 @@ export interface GoalSetting {
   readonly times: readonly number[];
 }
 
-type GoalLink = Pick<Link, "state" | "form" | "ends">;
+type GoalLink = Pick<Link, "state" | "form" | "ends"> & Partial<Pick<Link, "hats">>;
 
 interface Sample extends Location {
   readonly time: number;
@@ -54,6 +57,7 @@ function integrated(
   { space, fieldCount }: Omit<FieldFunction, "values">,
   region: Region,
   expr: Expr,
+  others: Functions = {},
 ): SlabGoal {
   const trial = { space, fieldCount, values: slab.workspace.heap.float64(space.nodeCount * fieldCount) };
   const integral = { region, integrand: () => expr };
@@ -64,12 +68,12 @@ function integrated(
     integral,
     valueAt(values) {
       trial.values.set(values);
-      integrate ??= compileFunctional(slab, region, [{ integral: expr }], { trial }, ampleFor(space));
+      integrate ??= compileFunctional(slab, region, [{ integral: expr }], { ...others, trial }, ampleFor(space));
       return integrate()[0];
     },
     addGradient(values, into) {
       trial.values.set(values);
-      load ??= compileLoad(slab, derivative, trial, { trial }, ampleFor(space));
+      load ??= compileLoad(slab, derivative, trial, { ...others, trial }, ampleFor(space));
       load(into);
     },
   };
@@ -170,11 +174,43 @@ function historyOf({ goal, chain }: GoalSetting, { state, form }: GoalLink): () 
   };
 }
 
+/** Its derivative is the load that gives the adjoint the value one on the boundary. */
+function fromResidual({ model, goal, chain, times }: GoalSetting, link: GoalLink, hats: TiedSpace): SlabGoal {
+  const { slab, mesh, solution } = link.state;
+  const { span } = goal;
+  const { weight, integrals, stored } = reactionOn(model, goal, slab, mesh, hats);
+  const window = span
+    ? mul(span.factor, windowWeight(span, chain.isLayered ? times : [], link.form.time.trialDegree + 2))
+    : ONE;
+  const parts = integrals.map(({ region, expr }) => ({ region, expr: mul(window, expr) }));
+  if (span && !link.form.time.continuous) {
+    // Each jump of the stored momentum has a term on the slab above it and one on the slab below.
+    const slack = 1e-9 * (span.end - span.start);
+    const isCounted = all([less(span.start - slack, TIME), less(TIME, span.end - slack)]);
+    for (const [end, sign] of [
+      ["bottom", -1],
+      ["top", 1],
+    ] as const)
+      parts.push({
+        region: { kind: "facets", facets: link.ends(end) },
+        expr: product(sign, span.factor, isCounted, stored.expr),
+      });
+  }
+  const shares = parts.map(({ region, expr }) => integrated(slab, solution, region, expr, { adjoint: weight }));
+  return {
+    valueAt: (values) => shares.reduce((sum, share) => sum + share.valueAt(values), 0),
+    addGradient(values, into) {
+      for (const share of shares) share.addGradient(values, into);
+    },
+  };
+}
+
 /** A goal at the end time belongs to the last slab alone; see `countsIn`. */
 export function goalOnSlab(setting: GoalSetting, link: GoalLink): SlabGoal {
   const { model, goal, chain, times } = setting;
   const { slab, mesh, solution } = link.state;
   const { span, expr } = goal;
+  if (goal.force && link.hats && (span || !model.time)) return fromResidual(setting, link, link.hats());
   if (!model.time) return inSpace(model, goal, slab, mesh, solution.space);
   if (!span && (goal.point || goal.boundary !== undefined)) return onTop(setting, link);
   if (!span) return integrated(slab, solution, { kind: "facets", facets: link.ends("top") }, expr);
@@ -184,7 +220,8 @@ export function goalOnSlab(setting: GoalSetting, link: GoalLink): SlabGoal {
 }
 
 /** Whether the goal can have a share in a slab. */
-export function countsIn({ goal: { span }, chain, times }: GoalSetting, index: number): boolean {
+export function countsIn({ goal: { span, force }, chain, times }: GoalSetting, index: number): boolean {
   if (!span) return index === chain.count - 1;
-  return !chain.marches || (times[index] < span.end && times[index + 1] > span.start);
+  const reach = force ? times[Math.min(index + 2, chain.count)] : times[index + 1];
+  return !chain.marches || (times[index] < span.end && reach > span.start);
 }

@@ -5,6 +5,7 @@ import { refinableOf } from "./adaptive-form.ts";
 import type { Link } from "./chain.ts";
 import { chainOf } from "./chains.ts";
 import { pose, type VariationalMethod } from "./posing.ts";
+import { withPressureInTime } from "./pressure.ts";
 import { reportSteps } from "./report-steps.ts";
 import { smoothStepCount } from "./step-count.ts";
 
@@ -27,6 +28,7 @@ export async function marchAdaptively(method: VariationalMethod, context: Method
   let link: Link = chain.linkOf(workspace, 0);
   let values = link.initialEntry();
   observer.begin(refinable.mesh, space, () => values.slice());
+  let shown = values;
   let levels = Number(chain.posedOf(chain.count).form.time.continuous);
   for (let step = 0; step < chain.count; step++) {
     await workspace.breathe();
@@ -36,10 +38,12 @@ export async function marchAdaptively(method: VariationalMethod, context: Method
     const { solution } = link.state;
     const { bases } = solution.space.blocks[0].element;
     values = link.handover.apply(solution.values).slice();
-    reportSteps(observer, solution.values, bases[bases.length - 1], times.slice(step, step + 2));
+    const before = step > 0 ? times[step] - times[step - 1] : 0;
+    shown = withPressureInTime(model.pde, link.form, solution.values, times[step + 1] - times[step], before);
+    reportSteps(observer, shown, bases[bases.length - 1], times.slice(step, step + 2));
     levels += link.form.time.trialDegree + Number(!link.form.time.continuous);
   }
   const unknowns = levels * (space.nodeCount - ties.nodes.length) * fieldCount;
   const slabs = [{ refinable, solution: { space, fieldCount, values }, unknowns }];
-  return { steps: chain.count, unknowns, slabs, endValues: () => values.slice() };
+  return { steps: chain.count, unknowns, slabs, endValues: () => shown.slice(-values.length) };
 }

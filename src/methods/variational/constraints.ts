@@ -1,6 +1,7 @@
 import { range } from "../../element/cell.ts";
 import { SolverError } from "../../errors.ts";
 import type { CsrMatrix } from "../../linalg/csr.ts";
+import { loweringTies } from "../../mesh/lowering.ts";
 import type { Mesh } from "../../mesh/mesh.ts";
 import { nodesOnFacets, type Space } from "../../mesh/space.ts";
 import { compilePointwise, type Pointwise } from "../../parallel/pointwise.ts";
@@ -65,6 +66,22 @@ export interface NodePlaces {
   timeOf(node: number): number;
 }
 
+function withLowerPressure(
+  { pde }: Model,
+  space: Space,
+  all: readonly FieldTies[],
+  first: number,
+): readonly FieldTies[] {
+  if (!pde.pressure?.isLowered) return all;
+  const { field } = pde.pressure;
+  const hanging = all.filter(({ fields }) => fields.includes(field)).map(({ ties }) => ties);
+  const isLayered = space.mesh.dimension > pde.dimension && space.blocks[0].element.bases.length > 1;
+  return [
+    ...all.map(({ ties, fields }) => ({ ties, fields: fields.filter((other) => other !== field) })),
+    { ties: loweringTies(space, hanging, isLayered, first), fields: [field] },
+  ];
+}
+
 /**
  * The values of a slab that are given rather than solved for. A node with all its fields given is left out of the
  * linear system; one with only some keeps trivial rows for those.
@@ -116,7 +133,7 @@ export class Constraints {
         values: workspace.heap.float64(nodes.length * fields.length),
       });
     }
-    this.ties = ties.filter((own) => own.ties.nodes.length > 0);
+    this.ties = withLowerPressure(model, trial, ties, untested).filter((own) => own.ties.nodes.length > 0);
     for (const { ties: own, fields } of this.ties)
       for (const node of own.nodes) for (const field of fields) isGiven[node * fieldCount + field] = 0;
     this.isGiven = isGiven;
@@ -176,6 +193,14 @@ export class Constraints {
       (count, { ties, fields }) => count - ties.nodes.length * fields.length,
       this.isGiven.length,
     );
+  }
+
+  /** By node. */
+  isTied(field: number): Uint8Array {
+    const marks = new Uint8Array(this.numbering.trial.nodeCount);
+    for (const { ties, fields } of this.ties)
+      for (const node of fields.includes(field) ? ties.nodes : []) marks[node] = 1;
+    return marks;
   }
 
   tie(solution: Float64Array): void {

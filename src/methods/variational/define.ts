@@ -7,9 +7,11 @@ import { marchAdaptively } from "./adaptive-march.ts";
 import { withBalancedRows } from "./balance.ts";
 import { chainOf } from "./chains.ts";
 import type { Form } from "./form.ts";
+import { checkNetFlow } from "./net-flow.ts";
 import { interpolateInitial } from "./nodal-data.ts";
 import { linearOptionsOf, SOLVE_OPTIONS, wholeSlabRefusal } from "./options.ts";
 import { baseOf, quadratureFor, type VariationalMethod } from "./posing.ts";
+import { PAIRING, withPressureInTime } from "./pressure.ts";
 import { reportSteps } from "./report-steps.ts";
 import { canFormShocks, ShockCapturing } from "./shocks/capturing.ts";
 import { withShockViscosity } from "./shocks/viscous-form.ts";
@@ -27,7 +29,11 @@ const SHOCK_CAPTURING: MethodOption = {
 
 /** The options that every variational method has besides its own. */
 export function sharedOptions(capturesShocks = true): Record<string, MethodOption> {
-  return { shockCapturing: { ...SHOCK_CAPTURING, fallback: Number(capturesShocks) }, ...SOLVE_OPTIONS };
+  return {
+    shockCapturing: { ...SHOCK_CAPTURING, fallback: Number(capturesShocks) },
+    ...SOLVE_OPTIONS,
+    pairing: PAIRING,
+  };
 }
 
 /** About this much of a nonlinear slab's time goes into its first guess. */
@@ -69,6 +75,7 @@ function stagesOf(method: VariationalMethod, terms: Terms, form: Form, context: 
 
 async function run(method: VariationalMethod, context: MethodContext): Promise<MethodResult> {
   const { model, workspace, observer, checkpoints } = context;
+  checkNetFlow(context);
   if (context.adapted && method.marching === "implicit") return marchAdaptively(method, context);
   const terms = new Terms(model.pde, context.degree, model.time !== undefined);
   const form = method.form(terms, context);
@@ -91,6 +98,7 @@ async function run(method: VariationalMethod, context: MethodContext): Promise<M
   const timeAfter = (done: number): number => (done === steps ? end : start + ((end - start) * done) / steps);
 
   let done = 0;
+  const atEnd = model.pde.pressure ? state.slice() : state;
   let levels = Number(form.time.continuous || steps === 0);
   const countLayers = ({ form: { time }, parts }: Stage, layers: number): void => {
     done += layers / parts;
@@ -121,6 +129,7 @@ async function run(method: VariationalMethod, context: MethodContext): Promise<M
     }
     ledger.expect("stepsDone", done);
     ledger.array("fields", state);
+    if (atEnd !== state) ledger.array("reportedFields", atEnd);
     shocks?.carry(ledger);
     if (slab < stages[index].slabs) await stepperOf(stages[index]).carry(ledger.hints("solver"), stepOf(stages[index]));
   });
@@ -138,7 +147,10 @@ async function run(method: VariationalMethod, context: MethodContext): Promise<M
         state.set(solver.level());
         const { timeBasis, byLevels } = solver.discretisation;
         const times = range(solver.layers + 1).map((layer) => timeAfter(done + layer / stage.parts));
-        reportSteps(observer, solver.solution.values, timeBasis, times, byLevels);
+        const step = stepOf(stage);
+        const shown = withPressureInTime(model.pde, stage.form, solver.solution.values, step, done > 0 ? step : 0);
+        if (atEnd !== state) atEnd.set(solver.level(-1, shown));
+        reportSteps(observer, shown, timeBasis, times, byLevels);
         countLayers(stage, solver.layers);
         if (shocks?.isActive) shocks.counts.stepsWithShockCapturing += solver.layers / stage.parts;
       }
@@ -151,7 +163,7 @@ async function run(method: VariationalMethod, context: MethodContext): Promise<M
   return {
     steps,
     unknowns: levels * base.space.nodeCount * fieldCount,
-    endValues: () => state.slice(),
+    endValues: () => atEnd.slice(),
     counts: shocks?.counts,
   };
 }

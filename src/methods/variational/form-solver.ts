@@ -8,7 +8,9 @@ import { ALL_CELLS, type Integral } from "../../slab/regions.ts";
 import type { FieldFunction } from "../../slab/slab.ts";
 import { type Expr, isZero } from "../../symbolic/graph.ts";
 import type { SolvedSlab } from "../method.ts";
+import { solveByContinuation } from "./continuation.ts";
 import type { Form } from "./form.ts";
+import { Levels } from "./levels.ts";
 import type { SlabSettings, SlabState } from "./slab-state.ts";
 
 type Ends = (end: "bottom" | "top") => Int32Array | number[];
@@ -60,10 +62,13 @@ export class FormSolver {
   private assemblies = 0;
   private readonly updateJacobian: () => boolean;
   readonly newton: Newton;
+  private readonly levels?: Levels;
+  /** During continuation: what the first guess leaves of the residual, and the share of that which is let stand. */
+  private excused?: { residual: Float64Array; share: number };
 
   constructor(
     private readonly state: SlabState,
-    model: Model,
+    private readonly model: Model,
     form: Form,
     { ends, inflow, load }: FormData,
     settings: SlabSettings,
@@ -78,16 +83,27 @@ export class FormSolver {
       settings.quadrature,
     );
     const { matrix, constrainMatrix, constrainResidual } = constraints.constrain(assembler.matrix);
+    const levels = model.floating.length > 0 ? new Levels(model, state, assembler.matrix) : undefined;
     const residual = (unknowns: Float64Array, into: Float64Array): void => {
       state.scatter(unknowns);
       assembler.assembleResidual(into);
       if (load) addToEquations(into, -1, load, constraints.numbering);
+      const { excused } = this;
+      if (excused) for (let row = 0; row < into.length; row++) into[row] -= excused.share * excused.residual[row];
+      levels?.addToResidual(unknowns, into);
       constrainResidual(into);
     };
     const updateJacobian = this.jacobianUpdater();
     const system = { matrix, fieldCount: solution.fieldCount, isLinear: assembler.isLinear, residual, updateJacobian };
-    this.constrainMatrix = constrainMatrix;
-    this.constrainResidual = constrainResidual;
+    this.constrainMatrix = () => {
+      levels?.addToMatrix();
+      constrainMatrix();
+    };
+    this.constrainResidual = (loads) => {
+      levels?.balance(loads);
+      constrainResidual(loads);
+    };
+    this.levels = levels;
     this.assembler = assembler;
     this.updateJacobian = updateJacobian;
     this.matrix = matrix;
@@ -122,6 +138,21 @@ export class FormSolver {
 
   /** Starts from the state's values. */
   solve(): Promise<SolvedSlab> {
-    return this.state.solveBy(this.matrix, (unknowns) => this.newton.solve(unknowns));
+    const { state, matrix, newton, levels, model } = this;
+    const improve = (unknowns: Float64Array): Promise<number> =>
+      levels ? levels.solve(unknowns, () => newton.solve(unknowns)) : newton.solve(unknowns);
+    if (model.time || !model.pde.pressure) return state.solveBy(matrix, improve);
+    let residual: Float64Array | undefined;
+    return solveByContinuation(state.solution.values, (share, guess) => {
+      this.excused = undefined;
+      if (share === 1) return state.solveBy(matrix, improve);
+      if (!residual) {
+        // The first partial solve starts from the guess itself.
+        residual = state.slab.workspace.heap.float64(matrix.rows);
+        this.assembler.assembleResidual(residual);
+      }
+      this.excused = { residual, share: 1 - share };
+      return state.solveBy(matrix, improve, { share, guess });
+    });
   }
 }

@@ -74,7 +74,8 @@ export class SlabSolver {
     const { heap } = workspace;
     const fieldCount = model.pde.fields.length;
     const { method, preconditioner } = settings.linear;
-    const maySeparate = layers === 1 && method === "auto" && preconditioner === "auto" && !base.ties?.nodes.length;
+    const maySeparate =
+      layers === 1 && method === "auto" && preconditioner === "auto" && !base.ties?.nodes.length && !model.pde.pressure;
     const separation = maySeparate ? separate(form, model, base.mesh) : undefined;
     const plainBytes = estimatedBytes(base, form, layers, fieldCount);
     // The systems in space take about as much as two rows of the blocks that couple the levels.

@@ -84,13 +84,30 @@ export class SlabState {
     this.constraints.tie(this.solution.values);
   }
 
-  /** `improve` takes the unknowns from their present values to the solution, and returns its number of iterations. */
-  async solveBy(matrix: CsrMatrix, improve: (unknowns: Float64Array) => Promise<number>): Promise<SolvedSlab> {
+  /** Makes the tied ones follow their masters. */
+  tie(unknowns: Float64Array): void {
+    this.scatter(unknowns);
+    this.exchange(unknowns, "gather");
+  }
+
+  /**
+   * `improve` takes the unknowns from their present values to the solution, and returns its number of iterations. With
+   * `partly`, the boundary values go only a share of the way from a guess to the data.
+   */
+  async solveBy(
+    matrix: CsrMatrix,
+    improve: (unknowns: Float64Array) => Promise<number>,
+    partly?: { share: number; guess: Float64Array },
+  ): Promise<SolvedSlab> {
     this.imposeBoundaryData();
+    const { values } = this.solution;
+    partly?.guess.forEach((own, at) => {
+      if (this.constraints.isGiven[at]) values[at] = own + partly.share * (values[at] - own);
+    });
     this.exchange(this.unknowns, "gather");
     this.constraints.tie(this.solution.values);
     const newtonIterations = await improve(this.unknowns).catch((error) => {
-      throw error instanceof SolverError ? this.explain(error, matrix) : error;
+      throw error instanceof SolverError ? Object.assign(this.explain(error, matrix), { cause: error }) : error;
     });
     this.scatter(this.unknowns);
     this.checkFinite();
@@ -167,7 +184,9 @@ export class SlabState {
     if (!(error instanceof NewtonFailure)) {
       const { low, high } = boundingBox({ ...this.mesh, points: this.slab.points });
       const [from, to] = [low, high].map((corner) => formatNumber(corner[corner.length - 1]));
-      return this.slab.hasTime ? new SolverError(`Between t = ${from} and t = ${to}: ${error.message}`) : error;
+      return this.slab.hasTime
+        ? new SolverError(`Between t = ${from} and t = ${to}: ${error.message}`)
+        : new SolverError(error.message);
     }
     const near = [...columns.subarray(rowStart[error.row], rowStart[error.row + 1])];
     for (const suspect of new Set([error.row, ...near].map(nodeOf))) {

@@ -14,6 +14,8 @@ import { type Matrix, timesVector, transposed } from "../../symbolic/matrix.ts";
 export const DEFAULT_C1 = 4;
 export const DEFAULT_C2 = 2 * Math.SQRT2;
 
+const NITSCHE_PENALTY = 10;
+
 export function isTest(leaf: Variable): boolean {
   return fieldOf(leaf)?.role === "test";
 }
@@ -141,7 +143,7 @@ export class Terms {
 
   /** The flux out of the domain that a condition prescribes, by field. */
   normalFlux(condition: Condition): Expr[] {
-    const { fields, storage, convectiveFlux, flux } = this.pde;
+    const { fields, storage, convectiveFlux, flux, pressure } = this.pde;
     const { waveSpeed } = this.linear;
     const carried = convectiveFlux.map((row) => dot(row, NORMAL));
     if (condition.kind === "flux") return carried.map((entry, field) => sub(entry, condition.influx[field]));
@@ -149,6 +151,8 @@ export class Terms {
       const outside = binding([fields, condition.outside]);
       return carried.map((entry, field) => {
         if (condition.values[field]) return ZERO;
+        const axis = pressure?.velocity.indexOf(field) ?? -1;
+        if (condition.pressure && axis >= 0) return add(entry, mul(condition.pressure, NORMAL[axis]));
         if (condition.outside[field] === fields[field]) return entry;
         // Data that fix no field outright enter through the flux of Rusanov (1961).
         return mul(0.5, sum([entry, outside(entry), mul(waveSpeed, sub(storage[field], outside(storage[field])))]));
@@ -156,12 +160,15 @@ export class Terms {
     }
     // The same flux between the state and its mirror image, of which only a normal force remains.
     const forces = fields.map(() => ZERO);
+    // A slow viscous flow has no wave to hold it back, and needs the penalty of Nitsche (1971).
+    const viscous = div(mul(NITSCHE_PENALTY * this.degree ** 2, this.linear.diffusivity), CELL_SIZE);
+    const resistance = pressure ? norm([viscous, ...pressure.velocity.map((field) => fields[field])]) : waveSpeed;
     for (const { fields: components } of condition.vectors.filter(({ sticks }) => !sticks)) {
       const normalPart = (entryOf: (field: number) => Expr): Expr => dot(components.map(entryOf), NORMAL);
       const force = add(
         normalPart((field) => dot(flux[field], NORMAL)),
         mul(
-          waveSpeed,
+          resistance,
           normalPart((field) => storage[field]),
         ),
       );

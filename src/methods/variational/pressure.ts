@@ -1,0 +1,101 @@
+// What the variational methods need to treat a pressure: its pairing with the velocity, and its stabilisation.
+import { type ReferenceCell, range } from "../../element/cell.ts";
+import { fail } from "../../problem/checks.ts";
+import type { Model } from "../../problem/model.ts";
+import type { Pde } from "../../problem/pde.ts";
+import { CELL_SIZE, REFERENCE_AXIS } from "../../slab/symbols.ts";
+import { div, dot, mul, norm, product, square, sum, ZERO } from "../../symbolic/algebra.ts";
+import { derivativeOf, gradient } from "../../symbolic/calculus.ts";
+import type { Expr } from "../../symbolic/graph.ts";
+import type { MethodContext, MethodOption } from "../method.ts";
+import type { Form } from "./form.ts";
+import type { Terms } from "./terms.ts";
+
+export const PAIRING: MethodOption = {
+  description: "spaces of an incompressible flow; auto is taylor-hood from degree 2 on",
+  fallback: "auto",
+  choices: ["auto", "taylor-hood", "equal-order"],
+};
+
+/** The weights of diffusion and of convection in the stabilisation's rate. Meidner and Richter (2014); Tezduyar (1992). */
+const PROJECTION_RATES = [5, 5];
+const RESIDUAL_RATES = [12, 2];
+
+/** Decides whether the pressure is of one degree less than the velocity. Taylor and Hood (1973). */
+export function withPairing(model: Model, degree: number, { pairing }: MethodContext["options"]): Model {
+  const { pressure } = model.pde;
+  if (!pressure) return model;
+  if (pairing === "taylor-hood" && degree < 2)
+    fail(["option", "pairing"], "Taylor-Hood spaces begin at degree 2. Raise the degree, or use equal-order.");
+  const isLowered = degree > 1 && pairing !== "equal-order";
+  return { ...model, pde: { ...model.pde, pressure: { ...pressure, isLowered } } };
+}
+
+/** All lists of `length` axes in ascending order. */
+function multiIndices(axes: readonly number[], length: number): number[][] {
+  if (length === 0) return [[]];
+  return axes.flatMap((axis, k) => multiIndices(axes.slice(k), length - 1).map((rest) => [axis, ...rest]));
+}
+
+/**
+ * The product of what the gradients of pressure and test function have beyond those of one degree less. That lies in
+ * their highest derivatives on the reference cell; the factor is the norm of the Legendre polynomial that they scale.
+ */
+function fluctuations({ pde, degree, hasTime, test }: Terms, field: number, { factors }: ReferenceCell): Expr {
+  const inSpace = hasTime ? factors.slice(0, -1) : factors;
+  let first = REFERENCE_AXIS;
+  const derivatives = inSpace.flatMap((size) =>
+    multiIndices(
+      range(size).map(() => first++),
+      degree,
+    ),
+  );
+  const scale = range(degree - 1).reduce((own, k) => own / (degree + k) ** 2, 1 / (2 * degree - 1));
+  const products = derivatives.map((axes) =>
+    mul(derivativeOf(pde.fields[field], ...axes), derivativeOf(test[field], ...axes)),
+  );
+  return div(mul(scale, sum(products)), square(CELL_SIZE));
+}
+
+/**
+ * Local projection for equal orders. Becker and Braack (2001). At degree 1 a cell has only the pressure's mean to
+ * project on, so the rest of the momentum's residual keeps the term consistent. Barrenechea and Valentin (2010).
+ * A pressure that is continuous in time needs that form at every degree: nothing else determines it on the bottom.
+ */
+export function pressureStabilisation(terms: Terms, cell: ReferenceCell, isContinuousInTime = false): Expr {
+  const { pde, degree, linear, residual, test } = terms;
+  const isByResidual = degree === 1 || isContinuousInTime;
+  if (!pde.pressure || (pde.pressure.isLowered && !isByResidual)) return ZERO;
+  const { field, velocity } = pde.pressure;
+  const size = div(CELL_SIZE, isByResidual ? degree : degree / 2);
+  const [viscous, convective] = isByResidual ? RESIDUAL_RATES : PROJECTION_RATES;
+  const speed = norm([
+    mul(viscous, div(linear.diffusivity, size)),
+    ...velocity.map((own) => mul(convective, pde.fields[own])),
+  ]);
+  const momentum = velocity.map((own) => residual[own]);
+  const term = isByResidual ? dot(momentum, gradient(test[field], pde.dimension)) : fluctuations(terms, field, cell);
+  return product(div(size, speed), linear.fieldsByStorage[velocity[0]][velocity[0]], term);
+}
+
+/**
+ * A step that is tested with constants has one pressure, which belongs to its middle. `levels` are its start and end,
+ * with the pressures of the step before and of this one. The result has the line through both, and so second order.
+ * `before` is the length of the step before, or zero.
+ */
+export function withPressureInTime(
+  { pressure, fields }: Pde,
+  { time }: Pick<Form, "time">,
+  levels: Float64Array,
+  step: number,
+  before: number,
+): Float64Array {
+  if (!pressure || time.trialDegree !== 1 || time.testDegree !== 0) return levels;
+  const [shown, size, reach] = [levels.slice(), levels.length / 2, before > 0 ? step / (step + before) : 0];
+  for (let at = pressure.field; at < size; at += fields.length) {
+    const rise = reach * (levels[size + at] - levels[at]);
+    shown[at] = levels[size + at] - rise;
+    shown[size + at] = levels[size + at] + rise;
+  }
+  return shown;
+}
