@@ -27,6 +27,7 @@ const ROWS = [
 const EDGES = [
   "cli/",
   "linalg.ts",
+  "library/checkpoints.ts",
   "library/studies.ts",
   "parallel/team.ts",
   "io/text.ts",

@@ -96,6 +96,14 @@ export class Ledger {
     return Array.from({ length: count }, (_, k) => all.subarray(k * length, (k + 1) * length));
   }
 
+  /** Loads in place, whatever the length. These numbers alone need not be finite. */
+  series(name: string, numbers: number[]): void {
+    if (!this.isLoading) this.entries.set(this.prefix + name, [Float64Array.from(numbers)]);
+    const entry = this.entries.get(this.prefix + name);
+    if (typeof entry !== "object") this.misfit(name, numbers);
+    else if (this.isLoading) Object.assign(numbers, entry[0], { length: entry[0].length });
+  }
+
   /** Loads in place, and may add names. */
   record(name: string, numbers: Record<string, number>): void {
     const part = this.part(name);

@@ -6,9 +6,12 @@ import { adapt } from "../library/studies.ts";
 import type { Problem } from "../problem/problem.ts";
 import { inPhase } from "../profile.ts";
 import { formatOutcome } from "../report/tables.ts";
+import { printable } from "../report/text.ts";
 import { reproduce } from "../study/reproduce/index.ts";
 import type { Outcome } from "../study/results.ts";
+import type { Plan } from "../study/settings.ts";
 import type { Printout } from "./inspect.ts";
+import { interruptibly } from "./interrupt.ts";
 import { ProblemFile } from "./problem-file.ts";
 import type { Progress } from "./progress.ts";
 
@@ -19,18 +22,31 @@ export interface Flags {
   out?: string;
   threads?: number;
   quick?: boolean;
+  checkpoint?: string;
+  resume?: string;
 }
 
 /** The words as a shell would need them. */
-function commandLine(): string {
+function commandLine(words = process.argv.slice(2)): string {
   const quoted = (word: string): string => (/^[\w.,:=/+-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`);
-  return ["stfem", ...process.argv.slice(2).map(quoted)].join(" ");
+  return ["stfem", ...words.map(quoted)].join(" ");
+}
+
+function howToResume({ checkpoint = "", resume }: Flags): string {
+  const words = process.argv
+    .slice(2)
+    .filter((word, at, all) => !/^--resume(=|$)/.test(word) && all[at - 1] !== "--resume");
+  const command = checkpoint === resume ? commandLine() : commandLine([...words, "--resume", checkpoint]);
+  return `Stopped, and saved to ${checkpoint}. To go on:\n  ${command}`;
 }
 
 /** The folder is tried before the work, so that no result is computed only to be lost. */
-async function withFiles(out: string | undefined, progress: Progress, work: () => Promise<Outcome>): Promise<Printout> {
-  if (out !== undefined) await checkFolder(out);
-  const outcome = await work();
+async function withFiles(
+  out: string | undefined,
+  progress: Progress,
+  work: (onPlan?: (plan: Plan) => void) => Promise<Outcome>,
+): Promise<Printout> {
+  const outcome = await work(out === undefined ? undefined : await checkFolder(out));
   const afterwards = async (): Promise<string> => {
     const paths = await writeFiles(outcome, out as string);
     const report = paths.find((path) => path.endsWith("report.html"));
@@ -56,17 +72,22 @@ export async function runStudy(
   const file = new ProblemFile(name);
   try {
     const problem = await inPhase("loading", () => file.load());
-    return await withFiles(out, progress, async () => {
+    return await withFiles(out, progress, async (onPlan) => {
       const keep = out === undefined ? "ends" : "auto";
-      const outcome = outcomeOf(
-        await study(problem, {
+      const onNote = (text: string): void => {
+        progress.clear();
+        process.stderr.write(`stfem: ${printable(text)}\n`);
+      };
+      const run = (signal?: AbortSignal): Promise<Writable> =>
+        study(problem, {
           ...(study === adapt ? { uniform: out !== undefined } : {}),
           ...options,
           keep,
           folder: file.folder,
           onProgress: progress.update,
-        }),
-      );
+          ...{ onPlan, onNote, signal },
+        });
+      const outcome = outcomeOf(await (options.checkpoint ? interruptibly(howToResume(options), run) : run()));
       return { ...outcome, title: problem.title ?? name, command: commandLine(), source: file.source };
     });
   } catch (error) {

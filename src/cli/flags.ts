@@ -1,5 +1,5 @@
 // The flags of a run, from text to the library's options.
-import { type Command, InvalidArgumentError } from "commander";
+import { type Command, InvalidArgumentError, Option } from "commander";
 
 export function number(text: string): number {
   const value = text.trim() === "" ? Number.NaN : Number(text);
@@ -55,6 +55,17 @@ export function withEstimatorFlags(command: Command): Command {
     .option("--estimator <name>", "one of those in `stfem list` (default: the method's own; with a goal, pu-dwr)")
     .option("--partition <hats|cells>", "how pu-dwr shares its estimate out (default: hats)")
     .option("--adjoint-memory <mb>", "for stored states; the others are computed again (default: 256)", number);
+}
+
+/** A command that has no checkpoints hides these flags, and says why it refuses them. */
+export function withCheckpointFlags(command: Command, applies = true): Command {
+  const flags = [
+    new Option("--checkpoint <file>", "save the run now and then, and on Ctrl-C"),
+    new Option("--resume <file>", "go on from a checkpoint; if it is also --checkpoint, it need not exist yet"),
+    new Option("--checkpoint-every <seconds>", "time between saves (default: 1 to 60, growing)").argParser(number),
+  ];
+  for (const flag of flags) command.addOption(flag.hideHelp(!applies));
+  return command;
 }
 
 export function withRunFlags(command: Command): Command {

@@ -8,8 +8,16 @@ import { formatProfile } from "../report/profile-table.ts";
 import { suggestion } from "../suggest.ts";
 import { PACKAGE_FILE } from "./bundled.ts";
 import { type Flags, runPapers, runStudy } from "./compute.ts";
-import { number, withEstimatorFlags, withOutputFlags, withReportFlags, withRunFlags } from "./flags.ts";
+import {
+  number,
+  withCheckpointFlags,
+  withEstimatorFlags,
+  withOutputFlags,
+  withReportFlags,
+  withRunFlags,
+} from "./flags.ts";
 import { createStarter, listAll, type Printout } from "./inspect.ts";
+import { Interrupted } from "./interrupt.ts";
 import { describeMesh } from "./mesh-summary.ts";
 import { type Importer, importWith } from "./modules.ts";
 import { Progress } from "./progress.ts";
@@ -17,12 +25,15 @@ import { Progress } from "./progress.ts";
 const words = process.argv.slice(2);
 // Read here, because a failure to parse the other flags must follow them too.
 const [wantsJson, wantsStack] = [words.includes("--json"), words.includes("--debug")];
+/** The result, which a failure to write its files does not take back. */
+let computed: object | undefined;
 const progress = new Progress(process.stderr);
 
 /** A table is shown before the files are written. JSON is one value, so it waits to see whether that fails. */
 async function print(command: () => Printout | Promise<Printout>, wantsProfile = false): Promise<void> {
   const work = async (): Promise<Printout & { note?: string }> => {
     const printout = await command();
+    computed = printout.json;
     if (!wantsJson) inPhase("output", () => process.stdout.write(`${printout.text()}\n`));
     return { ...printout, note: await printout.afterwards?.() };
   };
@@ -86,6 +97,7 @@ function defineCommands(): Command {
       .option("--no-uniform", "do not")
       .option("--method <name>", "one that has an estimator (default: gls; with a goal, as for solve)"),
   );
+  for (const command of program.commands) withCheckpointFlags(command, ["solve", "adapt"].includes(command.name()));
   withReportFlags(
     program
       .command("reproduce")
@@ -121,14 +133,15 @@ function usageError(error: CommanderError, program: Command): InputError {
 }
 
 function reportFailure(error: unknown): void {
-  const kind = error instanceof InputError ? "input" : error instanceof SolverError ? "solver" : "internal";
+  const kinds = Object.entries({ input: InputError, solver: SolverError, interrupted: Interrupted });
+  const [kind = "internal"] = kinds.find(([, type]) => error instanceof type) ?? [];
   const cause = error instanceof Error ? error.message : String(error);
   const message = kind === "internal" ? `Unexpected failure: ${cause}. Run again with --debug to see where.` : cause;
-  if (wantsJson) process.stdout.write(`${JSON.stringify({ error: { kind, message } }, undefined, 2)}\n`);
+  if (wantsJson) process.stdout.write(`${JSON.stringify({ ...computed, error: { kind, message } }, undefined, 2)}\n`);
   const shown = wantsStack && error instanceof Error ? error.stack : message;
   // Users' text must not steer the terminal.
   process.stderr.write(`stfem: ${shown?.replace(/[^\n\P{Cc}]/gu, "?")}\n`);
-  process.exitCode = kind === "input" ? 2 : 1;
+  process.exitCode = error instanceof Interrupted ? error.status : kind === "input" ? 2 : 1;
 }
 
 export async function main(importer: Importer): Promise<void> {

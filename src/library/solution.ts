@@ -1,7 +1,9 @@
 import { InputError } from "../errors.ts";
+import { pointCount } from "../mesh/mesh.ts";
 import { inPhase, type Profile } from "../profile.ts";
 import type { Estimated } from "../study/estimation.ts";
 import type { Histories, Outcome, Run } from "../study/results.ts";
+import type { Plan } from "../study/settings.ts";
 
 export interface Writable {
   /** Writes report.html, VTU files with a .pvd index, CSV and result.json, and returns their paths. */
@@ -34,8 +36,15 @@ function withHidden<Data extends object, Extra extends object>(data: Data, extra
   return data as Data & Extra;
 }
 
-export async function checkFolder(directory: string): Promise<void> {
-  return inPhase("output", async () => (await import("../report/write.ts")).checkWritable(directory));
+/** Tries a folder, and returns what tries it again once a run's size is known. */
+export async function checkFolder(directory: string): Promise<(plan: Plan) => void> {
+  const { checkWritable } = await inPhase("output", () => import("../report/write.ts"));
+  checkWritable(directory);
+  return ({ model: { mesh, names }, degree }) =>
+    checkWritable(
+      directory,
+      pointCount(mesh) * Math.max(degree, 1) ** mesh.dimension * (mesh.dimension + names.length),
+    );
 }
 
 export async function writeFiles(outcome: Outcome, directory: string): Promise<string[]> {

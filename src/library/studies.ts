@@ -8,6 +8,7 @@ import type { Problem } from "../problem/problem.ts";
 import { inPhase, profiled } from "../profile.ts";
 import { ADAPT_KEYS, type AdaptOptions as Adapt } from "../study/adapt-settings.ts";
 import { viewsOf } from "../study/adapted-view.ts";
+import type { Store } from "../study/checkpoint/store.ts";
 import { type CompareOptions as Compare, runComparison } from "../study/compare.ts";
 import { type ConvergeOptions as Converge, runConvergence } from "../study/converge.ts";
 import { ESTIMATOR_KEYS, type EstimateOptions } from "../study/estimate-settings.ts";
@@ -21,15 +22,29 @@ import { checkFolder, type Solution, solutionOf, type Writable, writable } from 
 type WithPaths<Options> = Omit<Options, "mesh"> & {
   /** Replaces the problem's mesh: a mesh, or the path of a Gmsh file. */
   mesh?: MeshSource | string;
-  /** Writes the result into this folder, as `write` does. The folder is tried before the run. */
+  /** Writes the result into this folder, as `write` does. The folder is tried before the run. If writing fails
+   * all the same, the error has the `result`. */
   out?: string;
   /** Adds `profile` to the result: time and memory by phase, of the whole process during the call. */
   profile?: boolean;
 };
 
-export type SolveOptions = WithPaths<EstimateOptions>;
+export interface CheckpointOptions {
+  /** Saves the run into this file now and then, at its end, and when `signal` aborts it. */
+  checkpoint?: string;
+  /** Goes on from this file. If it is also `checkpoint` and does not exist yet, the run starts from the beginning. */
+  resume?: string;
+  /** Seconds between saves. By default from 1 to 60, growing with the run. */
+  checkpointEvery?: number;
+  /** @internal Hears of what does not stop the run. */
+  onNote?(text: string): void;
+}
+
+const CHECKPOINT_KEYS = ["checkpoint", "resume", "checkpointEvery"] as const;
+
+export type SolveOptions = WithPaths<EstimateOptions> & CheckpointOptions;
 export type ConvergeOptions = WithPaths<Converge>;
-export type AdaptOptions = WithPaths<Adapt>;
+export type AdaptOptions = WithPaths<Adapt> & CheckpointOptions;
 export type CompareOptions = WithPaths<Compare>;
 
 /** Runs a study between the checks of its paths and the writing of its files. `extra` names its own options. */
@@ -38,7 +53,10 @@ async function withPaths<Options extends RunOptions, Result extends Writable>(
   extra: readonly string[],
   study: (options: Options) => Promise<Result>,
 ): Promise<Result> {
-  checkOptionKeys(given, [...extra, "out", "profile"]);
+  checkOptionKeys(given, [...extra, ...CHECKPOINT_KEYS, "out", "profile"]);
+  const saving = CHECKPOINT_KEYS.find((key) => (given as CheckpointOptions)[key] !== undefined);
+  if (saving && !extra.includes(saving))
+    fail([saving], "A study of several runs has no checkpoints. Make its long runs with solve, one by one.");
   const { out, profile = false, ...options } = given;
   if (typeof profile !== "boolean") fail(["profile"], `Expected true or false, but found ${describe(profile)}.`);
   if (profile) {
@@ -48,10 +66,20 @@ async function withPaths<Options extends RunOptions, Result extends Writable>(
   const mesh = typeof given.mesh === "string" ? meshFile(resolve(given.mesh)) : given.mesh;
   if (mesh !== undefined && typeof mesh?.build !== "function")
     fail(["mesh"], `Expected a mesh or a path, but found ${describe(mesh)}.`);
-  if (out !== undefined) await checkFolder(out);
-  const result = await study({ ...options, mesh } as unknown as Options);
-  if (out !== undefined) await result.write(out);
+  const onPlan = out === undefined ? given.onPlan : await checkFolder(out);
+  const result = await study({ ...options, mesh, onPlan } as unknown as Options);
+  // A long run is not lost with its files.
+  if (out !== undefined) {
+    await result.write(out).catch((error) => {
+      throw error instanceof Error ? Object.defineProperty(error, "result", { value: result }) : error;
+    });
+  }
   return result;
+}
+
+async function storeFor(problem: Problem, options: CheckpointOptions): Promise<Store | undefined> {
+  if (CHECKPOINT_KEYS.every((key) => options[key] === undefined)) return undefined;
+  return (await import("./checkpoints.ts")).openStore(problem, options);
 }
 
 function solutionsOf(problem: Problem, computed: readonly Computed[]): Solution[] {
@@ -64,8 +92,9 @@ function solutionsOf(problem: Problem, computed: readonly Computed[]): Solution[
 export function solve(problem: Problem, given: SolveOptions = {}): Promise<Solution> {
   return withPaths(
     given,
-    ["estimate", ...ESTIMATOR_KEYS],
-    async (options: EstimateOptions) => solutionsOf(problem, [await runOnce(problem, options)])[0],
+    ["estimate", ...ESTIMATOR_KEYS, ...CHECKPOINT_KEYS],
+    async (options: EstimateOptions) =>
+      solutionsOf(problem, [await runOnce(problem, options, await storeFor(problem, given))])[0],
   );
 }
 
@@ -103,12 +132,13 @@ export function compare(problem: Problem, given: CompareOptions = {}): Promise<C
 
 /** Solves, estimates and refines until the estimate is below `tol`. If it never is, `converged` is false. */
 export function adapt(problem: Problem, given: AdaptOptions = {}): Promise<Adaptation<Solution> & Writable> {
-  return withPaths(given, ADAPT_KEYS, async (options: Adapt) => {
+  return withPaths(given, [...ADAPT_KEYS, ...CHECKPOINT_KEYS], async (options: Adapt) => {
     const { runAdaptation } = await inPhase("loading", () => import("../study/adapt.ts"));
-    const { cycles, uniform, steering, ...verdict } = await runAdaptation(problem, {
-      ...options,
-      uniform: options.uniform ?? given.out !== undefined,
-    });
+    const store = await storeFor(problem, given);
+    const keeper = store && new (await import("../study/checkpoint/cycles.ts")).CycleKeeper(store);
+    const settings = { ...options, uniform: options.uniform ?? given.out !== undefined };
+    const loop = (): ReturnType<typeof runAdaptation> => runAdaptation(problem, settings, undefined, keeper);
+    const { cycles, uniform, steering, ...verdict } = await (store?.during(options.signal, loop) ?? loop());
     const result = withoutUndefined({
       runs: solutionsOf(problem, cycles),
       ...verdict,

@@ -1,10 +1,12 @@
 // The adaptive loop: solve, estimate, mark, refine.
+
 import type { Estimator } from "../adapt/estimator.ts";
 import { InputError, SolverError } from "../errors.ts";
 import { formatNumber } from "../mesh/geometry.ts";
 import type { Problem } from "../problem/problem.ts";
 import { inPhase } from "../profile.ts";
 import { type AdaptOptions, checkSettings, planAdaptation } from "./adapt-settings.ts";
+import type { CycleKeeper } from "./checkpoint/cycles.ts";
 import { type Steering, steeringFor } from "./estimate-settings.ts";
 import { type Cycle, runCycle } from "./estimation.ts";
 import { markedRefinement, uniformRefinements, unknownsOf } from "./refinement.ts";
@@ -35,7 +37,11 @@ async function orReason(work: Promise<Cycle>): Promise<Cycle | string> {
   });
 }
 
-async function refineUniformly(adapted: readonly Cycle[], steering: Steering): Promise<Cycle[]> {
+function runnerOf(keeper: CycleKeeper | undefined, name: string): typeof runCycle {
+  return keeper ? (...given) => keeper.run(name, ...given) : runCycle;
+}
+
+async function refineUniformly(adapted: readonly Cycle[], steering: Steering, keeper?: CycleKeeper): Promise<Cycle[]> {
   const [first, most] = [adapted[0], adapted[adapted.length - 1].run.unknowns];
   const refinements = steering.estimator.uniformly?.(adapted) ?? uniformRefinements(first);
   const cycles = [first];
@@ -44,7 +50,8 @@ async function refineUniformly(adapted: readonly Cycle[], steering: Steering): P
     const { total } = unknownsOf(refinement, last);
     if (total > 1.5 * most && 2 * last.run.unknowns > most && last !== first) break;
     if (total < Math.min(2 * last.run.unknowns, most)) continue;
-    const next = await orReason(runCycle(first.plan, steering, { ...refinement, earlier: last.slabs }, 0));
+    const run = runnerOf(keeper, `uniform.${cycles.length}`);
+    const next = await orReason(run(first.plan, steering, { ...refinement, earlier: last.slabs }, 0));
     if (typeof next === "string") break;
     cycles.push(next);
     if (next.run.unknowns >= most) break;
@@ -69,7 +76,12 @@ function reasonOf({ run, size = 0 }: Cycle, obstacle: string, tol?: number): str
 }
 
 /** `marker` is an indicator that users cannot name, such as one that a paper compares its own with. */
-export async function runAdaptation(problem: Problem, options: AdaptOptions, marker?: Estimator): Promise<Adapted> {
+export async function runAdaptation(
+  problem: Problem,
+  options: AdaptOptions,
+  marker?: Estimator,
+  keeper?: CycleKeeper,
+): Promise<Adapted> {
   checkSettings(options);
   const { tol, maxUnknowns } = options;
   const plan = planAdaptation(problem, options);
@@ -82,7 +94,8 @@ export async function runAdaptation(problem: Problem, options: AdaptOptions, mar
   const unset = Object.entries((!isMarkingGiven && estimator.firstOptions) || {}).filter(
     ([name]) => plan.options.option?.[name] === undefined,
   );
-  const cycles = [await runCycle(plan, steering, { options: Object.fromEntries(unset) })];
+  await keeper?.begin(plan, steering, options);
+  const cycles = [await runnerOf(keeper, "cycles.0")(plan, steering, { options: Object.fromEntries(unset) })];
 
   /** The next cycle; or why there is none, where that is empty if the work is done. */
   const advance = async (last: Cycle): Promise<Cycle | string> => {
@@ -102,17 +115,19 @@ export async function runAdaptation(problem: Problem, options: AdaptOptions, mar
     if (isTooLarge(sizes, last, maxUnknowns))
       return `the next mesh would have ${sizes.total} unknowns. Raise --max-unknowns${plan.method.degrees.length > 1 ? ", or try a higher --degree" : ""}`;
     const seconds = (performance.now() - started) / 1000;
-    return orReason(runCycle(plan, steering, { earlier: last.slabs, ...refinement }, seconds, last.estimate));
+    const run = runnerOf(keeper, `cycles.${cycles.length}`);
+    return orReason(run(plan, steering, { earlier: last.slabs, ...refinement }, seconds, last.estimate));
   };
   let next = await advance(cycles[0]);
   for (; typeof next !== "string"; next = await advance(next)) cycles.push(next);
 
   const last = cycles[cycles.length - 1];
+  if (keeper) cycles[cycles.length - 1] = await keeper.withSteps(last);
   return {
     cycles,
     steering,
     converged: next === "",
     reason: next === "" ? undefined : reasonOf(last, next, tol),
-    uniform: options.uniform ? await refineUniformly(cycles, steering) : undefined,
+    uniform: options.uniform ? await refineUniformly(cycles, steering, keeper) : undefined,
   };
 }

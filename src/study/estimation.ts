@@ -1,4 +1,5 @@
 // One run together with its estimate.
+
 import {
   type Assessed,
   doubtsOf,
@@ -8,11 +9,13 @@ import {
   type Refinement,
   type Task,
 } from "../adapt/estimator.ts";
+import { InputError } from "../errors.ts";
 import type { SlabSolution, SolvedPart, SolvedSlab } from "../methods/method.ts";
 import { type Workspace, withWorkspace } from "../parallel/workspace.ts";
 import type { BoundGoal } from "../problem/goals.ts";
 import type { Problem } from "../problem/problem.ts";
 import { inPhase } from "../profile.ts";
+import type { Store } from "./checkpoint/store.ts";
 import {
   checkEstimateOptions,
   type EstimateOptions,
@@ -47,7 +50,7 @@ interface Question {
   readonly earlier?: Estimate;
 }
 
-function taskOf(plan: Plan, { goal, earlier }: Omit<Question, "estimator">): Task {
+export function taskOf(plan: Plan, { goal, earlier }: Omit<Question, "estimator">): Task {
   const { model, method, degree, timeDegree, stepping, methodOptions, adapted } = plan;
   const options: EstimateOptions = plan.options;
   const { threads, signal, partition, slabs = 1, adjointMemory = DEFAULT_MEGABYTES } = options;
@@ -121,19 +124,27 @@ async function record(run: Run, plan: Plan, { estimator, goal }: Question, estim
 }
 
 /** `refining` is the time that the refinement took to make. */
+export function planOfCycle(first: Plan, { options, ...adapted }: Refinement, refining?: number): Plan {
+  return {
+    ...first,
+    adapted,
+    methodOptions: { ...first.methodOptions, ...options },
+    seconds: refining ?? first.seconds,
+  };
+}
+
 export async function runCycle(
   first: Plan,
   { estimator, judge, goal }: Steering,
-  { options, ...adapted }: Refinement = {},
+  refinement: Refinement = {},
   refining?: number,
   earlier?: Estimate,
 ): Promise<Cycle> {
-  const methodOptions = { ...first.methodOptions, ...options };
-  const plan = { ...first, adapted, methodOptions, seconds: refining ?? first.seconds };
+  const plan = planOfCycle(first, refinement, refining);
   const questions = [estimator, ...(judge ? [judge] : [])].map((own) => ({ estimator: own, goal, earlier }));
   const { computed, finished, estimates, seconds } = await answer(plan, questions);
   for (const [k, question] of questions.entries()) await record(computed.run, plan, question, estimates[k]);
-  const steered = Object.keys(estimator.firstOptions ?? {}).map((name) => [name, methodOptions[name]]);
+  const steered = Object.keys(estimator.firstOptions ?? {}).map((name) => [name, plan.methodOptions[name]]);
   if (steered.length > 0) computed.run.options = Object.fromEntries(steered);
   const verdict = estimates[estimates.length - 1];
   const doubts = doubtsOf(verdict);
@@ -154,10 +165,17 @@ export async function runCycle(
 export type Estimated = Computed & { readonly byGoal?: Run[]; readonly meaning?: string };
 
 /** A single run, with estimates if they are asked for: of the named goal, or else of every goal. */
-export async function runOnce(problem: Problem, options: EstimateOptions): Promise<Estimated> {
+export async function runOnce(problem: Problem, options: EstimateOptions, store?: Store): Promise<Estimated> {
   checkEstimateOptions(options);
-  if (!(options.estimate ?? (options.goal ?? options.estimator) !== undefined))
-    return execute(planRun(problem, options));
+  if (!(options.estimate ?? (options.goal ?? options.estimator) !== undefined)) {
+    const plan = planRun(problem, options);
+    return store ? (await import("./checkpoint/march.ts")).executeWithCheckpoints(plan, store) : execute(plan);
+  }
+  if (store) {
+    throw new InputError(
+      'A run with an estimate has no checkpoints, since the estimator follows all of it. Leave out the estimate, or use "stfem adapt", which saves between cycles.',
+    );
+  }
   const planned = planEstimated(problem, options, Object.keys(problem?.goals ?? {}).length > 0);
   const names = goalsToEstimate(planned, options);
   const questions = names.map((goal) => steeringFor(planned, { ...options, goal }, "estimate"));

@@ -1,13 +1,16 @@
 // A force from the residual, step by step. Within a step it is the polynomial that has the residual's moments in time.
+
 import { range } from "../element/cell.ts";
 import { gaussJacobi } from "../element/jacobi.ts";
 import { type SimplexBasis, simplexBasis } from "../element/simplex-basis.ts";
+import type { Ledger } from "../ledger.ts";
 import { NO_TIES, type TiedSpace } from "../mesh/adaptive/refinable.ts";
 import { continuousSpace, type Space } from "../mesh/space.ts";
 import type { Step, StepPolynomial } from "../methods/method.ts";
 import { reactionOn } from "../methods/variational/reaction.ts";
 import type { BoundGoal } from "../problem/goals.ts";
 import type { Model } from "../problem/model.ts";
+import { carrySeries } from "./checkpoint/histories.ts";
 import type { Gauge } from "./gauge.ts";
 import { type NodalValues, valuesDuring } from "./history.ts";
 import { finite } from "./measures.ts";
@@ -60,6 +63,13 @@ export class ForceMeter {
       const shapes = tests.evaluate([(from + point * (to - from) - start) / (end - start)], []);
       record.total += weights[n] * (to - from) * shapes.reduce((sum, shape, k) => sum + shape * forces[k], 0);
     }
+  }
+
+  carry(ledger: Ledger): void {
+    const { record } = this;
+    record.stored = ledger.number("momentum", record.stored);
+    record.total = ledger.number("soFar", record.total);
+    carrySeries(ledger, record.history);
   }
 
   result(endValues: Float64Array, time: number): number {

@@ -1,4 +1,5 @@
 import { gaussJacobi } from "../element/jacobi.ts";
+import type { Ledger } from "../ledger.ts";
 import type { Space } from "../mesh/space.ts";
 import type { Step, StepPolynomial } from "../methods/method.ts";
 import { type BoundGoal, findPoint } from "../problem/goals.ts";
@@ -68,6 +69,12 @@ export class GoalMeter {
 
   get histories(): Record<string, TimeSeries> {
     return Object.fromEntries(this.meters.map(({ goal, history }) => [goal.name, history]));
+  }
+
+  carry(ledger: Ledger): void {
+    const spanning = this.meters.filter(({ goal }) => goal.span);
+    for (const meter of spanning) meter.total = ledger.part("goalsSoFar").number(meter.goal.name, meter.total);
+    if (spanning.length > 0) this.previous = ledger.list("lastValues", this.previous, this.previous.length);
   }
 
   results(endValues: Float64Array, time: number): Record<string, number> {

@@ -1,11 +1,14 @@
 import { simplexBasis } from "../element/simplex-basis.ts";
 import { InputError } from "../errors.ts";
+import type { Ledger } from "../ledger.ts";
 import { formatNumber } from "../mesh/geometry.ts";
 import type { Step, StepPolynomial } from "../methods/method.ts";
 
 const BUDGET_BYTES = 128 * 2 ** 20;
 /** Small arrays cost about this much more than their numbers. */
 const BYTES_PER_ARRAY = 400;
+/** No method has a higher degree in time. */
+const MOST_DEGREE = 16;
 
 /** Nodal values, by their position in the array. */
 export type NodalValues = (index: number) => number;
@@ -66,6 +69,47 @@ export class History {
   finish(time: number, values: () => Float64Array): void {
     if (this.steps === 0) this.frames = [];
     if (this.frames.at(-1)?.step !== this.steps) this.frames.push({ step: this.steps, time, values: values() });
+  }
+
+  /**
+   * Each frame has `size` numbers. The loaded run goes on keeping what the saved one kept, or more; the result says
+   * whether it wants steps that were not kept.
+   */
+  carry(ledger: Ledger, size: number): boolean {
+    const { frames } = this;
+    const column = (name: string, of: (frame: Frame) => number, length?: number): Float64Array =>
+      ledger.list(name, Float64Array.from(frames, of), length);
+    this.steps = ledger.count("stepsDone", this.steps);
+    const stride = ledger.count("stride", this.stride < Infinity ? this.stride : 0);
+    const steps = column("steps", ({ step }) => step);
+    const times = column("times", ({ time }) => time, steps.length);
+    const degrees = column("degrees", ({ polynomial }) => polynomial?.basis.degree ?? -1, steps.length);
+    const isRadau = column("isRadau", (own) => Number(own.polynomial?.basis.key.endsWith("radau") ?? 0), steps.length);
+    if (
+      steps.length === 0 ||
+      !steps.every((step, k) => step <= this.steps && (k === 0 || (step > steps[k - 1] && times[k] > times[k - 1])))
+    )
+      ledger.misfit("steps", steps);
+    if (!degrees.every((degree) => Number.isInteger(degree) && degree >= -1 && degree <= MOST_DEGREE))
+      ledger.misfit("degrees", degrees);
+    const count = degrees.reduce((sum, degree) => sum + Math.max(degree + 1, 1), 0);
+    const all = ledger.pieces(
+      "values",
+      frames.flatMap((own) => own.polynomial?.levels ?? [own.values]),
+      count,
+      size,
+    );
+    this.bytes = ledger.count("bytes", this.bytes);
+    if (!ledger.isLoading) return false;
+    let next = 0;
+    this.frames = Array.from(steps, (step, k) => {
+      const levels = all.slice(next, next + Math.max(degrees[k] + 1, 1));
+      next += levels.length;
+      const basis = degrees[k] < 0 ? undefined : simplexBasis(1, degrees[k], isRadau[k] ? "radau" : "lobatto");
+      return { step, time: times[k], values: levels[levels.length - 1], polynomial: basis && { basis, levels } };
+    });
+    this.stride = stride || this.stride;
+    return stride === 0 && this.keep !== "ends" && this.steps > 0;
   }
 
   get last(): Frame {

@@ -1,3 +1,4 @@
+import type { Ledger } from "../ledger.ts";
 import type { Refinable } from "../mesh/adaptive/refinable.ts";
 import { cellSizes } from "../mesh/geometry.ts";
 import { cellCount, type Mesh } from "../mesh/mesh.ts";
@@ -19,6 +20,7 @@ import { compileFunctional } from "../slab/functional.ts";
 import { ALL_CELLS, ofDegree } from "../slab/regions.ts";
 import type { Slab } from "../slab/slab.ts";
 import { square } from "../symbolic/algebra.ts";
+import { carryHistories } from "./checkpoint/histories.ts";
 import { checkBounded } from "./divergence.ts";
 import { Fields } from "./fields.ts";
 import { type ForceMeter, forceMeters } from "./force-meter.ts";
@@ -61,6 +63,9 @@ export class Recorder implements Observer {
   private readonly started = performance.now();
   private ownMilliseconds = 0;
   private steps = 0;
+  private time: number;
+  /** Of the runs that a checkpoint continues. */
+  private earlierSeconds = 0;
   private kept!: { mesh: Mesh; space: Space; history: History; gauge: Gauge; goals: GoalMeter };
   /** Only if histories are wanted. */
   private probes?: ProbeMeter;
@@ -74,7 +79,9 @@ export class Recorder implements Observer {
     private readonly plan: Plan,
     private readonly workspace: Workspace,
     readonly progress: (fraction: number) => void,
-  ) {}
+  ) {
+    this.time = plan.model.time?.[0] ?? 0;
+  }
 
   begin(mesh: Mesh, space: Space, initialValues: () => Float64Array): void {
     this.untimed(() => {
@@ -100,6 +107,7 @@ export class Recorder implements Observer {
       if (!this.slabMeter) this.kept.goals.add(step);
       this.record(step.endValues, step.end);
       this.steps++;
+      this.time = step.end;
       this.plan.options.onStep?.({ step: this.steps, time: step.end });
       this.progress((step.end - start) / (end - start));
     });
@@ -131,10 +139,42 @@ export class Recorder implements Observer {
     });
   }
 
+  get isAtEnd(): boolean {
+    return this.time === this.plan.model.time?.[1];
+  }
+
+  /** Saves or loads what it has gathered. Returns the time up to which wanted steps are missing, if any are. */
+  carry(ledger: Ledger): number | undefined {
+    const { model, options } = this.plan;
+    const seconds = ledger.number("seconds", this.seconds, 0);
+    if (ledger.isLoading) this.earlierSeconds = seconds;
+    this.steps = ledger.count("stepsDone", this.steps);
+    this.time = ledger.number("time", this.time, ...(model.time ?? []));
+    const squares = this.squaredErrors && Float64Array.from(this.squaredErrors);
+    const squaredErrors = ledger.optional("squaredErrors", squares, model.exact.size);
+    this.squaredErrors = squaredErrors && [...squaredErrors];
+    // Slabs that are not layers are told of first, and the steps only at the end.
+    if (!this.kept) {
+      if (ledger.flag("hasSlabs", this.slabMeter !== undefined)) this.slabMeter ??= new SlabMeter(model);
+      this.slabMeter?.carry(ledger);
+      return undefined;
+    }
+    const { space, history, goals } = this.kept;
+    const lacksFrames = history.carry(ledger.part("frames"), space.nodeCount * model.pde.fields.length);
+    goals.carry(ledger);
+    if (!ledger.flag("hasForces", this.forces.length > 0)) this.forces = [];
+    for (const meter of this.forces) meter.carry(ledger.part("forces").part(meter.goal.name));
+    if (ledger.flag("hasHistories", this.probes !== undefined)) {
+      this.probes ??= new ProbeMeter(model, space, options.probe ?? []);
+      carryHistories(ledger.part("histories"), { goals: goals.histories, probes: this.probes.histories });
+    } else if (this.probes && this.steps > 0) return this.time;
+    return lacksFrames ? this.time : undefined;
+  }
+
   finish(result: MethodResult): Computed {
     const { plan } = this;
     const { model, method } = plan;
-    const seconds = plan.seconds + (performance.now() - this.started - this.ownMilliseconds) / 1000;
+    const { seconds } = this;
     const threads = this.workspace.threadsUsed;
     const { mesh, space, history, gauge, goals } = this.kept;
     const time = model.time?.[1] ?? 0;
@@ -188,6 +228,10 @@ export class Recorder implements Observer {
       probes: (plan.options.probe ?? []).map((point) => ({ at: [...point], ...fields.at(point) })),
     };
     return { plan, run, fields, slabs: result.slabs };
+  }
+
+  private get seconds(): number {
+    return this.earlierSeconds + this.plan.seconds + (performance.now() - this.started - this.ownMilliseconds) / 1000;
   }
 
   private record(valuesNow: () => Float64Array, time: number): void {

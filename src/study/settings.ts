@@ -55,6 +55,8 @@ export interface RunOptions extends RunSettings {
   folder?: string;
   /** @internal */
   onSlab?(solved: SolvedSlab | SolvedPart, plan: Plan): void;
+  /** @internal Before each run. */
+  onPlan?(plan: Plan): void;
   /** @internal */
   onProgress?(label: string, fraction: number): void;
 }
@@ -82,7 +84,7 @@ export const OPTION_KEYS: readonly (keyof RunOptions)[] = [
   "onStep",
   "signal",
 ];
-const INTERNAL_KEYS: readonly (keyof RunOptions)[] = ["folder", "onProgress"];
+const INTERNAL_KEYS: readonly string[] = ["folder", "onPlan", "onProgress", "onNote"];
 
 /** A run that is ready to start. */
 export interface Plan {
@@ -106,7 +108,7 @@ export function withoutUndefined<Options extends object>(options: Options): Opti
 export function checkOptionKeys(options: object, extra: readonly string[] = []): void {
   checkRecord(options, ["options"], '{ method: "gls" }');
   for (const key of Object.keys(options)) {
-    if (!(INTERNAL_KEYS as string[]).includes(key)) checkName(key, [...OPTION_KEYS, ...extra], [], "option");
+    if (!INTERNAL_KEYS.includes(key)) checkName(key, [...OPTION_KEYS, ...extra], [], "option");
   }
 }
 

@@ -1,7 +1,9 @@
 // What is measured on the slabs themselves, where their meshes are not layers that a history could hold.
+
 import { range } from "../element/cell.ts";
 import { gaussJacobi } from "../element/jacobi.ts";
 import { InputError } from "../errors.ts";
+import type { Ledger } from "../ledger.ts";
 import { locate } from "../mesh/locate.ts";
 import { boundingBox } from "../mesh/mesh.ts";
 import type { SlabSolution, SolvedPart } from "../methods/method.ts";
@@ -86,6 +88,15 @@ export class SlabMeter {
         this.sums.set(goal, (this.sums.get(goal) ?? 0) + share);
       }
     }
+  }
+
+  carry(ledger: Ledger): void {
+    const { pde, goals } = this.model;
+    this.initialTotals = [
+      ...ledger.list("initialTotals", Float64Array.from(this.initialTotals ?? []), pde.fields.length),
+    ];
+    for (const goal of goals.filter(({ span, point }) => span && !point))
+      this.sums.set(goal, ledger.part("goalsSoFar").number(goal.name, this.sums.get(goal) ?? 0));
   }
 
   goals(slabs: readonly SlabSolution[]): Record<string, number> {

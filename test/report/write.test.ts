@@ -76,14 +76,14 @@ test("a shorter series removes our stale frames and nobody else's", async () => 
   expect(frames.sort()).toEqual(["solution_0000.vtu", "solution_0001.vtu", "solution_0004.vtu"]);
 });
 
-test("checking a folder leaves nothing behind, and refuses with a remedy", async () => {
-  await checkWritable(join(folder, "new", "deep"));
+test("checking a folder leaves nothing behind, and refuses with a remedy", () => {
+  checkWritable(join(folder, "new", "deep"));
   expect(readdirSync(folder)).toEqual([]);
   writeFileSync(join(folder, "file"), "");
   for (const path of [join(folder, "file"), join(folder, "file", "below")]) {
-    await expect(checkWritable(path)).rejects.toThrow(/a file stands where a folder is needed\. Move it/);
+    expect(() => checkWritable(path)).toThrow(/a file stands where a folder is needed\. Move it/);
   }
-  await expect(checkWritable("")).rejects.toThrow(InputError);
+  expect(() => checkWritable("")).toThrow(InputError);
 });
 
 test("a file that cannot be replaced is an InputError, and leaves no temporary file", async () => {

@@ -89,11 +89,14 @@ export class Detector {
     const hints = ledger.hints("detector");
     hints.array("sizes", this.sizes);
     const { variations, lowest, highest } = this;
-    for (const [name, numbers] of Object.entries({ variations, lowest, highest })) {
-      const unseen = name === "lowest" ? Infinity : -Infinity;
-      const present = Float64Array.from(numbers, (own) => own ?? unseen);
-      Object.assign(numbers, [...hints.list(name, present)]);
-    }
+    const unseen = (numbers: number[], value: number): number[] =>
+      Object.assign(
+        numbers,
+        Array.from(numbers, (own) => own ?? value),
+      );
+    hints.series("lowest", unseen(lowest, Infinity));
+    hints.series("highest", unseen(highest, -Infinity));
+    Object.assign(variations, hints.list("variations", Float64Array.from(variations), variations.length));
   }
 
   /** All rays start from one value, or a jump across a periodic side would be missed. */
