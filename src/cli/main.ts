@@ -5,6 +5,7 @@ import { readText } from "../io/text.ts";
 import { adapt, compare, converge, solve } from "../library/studies.ts";
 import { inPhase, profiled } from "../profile.ts";
 import { formatProfile } from "../report/profile-table.ts";
+import { printable } from "../report/text.ts";
 import { suggestion } from "../suggest.ts";
 import { PACKAGE_FILE } from "./bundled.ts";
 import { type Flags, runPapers, runStudy } from "./compute.ts";
@@ -29,20 +30,32 @@ const [wantsJson, wantsStack] = [words.includes("--json"), words.includes("--deb
 let computed: object | undefined;
 const progress = new Progress(process.stderr);
 
+/** All text is printed here, so that names from users and their files cannot steer the terminal. */
+function show(stream: NodeJS.WriteStream, text: string): void {
+  stream.write(`${text.split("\n").map(printable).join("\n")}\n`);
+}
+
+/** JSON escapes only the first 32 control characters by itself. */
+function showJson(value: object): void {
+  const escaped = (character: string): string => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`;
+  const text = JSON.stringify(value, undefined, 2).replace(/[\x7f-\x9f\u2028\u2029\p{Bidi_Control}]/gu, escaped);
+  show(process.stdout, text);
+}
+
 /** A table is shown before the files are written. JSON is one value, so it waits to see whether that fails. */
 async function print(command: () => Printout | Promise<Printout>, wantsProfile = false): Promise<void> {
   const work = async (): Promise<Printout & { note?: string }> => {
     const printout = await command();
     computed = printout.json;
-    if (!wantsJson) inPhase("output", () => process.stdout.write(`${printout.text()}\n`));
+    if (!wantsJson) inPhase("output", () => show(process.stdout, printout.text()));
     return { ...printout, note: await printout.afterwards?.() };
   };
   const [{ json, note, status = 0, warning }, profile] = wantsProfile ? await profiled(work, true) : [await work()];
-  if (wantsJson) process.stdout.write(`${JSON.stringify({ ...json, profile }, undefined, 2)}\n`);
-  else if (profile) process.stdout.write(`\n${formatProfile(profile)}\n`);
-  if (note) process.stderr.write(`${wantsJson ? "" : "\n"}${note}\n`);
+  if (wantsJson) showJson({ ...json, profile });
+  else if (profile) show(process.stdout, `\n${formatProfile(profile)}`);
+  if (note) show(process.stderr, `${wantsJson ? "" : "\n"}${note}`);
   // A table on the terminal has said it already.
-  if (warning && (wantsJson || !process.stdout.isTTY)) process.stderr.write(`stfem: ${warning}\n`);
+  if (warning && (wantsJson || !process.stdout.isTTY)) show(process.stderr, `stfem: ${warning}`);
   process.exitCode = status;
 }
 
@@ -137,10 +150,9 @@ function reportFailure(error: unknown): void {
   const [kind = "internal"] = kinds.find(([, type]) => error instanceof type) ?? [];
   const cause = error instanceof Error ? error.message : String(error);
   const message = kind === "internal" ? `Unexpected failure: ${cause}. Run again with --debug to see where.` : cause;
-  if (wantsJson) process.stdout.write(`${JSON.stringify({ ...computed, error: { kind, message } }, undefined, 2)}\n`);
+  if (wantsJson) showJson({ ...computed, error: { kind, message } });
   const shown = wantsStack && error instanceof Error ? error.stack : message;
-  // Users' text must not steer the terminal.
-  process.stderr.write(`stfem: ${shown?.replace(/[^\n\P{Cc}]/gu, "?")}\n`);
+  show(process.stderr, `stfem: ${shown}`);
   process.exitCode = error instanceof Interrupted ? error.status : kind === "input" ? 2 : 1;
 }
 

@@ -29,6 +29,21 @@ const packagesStayOutside: Plugin = {
   },
 };
 
+/** Modules that a problem imports are decoded as it is; esbuild knows only UTF-8. */
+const helpersAreText: Plugin = {
+  name: "helpers",
+  setup(build) {
+    build.onLoad({ filter: /\.([cm]?[jt]s|json)$/ }, ({ path }) => ({ contents: readText(path), loader: "default" }));
+  },
+};
+
+const SYNTAX_HINTS: readonly (readonly [RegExp, string])[] = [
+  [/[\u2018-\u201f\u00ab\u00bb]/, " Use straight quotation marks, not typographic ones."],
+  [/[\u2010-\u2014\u2212]/, ' Use the keyboard\'s "-", not a typographic minus or dash.'],
+  [/\d\.?[dD][-+]?\d/, " Write exponents with e, as in 1.0e-3."],
+  [/\d,\d/, " Write decimals with a point, as in 0.5, not with a comma."],
+];
+
 function pathOf(name: string): string {
   const isFile = existsSync(name) && statSync(name).isFile();
   if (!isFile && bundledProblems().includes(name)) return join(PROBLEMS_FOLDER, `${name}.ts`);
@@ -123,7 +138,7 @@ export class ProblemFile {
           "import.meta.url": JSON.stringify(pathToFileURL(path).href),
           "import.meta.dirname": JSON.stringify(this.folder),
         },
-        plugins: [packagesStayOutside],
+        plugins: [packagesStayOutside, helpersAreText],
         logLevel: "silent",
       });
       const imports = Object.values(metafile.outputs).flatMap((output) => output.imports);
@@ -134,8 +149,13 @@ export class ProblemFile {
       const [first] = (error as Partial<BuildFailure>).errors ?? [];
       if (!first?.location) throw error;
       const { file, line, column, lineText } = first.location;
-      const excerpt = `\n    ${lineText.replaceAll("\t", " ")}\n    ${" ".repeat(column)}^`;
-      throw new InputError(`${this.shownPath(file)}:${line}:${column + 1}: ${first.text}.${excerpt}`);
+      // esbuild counts bytes.
+      const at = Buffer.from(lineText).subarray(0, column).toString().length;
+      const near = lineText.slice(Math.max(at - 4, 0), at + 4);
+      const hint = SYNTAX_HINTS.find(([pattern]) => pattern.test(near))?.[1] ?? "";
+      const start = Math.max(at - 100, 0);
+      const excerpt = `\n    ${lineText.slice(start, at + 100).replaceAll("\t", " ")}\n    ${" ".repeat(at - start)}^`;
+      throw new InputError(`${this.shownPath(file)}:${line}:${at + 1}: ${first.text}.${hint}${excerpt}`);
     }
   }
 

@@ -1,3 +1,5 @@
+import { printable } from "../report/text.ts";
+
 /** Short runs show nothing. */
 const QUIET_MILLISECONDS = 500;
 const REDRAW_MILLISECONDS = 100;
@@ -36,11 +38,11 @@ export class Progress {
     this.due = now + (stream.isTTY ? REDRAW_MILLISECONDS : LINE_MILLISECONDS);
     const status = `${Math.floor(100 * this.fraction)}%, ${((now - this.labelStarted) / 1000).toFixed(0)} s`;
     if (!stream.isTTY) {
-      stream.write(`${label}: ${status}\n`);
+      stream.write(`${printable(label)}: ${status}\n`);
       return;
     }
     const bar = "#".repeat(Math.round(BAR_WIDTH * this.fraction)).padEnd(BAR_WIDTH, "-");
-    stream.write(`\r${`[${bar}] ${status}  ${label}`.slice(0, (stream.columns || 80) - 1)}\x1b[K`);
+    stream.write(`\r${`[${bar}] ${status}  ${printable(label)}`.slice(0, (stream.columns || 80) - 1)}\x1b[K`);
     this.isDrawn = true;
   };
 

@@ -2,6 +2,7 @@ import {
   constant,
   type Expr,
   isZero,
+  memoised,
   type Operation,
   type PointFunction,
   type Variable,
@@ -29,7 +30,7 @@ function isAmong<Name extends Operator>(names: readonly Name[], operator: Operat
  */
 export class Emitter {
   readonly callbacks: PointFunction[] = [];
-  private readonly values = new Map<Expr, Value>();
+  readonly valueOf: (expr: Expr) => Value = memoised<Value>((expr) => this.compute(expr));
   private readonly masks = new Map<Expr, Value>();
   private readonly sources = new Map<Expr, () => Value>();
 
@@ -53,15 +54,6 @@ export class Emitter {
     let block = this.root;
     for (const input of inputs) if (input.block.depth > block.depth) block = input.block;
     return this.emitIn(block, type, inputs, code);
-  }
-
-  valueOf(expr: Expr): Value {
-    let value = this.values.get(expr);
-    if (!value) {
-      value = this.compute(expr);
-      this.values.set(expr, value);
-    }
-    return value;
   }
 
   /** All ones in the lanes where the expression is true. */

@@ -1,5 +1,6 @@
 import { COORDINATES, TIME } from "../symbolic/calculus.ts";
 import { constant, type Expr, variablesOf } from "../symbolic/graph.ts";
+import { MOST_NAMES } from "../symbolic/limits.ts";
 import { parseExpression, RESERVED_WORDS, type Scope } from "../symbolic/parse.ts";
 import { checkName, checkRecord, describe, fail, type Place } from "./checks.ts";
 import { NORMAL } from "./symbols.ts";
@@ -14,7 +15,10 @@ export function mentions(expression: unknown, name: string): boolean {
 
 /** Throws unless a user may give this name a meaning in expressions. */
 export function checkSymbolName(name: string, place: Place, reserved: readonly string[] = []): void {
-  if (typeof name !== "string" || !/^[A-Za-z\u00c0-\u02af\u0370-\u03ff][\w\u00c0-\u02af\u0370-\u03ff]*$/.test(name)) {
+  if (
+    typeof name !== "string" ||
+    !/^[A-Za-z\u00c0-\u02af\u0370-\u03ff][\w\u00c0-\u02af\u0370-\u03ff]*$/.test(name.normalize())
+  ) {
     fail(place, `${describe(name)} cannot be a name. Use letters, digits and "_", starting with a letter.`);
   }
   if ([...RESERVED_WORDS, ...reserved].includes(name) || COORDINATES.some((leaf) => leaf.name === name)) {
@@ -54,7 +58,8 @@ export class NameScope implements Scope {
   }
 
   lookUp(name: string): Expr | undefined {
-    return this.meanings.get(name);
+    // Formulas are read with their accents composed; a name may have been typed with them apart.
+    return this.meanings.get(name) ?? this.meanings.get(name.normalize("NFD"));
   }
 
   hintFor(name: string): string | undefined {
@@ -65,6 +70,11 @@ export class NameScope implements Scope {
   /** With a name that the user chose, which must be free. */
   declare(name: string, meaning: Expr, place: Place): NameScope {
     checkSymbolName(name, place);
+    if (this.meanings.size >= MOST_NAMES)
+      fail(
+        place,
+        `A problem may have ${MOST_NAMES} parameters, fields and defined names. Write some out where they are used.`,
+      );
     if (this.meanings.has(name)) fail(place, `"${name}" already names a parameter or a field. Rename one of the two.`);
     return this.with([[name, meaning]]);
   }

@@ -115,17 +115,29 @@ export function isOperation(expr: Expr, operator: Operator): boolean {
   return expr.kind === "operation" && expr.operator === operator;
 }
 
-/** Every node under the roots, each once and after its operands. */
-export function nodesOf(roots: readonly Expr[]): Expr[] {
+/** Every node under the roots, each once and after its operands. What `isDone` names is left out, with all below it. */
+export function nodesOf(roots: readonly Expr[], isDone?: (node: Expr) => boolean): Expr[] {
   const seen = new Set<Expr>();
   const order: Expr[] = [];
-  const visit = (node: Expr): void => {
-    if (seen.has(node)) return;
+  const path: Expr[] = [];
+  const nextOperand: number[] = [];
+  const enter = (node: Expr): void => {
+    if (seen.has(node) || isDone?.(node)) return;
     seen.add(node);
-    for (const operand of node.operands) visit(operand);
-    order.push(node);
+    path.push(node);
+    nextOperand.push(0);
   };
-  roots.forEach(visit);
+  for (const root of roots) {
+    enter(root);
+    for (let top = path.length - 1; top >= 0; top = path.length - 1) {
+      const { operands } = path[top];
+      if (nextOperand[top] < operands.length) enter(operands[nextOperand[top]++]);
+      else {
+        order.push(path.pop() as Expr);
+        nextOperand.pop();
+      }
+    }
+  }
   return order;
 }
 
@@ -137,15 +149,22 @@ export function dependsOn(roots: readonly Expr[], test: (variable: Variable) => 
   return variablesOf(roots).some(test);
 }
 
+/** Below this many levels of recursion, a graph is worked through from its leaves, which takes no stack. */
+const DEEPEST_RECURSION = 128;
+
 /** A function on expressions that visits each node once, however many expressions it is applied to. */
 export function memoised<Result>(
   rule: (node: Expr, recurse: (node: Expr) => Result) => Result,
 ): (node: Expr) => Result {
   const results = new Map<Expr, Result>();
+  let depth = 0;
   const recurse = (node: Expr): Result => {
     let result = results.get(node);
     if (result === undefined) {
+      if (++depth === DEEPEST_RECURSION)
+        for (const below of nodesOf(node.operands, (other) => results.has(other))) recurse(below);
       result = rule(node, recurse);
+      depth--;
       results.set(node, result);
     }
     return result;

@@ -1,9 +1,11 @@
 import { InputError } from "../errors.ts";
 import { suggestion } from "../suggest.ts";
-import { all, apply, div, largest, mul, select, smallest, sub } from "./algebra.ts";
+import { abs, add, all, apply, div, min, mul, select, sub } from "./algebra.ts";
 import { total } from "./calculus.ts";
-import { constant, type Expr } from "./graph.ts";
+import { constant, type Expr, nodesOf } from "./graph.ts";
+import { excessOf, MOST_CHARACTERS, MOST_NESTING } from "./limits.ts";
 import type { Operator } from "./operators.ts";
+import { plainSpelling, spellingHint } from "./spelling.ts";
 import { type Call, type Operation, parseSyntax, type Syntax, spell } from "./syntax.ts";
 
 /** What names mean in an expression. */
@@ -31,6 +33,22 @@ const direct =
     apply(operator, ...operands);
 const modulo: Builder = (a, b) => sub(a, mul(b, apply("floor", div(a, b))));
 
+const PARTIAL_OPERATORS: readonly Operator[] = ["log", "sqrt", "pow", "div"];
+
+function mayBeUndefined(expr: Expr): boolean {
+  return nodesOf([expr]).some((node) =>
+    node.kind === "constant"
+      ? Number.isNaN(node.value)
+      : node.kind === "operation" && PARTIAL_OPERATORS.includes(node.operator),
+  );
+}
+
+/** The processor's min and max ignore a NaN in their second operand. Adding min(|b|, 0), which is 0 or NaN, keeps it. */
+const extreme =
+  (operator: Operator): Builder =>
+  (...operands) =>
+    operands.reduce((a, b) => add(apply(operator, a, b), mayBeUndefined(b) ? min(abs(b), 0) : 0));
+
 /** By the names that mathjs gives them. */
 const OPERATORS = new Map<string, Builder>([
   ["add", direct("add")],
@@ -55,8 +73,8 @@ const OPERATORS = new Map<string, Builder>([
 const UNARY = "sqrt exp log abs sign floor sin cos tan atan sinh cosh tanh erf".split(" ") as Operator[];
 const FUNCTIONS = new Map<string, { arity: number; orMore?: boolean; build: Builder }>([
   ...UNARY.map((name) => [name, { arity: 1, build: direct(name) }] as const),
-  ["min", { arity: 2, orMore: true, build: (...operands) => smallest(operands) }],
-  ["max", { arity: 2, orMore: true, build: (...operands) => largest(operands) }],
+  ["min", { arity: 2, orMore: true, build: extreme("min") }],
+  ["max", { arity: 2, orMore: true, build: extreme("max") }],
   ["mod", { arity: 2, build: modulo }],
   ["atan2", { arity: 2, build: direct("atan2") }],
   ...["dx", "dy", "dz"].map((name, axis) => [name, { arity: 1, build: (a: Expr) => total(a, axis) }] as const),
@@ -74,7 +92,15 @@ export const RESERVED_WORDS: readonly string[] = [
   ..."pi and or xor not to in true false null undefined NaN Infinity".split(" "),
 ];
 
+const TOO_DEEP = `Brackets, calls, signs, powers and conditions may nest ${MOST_NESTING} deep. Name inner parts in define.`;
+/** A longer sum is added in groups, which keeps its graph shallow. */
+const TERMS_PER_GROUP = 128;
+/** Of a call, or of a chain of comparisons. */
+const MOST_OPERANDS = 1000;
+
 class Converter<Value> {
+  private nesting = 0;
+
   constructor(
     private readonly text: string,
     private readonly scope: Dialect<Value>,
@@ -86,7 +112,32 @@ class Converter<Value> {
     const [head, tail] = [before.slice(-60), after.slice(0, 60)];
     const excerpt = `    ${head}${tail}`.replace(/\s/g, " ");
     const caret = column < 0 ? "" : `\n    ${" ".repeat(head.length)}^`;
-    throw new InputError(`${this.place.join(".")}: ${problem}\n${excerpt}${caret}`, [...this.place, this.text]);
+    throw new InputError(`${this.place.join(".")}: ${problem}\n${excerpt}${caret}`, [
+      ...this.place,
+      this.text.slice(0, 200),
+    ]);
+  }
+
+  get hint(): string {
+    return spellingHint(plainSpelling(this.text.normalize(), () => false));
+  }
+
+  read(): Value {
+    const { length } = this.text;
+    if (length > MOST_CHARACTERS)
+      this.fail(
+        `The formula has ${length} characters; the limit is ${MOST_CHARACTERS}. Name repeated parts in define.`,
+      );
+    let tree: Syntax;
+    try {
+      tree = parseSyntax(plainSpelling(this.text.normalize(), (name) => this.scope.lookUp(name) !== undefined));
+    } catch (error) {
+      if (error instanceof RangeError) this.fail(TOO_DEEP);
+      const { message, char } = error as { message: string; char?: number };
+      const cause = message.replace(/ \(char \d+\)/, "").slice(0, 120);
+      this.fail(`Syntax error: ${cause}.${this.hint}`, (char ?? 0) - 1);
+    }
+    return this.convert(tree);
   }
 
   private columnOf(name: string): number {
@@ -94,7 +145,16 @@ class Converter<Value> {
   }
 
   private entrywise(name: string, build: Builder, nodes: readonly Syntax[] = []): Value {
-    const operands = nodes.map((node) => this.convert(node));
+    if (nodes.length > MOST_OPERANDS)
+      this.fail(`"${name}" has ${nodes.length} operands; the limit is ${MOST_OPERANDS}.`);
+    return this.combine(
+      name,
+      build,
+      nodes.map((node) => this.convert(node)),
+    );
+  }
+
+  private combine(name: string, build: Builder, operands: Value[]): Value {
     return this.scope.entrywise(name, build, operands, (problem) => this.fail(problem, this.columnOf(name)));
   }
 
@@ -102,13 +162,24 @@ class Converter<Value> {
     return this.entrywise(String(value), () => constant(value));
   }
 
-  convert(node: Syntax): Value {
+  /** Operators that group from the left are no nesting. */
+  private convert(node: Syntax): Value {
+    const levels = Number(node.kind !== "operation" || node.args.length === 1 || node.fn === "pow");
+    if (this.nesting > MOST_NESTING) this.fail(TOO_DEEP);
+    this.nesting += levels;
+    const value = this.meaningOf(node);
+    this.nesting -= levels;
+    return value;
+  }
+
+  private meaningOf(node: Syntax): Value {
     switch (node.kind) {
       case "parenthesis":
         return this.convert(node.content);
       case "constant": {
         const { value } = node;
-        if (typeof value !== "number" || !Number.isFinite(value)) this.fail("A finite number or a formula is needed.");
+        if (typeof value !== "number" || !Number.isFinite(value))
+          this.fail(`A finite number or a formula is needed.${this.hint}`);
         return this.number(value);
       }
       case "symbol":
@@ -127,7 +198,7 @@ class Converter<Value> {
       case "assignment":
         return this.fail('"=" is not allowed. Compare with "==", and name values in parameters or define.');
       default:
-        return this.fail("Only numbers, names, operators and function calls are allowed in an expression.");
+        return this.fail(`Only numbers, names, operators and function calls are allowed in an expression.${this.hint}`);
     }
   }
 
@@ -142,14 +213,42 @@ class Converter<Value> {
     return this.fail(`Unknown symbol "${name}". ${hint}`, this.columnOf(name));
   }
 
-  private operation(node: Operation): Value {
+  private builderOf(node: Operation): Builder {
     if (node.implicit) {
-      const [left, right] = node.args.map(spell);
-      this.fail(`Implicit multiplication is ambiguous. Write "*", as in ${left}*${right}.`);
+      const [left, right] = node.args.map((operand) => spell(operand));
+      this.fail(`Implicit multiplication is ambiguous. Write "*", as in ${left}*${right}.${this.hint}`);
     }
-    const build = node.isPercentage ? undefined : OPERATORS.get(node.fn);
-    if (!build) this.fail(`The operator "${node.op}" is not supported here. Use + - * / ^, comparisons, and, or, not.`);
-    return this.entrywise(node.op, build, node.args);
+    const known = OPERATORS.get(node.fn);
+    return (
+      known ??
+      this.fail(
+        `The operator "${node.op}" is not supported here. Use + - * / ^, comparisons, and, or, not.${this.hint}`,
+      )
+    );
+  }
+
+  /** A long sum or product is a tree as deep as it is long, so its left side is followed by a loop. */
+  private operation(node: Operation): Value {
+    if (node.args.length === 1) return this.entrywise(node.op, this.builderOf(node), node.args);
+    const links: [Operation, Builder][] = [];
+    let first: Syntax = node;
+    for (; first.kind === "operation" && first.args.length === 2; first = first.args[0])
+      links.push([first, this.builderOf(first)]);
+    let value = this.convert(first);
+    let groups: Value[] = [];
+    const gathered = (): Value => {
+      const whole = [...groups, value].reduce((a, b) => this.combine("+", add, [a, b]));
+      groups = [];
+      return whole;
+    };
+    for (const [index, [{ op, fn, args }, build]] of links.reverse().entries()) {
+      const [operand, isTerm] = [this.convert(args[1]), fn === "add" || fn === "subtract"];
+      if (isTerm && (index + 1) % TERMS_PER_GROUP === 0) {
+        groups.push(value);
+        value = fn === "add" ? operand : this.combine(op, direct("neg"), [operand]);
+      } else value = this.combine(op, build, [isTerm ? value : gathered(), operand]);
+    }
+    return gathered();
   }
 
   private call(node: Call): Value {
@@ -166,12 +265,17 @@ class Converter<Value> {
     const [arity, orMore] = [known.arity, common?.orMore];
     if (node.args.length < arity || (node.args.length > arity && !orMore)) {
       const wanted = `${arity}${orMore ? " or more" : ""} argument${arity > 1 ? "s" : ""}`;
-      this.fail(`${name} takes ${wanted}, not ${node.args.length}.`, this.columnOf(name));
+      this.fail(`${name} takes ${wanted}, not ${node.args.length}.${this.hint}`, this.columnOf(name));
     }
     if (!added) return this.entrywise(name, known.build as Builder, node.args);
     const operands = node.args.map((operand) => this.convert(operand));
     return added.build(operands, (problem) => this.fail(problem, this.columnOf(name)));
   }
+}
+
+function withinLimits(expr: Expr, refuse: Refuse): Expr {
+  const excess = excessOf(expr);
+  return excess ? refuse(excess) : expr;
 }
 
 /** Parses an expression. `place` holds the keys that lead to it in the problem, for messages. */
@@ -183,21 +287,14 @@ export function parseExpression(text: string, scope: Scope, place: readonly stri
     lookUp: (name) => scope.lookUp(name),
     hintFor: (name) => scope.hintFor?.(name),
     functions: new Map(),
-    entrywise: (_name, build, operands) => build(...operands),
+    // Nested derivatives can grow exponentially, so each is checked.
+    entrywise: (name, build, operands, refuse) =>
+      /^d[xyz]$/.test(name) ? withinLimits(build(...operands), refuse) : build(...operands),
   };
-  return parseDialect(text, plain, place);
+  const converter = new Converter(text, plain, place);
+  return withinLimits(converter.read(), (problem) => converter.fail(problem));
 }
 
 export function parseDialect<Value>(text: string, scope: Dialect<Value>, place: readonly string[]): Value {
-  const converter: Converter<Value> = new Converter(text, scope, place);
-  let tree: Syntax;
-  try {
-    // Both replacements keep every column where it was.
-    tree = parseSyntax(text.replaceAll("**", "^ ").replace(/\s/g, " "));
-  } catch (error) {
-    const { message, char } = error as { message: string; char?: number };
-    const hint = /&&|\|\|/.test(text) ? ' Write "and" and "or" for && and ||.' : "";
-    converter.fail(`Syntax error: ${message.replace(/ \(char \d+\)/, "")}.${hint}`, (char ?? 0) - 1);
-  }
-  return converter.convert(tree);
+  return new Converter(text, scope, place).read();
 }

@@ -27,7 +27,6 @@ export interface Operation {
   readonly fn: string;
   readonly args: readonly Syntax[];
   readonly implicit?: boolean;
-  readonly isPercentage?: boolean;
 }
 
 /** By the name of mathjs's class, from the arguments of its constructor. */
@@ -39,13 +38,12 @@ const NODES: Record<string, (...parts: never[]) => Syntax> = {
   RelationalNode: (comparisons: string[], args: Syntax[]) => ({ kind: "chain", comparisons, args }),
   AssignmentNode: () => ({ kind: "assignment" }),
   FunctionNode: (fn: Syntax, args: Syntax[]) => ({ kind: "call", fn, args }),
-  OperatorNode: (op: string, fn: string, args: Syntax[], implicit?: boolean, isPercentage?: boolean) => ({
+  OperatorNode: (op: string, fn: string, args: Syntax[], implicit?: boolean) => ({
     kind: "operation",
     op,
     fn,
     args,
     implicit,
-    isPercentage,
   }),
 };
 
@@ -73,6 +71,7 @@ function createParser(): Parser {
   });
 }
 
+const REMAINDER = " mod ";
 let parser: Parser | undefined;
 const trees = new Recent<Syntax>(256);
 
@@ -80,23 +79,34 @@ const trees = new Recent<Syntax>(256);
 export function parseSyntax(text: string): Syntax {
   return trees.get(text, () => {
     parser ??= createParser();
-    return parser(text);
+    // To tell a remainder from a percentage, the parser would read what follows twice, at every level of nesting.
+    const spelt = text.replaceAll("%", REMAINDER);
+    try {
+      return parser(spelt);
+    } catch (error) {
+      const failure = error as { char?: number };
+      for (let at = 0; at < (failure.char ?? 0) - 1; at++)
+        if (text[at] === "%") failure.char = Math.max(at + 1, (failure.char as number) - REMAINDER.length + 1);
+      throw error;
+    }
   });
 }
 
 /** For messages. What is rarely the operand of a product is left out. */
-export function spell(node: Syntax): string {
+export function spell(node: Syntax, levels = 8): string {
+  if (levels === 0) return "...";
+  const inner = (part: Syntax): string => spell(part, levels - 1);
   switch (node.kind) {
     case "constant":
       return String(node.value);
     case "symbol":
       return node.name;
     case "parenthesis":
-      return `(${spell(node.content)})`;
+      return `(${inner(node.content)})`;
     case "call":
-      return `${spell(node.fn)}(${node.args.map(spell).join(", ")})`;
+      return `${inner(node.fn)}(${node.args.map(inner).join(", ")})`;
     case "operation":
-      return node.args.length === 1 ? node.op + spell(node.args[0]) : node.args.map(spell).join(` ${node.op} `);
+      return node.args.length === 1 ? node.op + inner(node.args[0]) : node.args.map(inner).join(` ${node.op} `);
     default:
       return "...";
   }
