@@ -36,7 +36,7 @@ export function meshFile(file: string | URL, options: { periodic?: boolean } = {
     fail(["meshFile", "periodic"], `Expected true or false, but found ${describe(periodic)}.`);
   return {
     description: path,
-    build({ cells, refine, folder }) {
+    build({ cells, refine, folder, checkSize }) {
       if (cells !== undefined) {
         throw new InputError(
           `The cells of ${path} come from the file, so "cells" does not apply. Use "refine" instead.`,
@@ -44,7 +44,9 @@ export function meshFile(file: string | URL, options: { periodic?: boolean } = {
       }
       const read = readMeshFile(resolve(folder ?? ".", path));
       let mesh: Mesh = periodic ? read : { ...read, periodicPairs: undefined };
-      checkCellCount(cellCount(mesh) * 2 ** (mesh.dimension * refine));
+      const count = cellCount(mesh) * 2 ** (mesh.dimension * refine);
+      checkCellCount(count);
+      if (refine > 0) checkSize?.(count, () => mesh);
       for (let level = 0; level < refine; level++) mesh = refineUniformly(mesh);
       return { ...mesh, interiorGroups: read.interiorGroups };
     },

@@ -11,6 +11,8 @@ export interface MeshRequest {
   readonly refine: number;
   /** Where relative paths start. */
   readonly folder?: string;
+  /** Hears of the number of cells before they are made, and may refuse. `sample` gives a coarse mesh like them. */
+  checkSize?(count: number, sample: () => Mesh): void;
 }
 
 /** A mesh that is built when a run needs it, at the resolution that the run asks for. */
@@ -43,7 +45,10 @@ export interface BoxOptions extends Omit<RectangleOptions, "shape"> {
 
 export function checkCellCount(count: number): void {
   if (count <= MOST_CELLS) return;
-  fail([], `A mesh of ${count.toPrecision(3)} cells cannot fit in the 4 GB of one process. Use fewer cells or levels.`);
+  fail(
+    [],
+    `A mesh of ${count < 1e99 ? count.toPrecision(3) : "so many"} cells cannot fit in the 4 GB of one process. Use fewer cells or levels.`,
+  );
 }
 
 function countsOf(cells: unknown, dimension: number, place: string[]): number[] {
@@ -74,8 +79,11 @@ function gridSource(
       const cells = countsOf(request.cells ?? options.cells, dimension, ["cells"]).map(
         (count) => count * 2 ** request.refine,
       );
-      checkCellCount(cells.reduce((product, count, axis) => product * count * (simplices ? axis + 1 : 1), 1));
-      return gridMesh({ extents, cells, simplices, mirrored: Boolean(options.mirrored) });
+      const total = cells.reduce((product, count, axis) => product * count * (simplices ? axis + 1 : 1), 1);
+      const grid = { extents, cells, simplices, mirrored: Boolean(options.mirrored) };
+      checkCellCount(total);
+      request.checkSize?.(total, () => gridMesh({ ...grid, cells: cells.map((count) => Math.min(count, 4)) }));
+      return gridMesh(grid);
     },
   };
 }

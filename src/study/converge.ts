@@ -4,6 +4,7 @@ import { checkName, checkWhole } from "../problem/checks.ts";
 import { checkCellCount } from "../problem/mesh-source.ts";
 import type { Problem } from "../problem/problem.ts";
 import { inPhase } from "../profile.ts";
+import { checkMemory } from "./memory.ts";
 import { ratesOf } from "./rates.ts";
 import type { Computed } from "./recorder.ts";
 import { errorsAgainst } from "./reference.ts";
@@ -44,7 +45,12 @@ export function finerOptions(first: Plan, steps: number, level: number, halved: 
 }
 
 export async function runLevels(problem: Problem, first: Plan, levels: number, halved: Halved): Promise<Computed[]> {
+  const [inSpace, inTime] = [halved === "time" ? 0 : levels - 1, halved === "space" ? 0 : levels - 1];
+  const finest = cellCount(first.model.mesh) * 2 ** (first.model.mesh.dimension * inSpace);
+  checkMemory(first, finest, (first.stepping.steps ?? 0) * 2 ** inTime);
   const computed = [await execute(first)];
+  // A method that chooses its steps has done so by now.
+  checkMemory(first, finest, computed[0].run.steps * 2 ** inTime);
   while (computed.length < levels) {
     computed.push(await execute(planRun(problem, finerOptions(first, computed[0].run.steps, computed.length, halved))));
   }

@@ -1,6 +1,7 @@
 // From what the caller and the problem ask for, to one run that is known to be possible.
 
 import { InputError } from "../errors.ts";
+import { cellCount } from "../mesh/mesh.ts";
 import {
   type AdaptedRun,
   type Method,
@@ -28,9 +29,14 @@ import type { MeshSource } from "../problem/mesh-source.ts";
 import { bindModel, type Model } from "../problem/model.ts";
 import { defineProblem, type Problem, type RunSettings } from "../problem/problem.ts";
 import { inPhase } from "../profile.ts";
+import { checkMemory } from "./memory.ts";
 
 const MOST_THREADS = 256;
 const MOST_STEPS = 1e9;
+const MOST_SLABS = 1e6;
+const MOST_PROBES = 10_000;
+/** Up to this many, building the mesh takes no time to speak of. */
+const FEW_CELLS = 100_000;
 
 /** What `onStep` is told. */
 export interface StepInfo {
@@ -114,7 +120,7 @@ export function checkOptionKeys(options: object, extra: readonly string[] = []):
 
 function checkValues(settings: RunSettings, place: Place): void {
   const least = { degree: 0, timeDegree: 0, refine: 0, steps: 1, slabs: 1, threads: 1 };
-  const most: Partial<typeof least> = { threads: MOST_THREADS, steps: MOST_STEPS };
+  const most: Partial<typeof least> = { threads: MOST_THREADS, steps: MOST_STEPS, slabs: MOST_SLABS };
   for (const key of Object.keys(least) as (keyof typeof least)[]) {
     if (settings[key] !== undefined) checkWhole(settings[key], [...place, key], least[key], most[key]);
   }
@@ -126,6 +132,8 @@ function checkValues(settings: RunSettings, place: Place): void {
   if (settings.method !== undefined) methodNamed(settings.method, place);
   if (!Array.isArray(settings.probe ?? []))
     fail([...place, "probe"], "Expected a list of points, such as [[0.25, 0.5]].");
+  if ((settings.probe?.length ?? 0) > MOST_PROBES)
+    fail([...place, "probe"], `A run may have ${MOST_PROBES} probes. Read more points with the solution's at().`);
 }
 
 export function isOffered(degree: number | undefined, degrees: readonly number[] = []): boolean {
@@ -253,6 +261,10 @@ export function planRun(problem: Problem, requested: RunOptions): Plan {
       cells,
       refine: given.refine ?? defaults.refine ?? 0,
       folder: given.folder,
+      checkSize: (count, sample) => {
+        if (count <= FEW_CELLS) return;
+        checkMemory(planRun(problem, { ...given, probe: [], mesh: { description: "", build: sample } }), count);
+      },
     }),
   );
   const model = inPhase("compiling", () => bindModel(problem, mesh, set));
@@ -273,7 +285,7 @@ export function planRun(problem: Problem, requested: RunOptions): Plan {
   for (const point of options.probe ?? []) findPoint(model.mesh, point, ["probe"]);
   const degree = options.degree ?? (model.pde.pressure && method.degrees.includes(2) ? 2 : method.degrees[0]);
   const methodOptions = methodOptionsOf(method, options.option);
-  return {
+  const plan = {
     options,
     model: withPairing(model, degree, methodOptions),
     method,
@@ -283,4 +295,6 @@ export function planRun(problem: Problem, requested: RunOptions): Plan {
     methodOptions,
     seconds: (performance.now() - started) / 1000,
   };
+  checkMemory(plan, cellCount(mesh));
+  return plan;
 }

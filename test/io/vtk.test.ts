@@ -1,5 +1,6 @@
 // VTK itself reads our files, and evaluates them between the nodes.
 import { execFileSync, spawnSync } from "node:child_process";
+import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { range } from "../../src/element/cell.ts";
@@ -14,13 +15,14 @@ import {
   solve,
 } from "../../src/index.ts";
 import { parseGmsh } from "../../src/io/gmsh.ts";
+import { readMeshFile } from "../../src/io/mesh-file.ts";
 import { brokenSpace, continuousSpace, nodePositions } from "../../src/mesh/space.ts";
 import { bindModel } from "../../src/problem/model.ts";
 import { solutionFiles } from "../../src/report/solution-files.ts";
 import { Fields } from "../../src/study/fields.ts";
 import { textsOf } from "../report/reading.ts";
 import { ROOT, sandbox } from "../support/cli.ts";
-import { mixedSquare, SHAPES, unitMesh } from "../support/meshes.ts";
+import { gmsh22, mixedSquare, SHAPES, unitMesh } from "../support/meshes.ts";
 
 const PYTHON = "/usr/bin/python3";
 const hasVtk = spawnSync(PYTHON, ["-c", "import vtkmodules"]).status === 0;
@@ -97,6 +99,33 @@ describe.skipIf(!hasVtk && process.env.CI !== "true")("VTK, from Debian's python
     expect(cells.map(({ type }) => type).sort()).toEqual([69, 69, 69, 69, 70, 70]);
     for (const { type, data } of cells)
       expect(data).toEqual({ zone: type - 68, "region <quads>": type - 69, "region all": 1 });
+  });
+
+  const curved = join(ROOT, "../shared/data/meshes/petsc-tets-q2.msh");
+  test.skipIf(!existsSync(curved))(
+    "finds curved cells curved at every degree, with tetrahedra's nodes in its order",
+    () => {
+      const mesh = readMeshFile(curved);
+      const files = [1, 2, 3].map((degree) => fileOf(continuousSpace(mesh, degree), degree > 1 ? powerOf(1) : () => 1));
+      for (const [index, cells] of readByVtk(files).entries()) {
+        expect(cells[0].type).toBe(71);
+        expectSolution(cells, 2 / 3, index > 0 ? powerOf(1) : () => 1);
+      }
+    },
+  );
+
+  test("follows a parabolic edge at degree 1", () => {
+    const nodes = [
+      [1, 0, 0],
+      [2, 1, 0],
+      [3, 0, 1],
+      [4, 0.5, -0.15],
+      [5, 0.5, 0.5],
+      [6, 0, 0.5],
+    ];
+    write("bent.msh", gmsh22(nodes, [[9, 1, 1, 2, 3, 4, 5, 6]]));
+    const [cells] = readByVtk([fileOf(continuousSpace(readMeshFile(join(folder, "bent.msh")), 1), () => 1)]);
+    expectSolution(cells, 0.5 + (2 / 3) * 0.15, () => 1);
   });
 
   test("agrees with runs on periodic, discontinuous and adapted spaces", async () => {
