@@ -35,6 +35,7 @@ const EDGES = [
   "io/disk.ts",
   "io/vtu.ts",
   "io/mesh-file.ts",
+  "io/table-file.ts",
   "report/write.ts",
 ];
 

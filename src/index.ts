@@ -12,6 +12,7 @@ export { shallowWater } from "./equations/shallow-water.ts";
 export { zndWave } from "./equations/znd-wave.ts";
 export { InputError, SolverError } from "./errors.ts";
 export { meshFile } from "./io/mesh-file.ts";
+export { table } from "./io/table-file.ts";
 export type { Solution } from "./library/solution.ts";
 export {
   type AdaptOptions,

@@ -1,6 +1,6 @@
 import { checkKeys } from "../problem/checks.ts";
-import { type Equation, equation } from "../problem/equation.ts";
-import type { Expression } from "../problem/scope.ts";
+import type { Equation } from "../problem/equation.ts";
+import { type Expression, mentions } from "../problem/scope.ts";
 import { axesOf, entriesOver, sumOver, vectorOption } from "./axes.ts";
 
 export interface AcousticsOptions {
@@ -16,10 +16,12 @@ export interface AcousticsOptions {
 export function acoustics(options: AcousticsOptions = {}): Equation {
   checkKeys(options, ["density", "soundSpeed", "meanFlow"], ["acoustics"], "option");
   const { density = 1, soundSpeed = 1, meanFlow } = options;
-  // In a medium that varies, it is p/(density c^2) and density u that are conserved; otherwise p and u are too.
-  const varies = /\b[xyz]\b/.test(`${density} ${soundSpeed}`);
-  const [perPressure, perVelocity] = varies ? ["(1/(density*soundSpeed^2))", "density"] : ["1", "1"];
-  return equation((dimension) => {
+  const termsFor: Equation["termsFor"] = (dimension, inSpace = []) => {
+    // In a medium that varies, it is p/(density c^2) and density u that are conserved; otherwise p and u are too.
+    const varies = [density, soundSpeed].some(
+      (given) => typeof given === "object" || ["x", "y", "z", ...inSpace].some((name) => mentions(given, name)),
+    );
+    const [perPressure, perVelocity] = varies ? ["(1/(density*soundSpeed^2))", "density"] : ["1", "1"];
     const axes = axesOf(dimension);
     const velocities = axes.map(({ velocity }) => velocity);
     const stiffness = varies ? "1" : "density*soundSpeed^2";
@@ -41,5 +43,6 @@ export function acoustics(options: AcousticsOptions = {}): Equation {
       waveSpeed: `sqrt${sumOver(axes, ({ name }) => `meanFlow_${name}^2`)} + abs(soundSpeed)`,
       vectors: { velocity: velocities },
     };
-  });
+  };
+  return { termsFor };
 }

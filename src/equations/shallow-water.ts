@@ -1,6 +1,8 @@
 import { checkKeys, fail } from "../problem/checks.ts";
 import { type Equation, equation } from "../problem/equation.ts";
 import { type Expression, mentions } from "../problem/scope.ts";
+import { COORDINATES, TIME } from "../symbolic/calculus.ts";
+import { dependsOn, type Expr } from "../symbolic/graph.ts";
 import { axesOf, entriesOver, sumOver } from "./axes.ts";
 
 export const STANDARD_GRAVITY = 9.81;
@@ -17,6 +19,20 @@ export interface ShallowWaterOptions {
   viscosity?: Expression;
 }
 
+function refuseGravity(): never {
+  fail(["shallowWater", "gravity"], "Gravity must be positive and the same everywhere. Give a number or a parameter.");
+}
+
+/** For what a formula's text does not show. */
+function checkCoefficients(meaningOf: (name: string) => Expr): void {
+  if (dependsOn([meaningOf("gravity")], (leaf) => leaf !== TIME)) refuseGravity();
+  if (dependsOn([meaningOf("bed")], (leaf) => leaf === TIME || !COORDINATES.includes(leaf)))
+    fail(
+      ["shallowWater", "bed"],
+      "The bed is fixed and needs a slope, so give it as a formula or table in x and y alone.",
+    );
+}
+
 /**
  * Water of depth h and velocity (u, v), whose surface is at eta = h + bed. Solving for eta makes a lake at rest a
  * constant state. Rogers, Borthwick and Taylor (2003).
@@ -26,12 +42,8 @@ export function shallowWater(options: ShallowWaterOptions = {}): Equation {
   const { gravity = STANDARD_GRAVITY, bed = 0, friction = 0, viscosity = 0 } = options;
   const moving = ["t", ...FIELDS].find((name) => mentions(bed, name));
   if (moving) fail(["shallowWater", "bed"], `The bed is fixed, so it cannot use ${moving}. Give it in x and y alone.`);
-  if (["x", "y", ...FIELDS].some((name) => mentions(gravity, name)) || (typeof gravity === "number" && gravity <= 0)) {
-    fail(
-      ["shallowWater", "gravity"],
-      "Gravity must be positive and the same everywhere. Give a number or a parameter.",
-    );
-  }
+  if (["x", "y", ...FIELDS].some((name) => mentions(gravity, name)) || (typeof gravity === "number" && gravity <= 0))
+    refuseGravity();
   return equation((dimension) => {
     if (dimension > 2) fail(["shallowWater"], "The depth stands for the third dimension. Use a 1D or 2D mesh.");
     const axes = axesOf(dimension);
@@ -61,6 +73,7 @@ export function shallowWater(options: ShallowWaterOptions = {}): Equation {
       positive: ["h"],
       positiveHints: { h: "h is the depth. Keep the bed wet: where it is dry, cover it with a thin film." },
       vectors: { velocity: axes.map(({ velocity }) => velocity), discharge: discharges },
+      checkCoefficients,
       wellBalanced: discharges,
       fromData: { eta: "h + bed", ...entriesOver(axes, ({ velocity }) => [`h${velocity}`, `h*${velocity}`]) },
     };

@@ -79,6 +79,8 @@ export interface Kernel {
   readonly module: WebAssembly.Module;
   readonly argumentNames: readonly string[];
   readonly callbacks: readonly PointFunction[];
+  /** The arguments that are the addresses of lists, with the key of each. */
+  readonly lists: ReadonlyMap<string, number>;
 }
 
 /**
@@ -88,7 +90,11 @@ export interface Kernel {
 export class KernelBuilder {
   private readonly root = new Block();
   private block = this.root;
-  private readonly emitter = new Emitter(this.root);
+  private readonly lists = new Map<string, number>();
+  private readonly emitter: Emitter = new Emitter(this.root, (key) => {
+    this.lists.set(`list${key}`, key);
+    return this.intArgument(`list${key}`).value();
+  });
   private readonly parameters: Value[] = [];
   private readonly named = new Map<string, Int | Expr>();
   readonly begin = this.intParameter();
@@ -250,7 +256,7 @@ export class KernelBuilder {
       ...assemble(this.root, this.parameters),
       callsBack: callbacks.length > 0,
     });
-    return { module: compileModule(bytes), argumentNames: [...this.named.keys()], callbacks };
+    return { module: compileModule(bytes), argumentNames: [...this.named.keys()], callbacks, lists: this.lists };
   }
 
   private intParameter(): Int {

@@ -1,4 +1,5 @@
 import {
+  type Constant,
   constant,
   type Expr,
   isZero,
@@ -11,6 +12,7 @@ import {
 import type { Operator } from "../symbolic/operators.ts";
 import { OP, type ValueType } from "./encoding.ts";
 import type { Block, Value } from "./program.ts";
+import { searchFor } from "./search.ts";
 import { expansionOf } from "./vector-math.ts";
 
 const { f64x2, v128, i32 } = OP;
@@ -34,7 +36,11 @@ export class Emitter {
   private readonly masks = new Map<Expr, Value>();
   private readonly sources = new Map<Expr, () => Value>();
 
-  constructor(private readonly root: Block) {}
+  /** `addressOf` tells where the list of a key is. */
+  constructor(
+    private readonly root: Block,
+    private readonly addressOf: (list: number) => Value,
+  ) {}
 
   /** A variable that stands for a value of the kernel. `source` runs when the value is first needed. */
   leaf(source: () => Value): Variable {
@@ -113,7 +119,25 @@ export class Emitter {
       const offset = this.vector(v128.or, biased, this.number(TWO_TO_52));
       return this.vector(f64x2.sub, offset, this.number(TWO_TO_52 + 1023));
     }
+    if (operator === "entry") return this.entry((operands[0] as Constant).value, this.valueOf(operands[1]));
+    if (operator === "interval") {
+      const [list, start] = operands as Constant[];
+      return this.valueOf(searchFor(list.value, start.value, operands[2]));
+    }
     return this.valueOf(expansionOf[operator](operands[0], operands[1]));
+  }
+
+  /** A list never changes, so its loads may move out of loops. */
+  private entry(list: number, index: Value): Value {
+    const whole = this.vector(f64x2.add, index, this.number(TWO_TO_52));
+    const [low, high] = [0, 2].map((word) =>
+      this.pure(
+        "i32",
+        [this.addressOf(list), whole],
+        [...v128.extractInt(word), ...i32.const(8), ...i32.mul, ...i32.add],
+      ),
+    );
+    return this.vector(v128.loadLane(0, 1), high, this.vector(v128.loadSplat(0), low));
   }
 
   private callBack(target: PointFunction, operands: readonly Value[]): Value {

@@ -45,6 +45,7 @@ export const OP = {
     loadLane: (offset: number, lane: number): number[] => [...simd(87), 0, ...unsigned(offset), lane],
     store: (offset: number): number[] => [...simd(11), 0, ...unsigned(offset)],
     storeLane: (offset: number, lane: number): number[] => [...simd(91), 0, ...unsigned(offset), lane],
+    extractInt: (lane: number): number[] => [...simd(27), lane],
     not: simd(77),
     and: simd(78),
     andNot: simd(79),

@@ -20,6 +20,7 @@ export class Heap {
   private top = RESERVED_BYTES;
   /** Memory beyond this was never handed out, so it is still zero and costs nothing until it is touched. */
   private highWater = RESERVED_BYTES;
+  private readonly residents = new Map<number, Float64Array>();
 
   float64(length: number): Float64Array {
     const address = this.allocate(8 * length);
@@ -54,6 +55,12 @@ export class Heap {
     return copy;
   }
 
+  /** A copy of values that never change. It is made on first use, and again if its place has been released. */
+  resident(key: number, valuesOf: (key: number) => Float64Array): Float64Array {
+    if (!this.residents.has(key)) this.residents.set(key, this.copyFloat64(valuesOf(key)));
+    return this.residents.get(key) as Float64Array;
+  }
+
   get freeBytes(): number {
     return CAPACITY_BYTES - this.top;
   }
@@ -66,6 +73,7 @@ export class Heap {
   /** Frees every array allocated since `mark`; without one, all of them. */
   release(mark: number = RESERVED_BYTES): void {
     this.top = mark;
+    for (const [key, copy] of this.residents) if (copy.byteOffset >= mark) this.residents.delete(key);
   }
 
   /** Refuses a run before it starts on work that cannot fit. */

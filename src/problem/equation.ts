@@ -1,3 +1,4 @@
+import type { Expr } from "../symbolic/graph.ts";
 import { checkKeys, describe, fail } from "./checks.ts";
 import type { Expression } from "./scope.ts";
 
@@ -33,13 +34,15 @@ export interface EquationTerms {
   pressure?: string;
   /** @internal The components of a magnetic field, and the fields that vanish on a wall which its lines cross. */
   fieldLines?: { readonly field: readonly string[]; readonly tied: readonly string[] };
+  /** @internal Refuses coefficients by what they turn out to depend on. */
+  checkCoefficients?(meaningOf: (name: string) => Expr): void;
   /** Fields in terms of defined names, so that data may give those names instead. */
   fromData?: Readonly<Record<string, Expression>>;
 }
 
 export interface Equation {
-  /** @internal */
-  termsFor(dimension: number): EquationTerms;
+  /** @internal `inSpace` names the tables that depend on the place. */
+  termsFor(dimension: number, inSpace?: readonly string[]): EquationTerms;
 }
 
 const KEYS: (keyof EquationTerms)[] = [
@@ -56,6 +59,7 @@ const KEYS: (keyof EquationTerms)[] = [
   "wellBalanced",
   "pressure",
   "fieldLines",
+  "checkCoefficients",
   "fromData",
 ];
 

@@ -13,6 +13,8 @@ import { strongResidual } from "./linearisation.ts";
 import { bindPde, isConstraint, type Pde } from "./pde.ts";
 import type { Problem } from "./problem.ts";
 import { NameScope } from "./scope.ts";
+import { checkTableReach } from "./table-reach.ts";
+import { type BoundTables, bindTables } from "./tables.ts";
 
 /** Functions given as data are differenced over this fraction of the domain. */
 const DIFFERENCE_STEP = 1e-6;
@@ -34,6 +36,8 @@ export interface Model {
   readonly floating: readonly number[];
   /** Fields and defined names, in the order of output: first those that data give. */
   readonly names: readonly string[];
+  /** Expressions can look the tables up for as long as this is held. */
+  readonly tables: BoundTables;
 }
 
 function withManufacturedSource(pde: Pde, reader: DataReader, exact: BoundData): Pde {
@@ -59,10 +63,16 @@ function initialFields(problem: Problem, pde: Pde, reader: DataReader, exact: Bo
   });
 }
 
-export function bindModel(problem: Problem, unjoined: Mesh, set: Readonly<Record<string, number>> = {}): Model {
+export function bindModel(
+  problem: Problem,
+  unjoined: Mesh,
+  set: Readonly<Record<string, number>> = {},
+  folder?: string,
+): Model {
   const { time } = problem;
-  const root = NameScope.root(unjoined.dimension, time !== undefined, problem.parameters ?? {}, set);
-  const terms = problem.equation.termsFor(unjoined.dimension);
+  const plain = NameScope.root(unjoined.dimension, time !== undefined, problem.parameters ?? {}, set);
+  const { tables, scope: root } = bindTables(problem.tables ?? {}, plain, folder);
+  const terms = problem.equation.termsFor(unjoined.dimension, tables.inSpace);
   const stated = bindPde(terms, root);
   const { low, high } = boundingBox(unjoined);
   const extents = [...[0, 1, 2].map((axis) => high[axis] - low[axis] || 1), time ? time[1] - time[0] : 1];
@@ -87,6 +97,8 @@ export function bindModel(problem: Problem, unjoined: Mesh, set: Readonly<Record
     exactFields: reader.fieldsFrom(exact),
     goals: Object.entries(problem.goals ?? {}).map(([name, goal]) => bindGoal(name, goal, { mesh, pde, scope, time })),
     names: [...new Set([...reader.primaryNames, ...pde.quantities.keys()])],
+    tables,
   };
+  checkTableReach(model);
   return withTiedWalls({ ...model, floating: floatingFields(model) }, terms.fieldLines);
 }

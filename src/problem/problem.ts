@@ -4,6 +4,7 @@ import type { Data } from "./data.ts";
 import type { Equation } from "./equation.ts";
 import type { Goal } from "./goals.ts";
 import type { MeshSource } from "./mesh-source.ts";
+import type { Table } from "./tables.ts";
 
 /** What `defineMethod` returns. It serves wherever a method's name does. */
 export interface DefinedMethod {
@@ -43,6 +44,8 @@ export interface Problem {
   title?: string;
   /** Named numbers, for use in any expression. */
   parameters?: Readonly<Record<string, number>>;
+  /** Named data from files, for use in any expression. */
+  tables?: Readonly<Record<string, Table>>;
   equation: Equation;
   mesh: MeshSource;
   /** Start and end. Without it the problem is steady. */
@@ -63,6 +66,7 @@ export interface Problem {
 const KEYS: (keyof Problem)[] = [
   "title",
   "parameters",
+  "tables",
   "equation",
   "mesh",
   "time",

@@ -267,7 +267,7 @@ export function planRun(problem: Problem, requested: RunOptions): Plan {
       },
     }),
   );
-  const model = inPhase("compiling", () => bindModel(problem, mesh, set));
+  const model = inPhase("compiling", () => bindModel(problem, mesh, set, given.folder));
   const named = given.method ?? defaults.method;
   const wanted = { ...defaults, ...given };
   const accepts = (method: Method): boolean =>

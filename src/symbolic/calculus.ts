@@ -54,6 +54,8 @@ const rules: Record<Operator, Rule> = {
   floor: flat,
   powerOfTwo: flat,
   binaryExponent: flat,
+  entry: flat,
+  interval: flat,
 };
 
 /** The derivative along a direction, given by the change of each variable; an omitted one is held fixed. */

@@ -1,3 +1,5 @@
+import { intervalOf, listOf } from "./lists.ts";
+
 /** Below this the series for erf is used, above it the continued fraction; either is then good to round-off. */
 export const ERF_SWITCH = 2.5;
 export const ERF_SERIES_TERMS = 40;
@@ -59,6 +61,9 @@ export const meaningOf = {
     bits.setFloat64(0, a);
     return (bits.getUint16(0) >> 4) - 1023;
   },
+  /** These two look up a list, whose key is a constant. The index must lie within it. */
+  entry: (list: number, index: number): number => listOf(list)[index],
+  interval: intervalOf,
 };
 
 export type Operator = keyof typeof meaningOf;

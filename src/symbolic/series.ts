@@ -17,7 +17,7 @@ import {
 
 export type Expansion = (expr: Expr) => Polynomial;
 
-const OPERANDS = [variable("operand:0"), variable("operand:1")];
+const OPERANDS = [0, 1, 2].map((index) => variable(`operand:${index}`));
 
 /** By power, the weights that give a Taylor coefficient from the values at -2 to 2, to fourth order in all. */
 const DIFFERENCES = [

@@ -26,7 +26,10 @@ function byDerivatives(expr) {
   return evaluated(TERMS.map((term) => mul(1 / factorialOf(term), total(expr, ...axesOf(term)))));
 }
 
-test.each(Object.entries(meaningOf))("the series of %s has the coefficients of Taylor's formula", (name, meaning) => {
+// Those that look up a list are tested with the tables.
+const OPERATORS = Object.entries(meaningOf).filter(([name]) => name !== "entry" && name !== "interval");
+
+test.each(OPERATORS)("the series of %s has the coefficients of Taylor's formula", (name, meaning) => {
   const operands = [add(mul(x, mul(y, z)), mul(x, x)), add(mul(y, mul(y, y)), mul(z, x)), sub(z, mul(x, y))];
   for (const order of [operands, operands.toReversed()]) {
     const expr = mul(add(x, z), apply(name, ...order.slice(0, meaning.length)));
