@@ -75,7 +75,8 @@ export class NameScope implements Scope {
         place,
         `A problem may have ${MOST_NAMES} parameters, fields and defined names. Write some out where they are used.`,
       );
-    if (this.meanings.has(name)) fail(place, `"${name}" already names a parameter, a table or a field. Rename one of the two.`);
+    if (this.meanings.has(name))
+      fail(place, `"${name}" already names a parameter, a table or a field. Rename one of the two.`);
     return this.with([[name, meaning]]);
   }
 

@@ -5,7 +5,16 @@ import type { Model } from "./model.ts";
 import { checkCovered } from "./tables.ts";
 
 /** Refuses a run that would read a table beyond its ends. Data on a boundary need only cover that boundary. */
-export function checkTableReach({ tables, mesh, pde, time = [0, 0], initial, exact, conditions, goals }: Omit<Model, "floating">): void {
+export function checkTableReach({
+  tables,
+  mesh,
+  pde,
+  time = [0, 0],
+  initial,
+  exact,
+  conditions,
+  goals,
+}: Omit<Model, "floating">): void {
   if (tables.axes.length === 0) return;
   const { low, high } = boundingBox(mesh);
   const extentOn = (boundary: string, axis: number): [number, number] => {

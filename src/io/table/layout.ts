@@ -124,7 +124,11 @@ function put(column: Column, cell: string | undefined, line: number): void {
 const emptyColumn = (): Column => ({ cells: [], lines: [] });
 
 /** The axes across and down, if the options or a corner such as y\x say that this is a matrix. */
-function matrixAxes({ cells: [corner, ...rest], line }: Row, above: readonly Row[], { axes, column }: Choice): AxisName[] | undefined {
+function matrixAxes(
+  { cells: [corner, ...rest], line }: Row,
+  above: readonly Row[],
+  { axes, column }: Choice,
+): AxisName[] | undefined {
   if (axes) {
     const names = ["across", "down"].flatMap((side) => AXIS_NAMES.filter((name) => axes[name] === side));
     return names.length === 2 && Object.keys(axes).length === 2 ? names : undefined;
