@@ -69,6 +69,12 @@ const TOOLKITS: Record<string, Toolkit> = {
     version: () => outputOf("rhoCentralFoam", "-help")?.match(/Using: .*\((\d+)\)/)?.[1],
     prepare: (command) => [process.execPath, ...command],
   },
+  ".geo": {
+    name: "Gmsh",
+    packages: "gmsh",
+    version: () => spawnSync("gmsh", ["--version"], { env, encoding: "utf8" }).output?.join("").trim(),
+    prepare: (command) => ["gmsh", "-v", 3, ...command, "-"],
+  },
   ".cpp": {
     name: "C++",
     packages: "g++",

@@ -62,12 +62,12 @@ export function describeMesh(path: string): Printout {
         : []),
       ...translations.map(
         ({ shift, pairs }) =>
-          `Periodic by (${shift.map(formatNumber).join(", ")}): ${pairs} pairs of facets are joined.`,
+          `Periodic by (${shift.map(formatNumber).join(", ")}). Pairs of facets joined: ${pairs}.`,
       ),
       ...(otherLinks > 0
         ? [`Periodic links that are no translations: ${otherLinks}. Their sides need conditions.`]
         : []),
-      ...interior.map(([name, facets]) => `"${name}" is interior (${facets} facets), and takes no condition.`),
+      ...interior.map(([name, facets]) => `"${name}" is interior, and takes no condition. Facets: ${facets}.`),
     ];
     return [
       [`${mesh.dimension}D mesh of ${nodes} nodes and ${json.cells} cells (${shapes}), ${size}`, ...notes].join("\n"),

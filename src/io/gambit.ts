@@ -31,6 +31,7 @@ class GambitReader {
   read(): MeshRecords {
     const { tokens, draft } = this;
     tokens.skipPast("NDFVL");
+    tokens.restOfLine();
     const nodes = draft.checkCount(tokens.integer("the number of nodes"), "nodes");
     const elements = draft.checkCount(tokens.integer("the number of elements"), "elements");
     const [groups, sets] = [tokens.count("element groups"), tokens.count("boundary sets")];

@@ -113,7 +113,7 @@ export class Tokens {
       const parts = FORTRAN.exec(word);
       if (parts) value = Number(`${parts[1]}e${parts[2] ?? parts[3]}`);
     }
-    return Number.isFinite(value) ? value : this.unexpected(what, word);
+    return Number.isFinite(value) ? value : this.unexpected(what, this.lastWord());
   }
 
   integer(what: string): number {
@@ -137,8 +137,7 @@ export class Tokens {
   }
 
   expect(word: string): void {
-    const found = this.word(word);
-    if (found !== word) this.unexpected(word, found);
+    if (this.word(word) !== word) this.unexpected(word, this.lastWord());
   }
 
   /** Moves past the next place at which a word begins with these characters. */
@@ -151,6 +150,11 @@ export class Tokens {
       return;
     }
     this.failAtEnd(printable(word.slice(0, 40)));
+  }
+
+  /** As the user's editor shows it, which `word` does only for ASCII. */
+  private lastWord(): string {
+    return decodeNarrow(this.bytes.subarray(this.start, Math.min(this.position, this.start + LONGEST)));
   }
 
   private skipWord(what: string): void {
