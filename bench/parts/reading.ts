@@ -27,12 +27,16 @@ export default function reading(bench: Bench<typeof cases>): void {
       const numbers = Object.entries({ ...sizes, binary }).flatMap((entry) => ["-setnumber", ...entry]);
       bench.peer("reading.geo", "-setstring", "path", path, ...numbers)?.run();
       const what = `Reading 1e6 ${name}, ${form}`;
-      const of = bench.inTurns(what, () => {
-        const [ours, theirs] = [bench.ours("read", path), gmsh.run()];
-        agree("The number of cells", ours.cells, theirs.cells, 0);
-        agree("The measure", ours.measure, 1, 1e-9);
-        return { ours, theirs };
-      }, 3);
+      const of = bench.inTurns(
+        what,
+        () => {
+          const [ours, theirs] = [bench.ours("read", path), gmsh.run()];
+          agree("The number of cells", ours.cells, theirs.cells, 0);
+          agree("The measure", ours.measure, 1, 1e-9);
+          return { ours, theirs };
+        },
+        3,
+      );
       bench.row({ what, ours: of(({ ours }) => ours.seconds), others: { Gmsh: of(({ theirs }) => theirs.seconds) } });
     }
   }

@@ -61,8 +61,7 @@ export function describeMesh(path: string): Printout {
         ? [`Second order, with ${json.vertices} vertices and ${json.curved ? "curved" : "straight"} sides.`]
         : []),
       ...translations.map(
-        ({ shift, pairs }) =>
-          `Periodic by (${shift.map(formatNumber).join(", ")}). Pairs of facets joined: ${pairs}.`,
+        ({ shift, pairs }) => `Periodic by (${shift.map(formatNumber).join(", ")}). Pairs of facets joined: ${pairs}.`,
       ),
       ...(otherLinks > 0
         ? [`Periodic links that are no translations: ${otherLinks}. Their sides need conditions.`]

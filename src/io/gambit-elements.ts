@@ -1,10 +1,10 @@
 // Gambit's element types, with their nodes and sides in the order of its manual.
 import { cartesianProduct } from "../element/cell.ts";
-import { type ElementKind, elementKind } from "../mesh/import/records.ts";
+import { type ElementKind, lazyKind } from "../mesh/import/records.ts";
 
 export interface Shape {
   readonly name: string;
-  readonly kinds: readonly ElementKind[];
+  readonly kinds: readonly (() => ElementKind)[];
   /** In Gambit's order, each by its vertices in the reference cell. */
   readonly sides: readonly (readonly number[])[];
 }
@@ -16,7 +16,7 @@ const brick = (mostHalves: number): string =>
 function shape(name: string, factors: number[], sides: string, orders: string[]): Shape {
   return {
     name,
-    kinds: orders.map((places) => elementKind(factors, places)),
+    kinds: orders.map((places) => lazyKind(factors, places)),
     sides: sides.split(" ").map((side) => Array.from(side, Number)),
   };
 }
@@ -42,8 +42,8 @@ export const SHAPES_WE_LACK = new Map([
 ]);
 /** By the number of vertices. */
 export const SIDE_KINDS = [
-  elementKind([], ""),
-  elementKind([1], "0 2"),
-  elementKind([2], "00 20 02"),
-  elementKind([1, 1], "00 20 02 22"),
+  lazyKind([], ""),
+  lazyKind([1], "0 2"),
+  lazyKind([2], "00 20 02"),
+  lazyKind([1, 1], "00 20 02 22"),
 ];

@@ -73,8 +73,10 @@ class GambitReader {
     if (lacking) tokens.fail(`The mesh has ${lacking}, which are not supported. Mesh with tetrahedra or with bricks.`);
     const { name, kinds, sides } = SHAPES.get(type) ?? tokens.unexpected("an element type from 1 to 7", `${type}`);
     const kind =
-      kinds.find((kind) => kind.size === size) ??
-      tokens.fail(`The mesh has ${name} of ${size} nodes. Save it with ${kinds.map(({ size }) => size).join(" or ")}.`);
+      kinds.find((kind) => kind().size === size)?.() ??
+      tokens.fail(
+        `The mesh has ${name} of ${size} nodes. Save it with ${kinds.map((kind) => kind().size).join(" or ")}.`,
+      );
     const known = families.findIndex(({ list }) => list.kind === kind);
     this.dimension = Math.max(this.dimension, kind.shape.dimension);
     return known >= 0 ? known : families.push({ list: this.draft.listOf(kind), sides }) - 1;
@@ -170,7 +172,7 @@ class GambitReader {
   }
 
   private addSide(nodes: readonly number[], set: number): void {
-    const list = this.draft.listOf(SIDE_KINDS[nodes.length - 1]);
+    const list = this.draft.listOf(SIDE_KINDS[nodes.length - 1]());
     list.addToGroup(list.begin(0, this.tokens.start), set);
     for (const node of nodes) list.nodes.push(node);
   }

@@ -1,5 +1,5 @@
 // Gmsh's element types, with their nodes in the order of its reference manual.
-import { type ElementKind, elementKind } from "../mesh/import/records.ts";
+import { type ElementKind, lazyKind } from "../mesh/import/records.ts";
 
 const TRIANGLE = "00 20 02";
 const QUADRILATERAL = "00 20 22 02";
@@ -7,20 +7,20 @@ const TETRAHEDRON = "000 200 020 002";
 const HEXAHEDRON = "000 200 220 020 002 202 222 022";
 const HEXAHEDRON_EDGES = "100 010 001 210 201 120 221 021 102 012 212 122";
 
-export const GMSH_KINDS: ReadonlyMap<number, ElementKind> = new Map([
-  [15, elementKind([], "")],
-  [1, elementKind([1], "0 2")],
-  [8, elementKind([1], "0 2 1")],
-  [2, elementKind([2], TRIANGLE)],
-  [9, elementKind([2], `${TRIANGLE} 10 11 01`)],
-  [3, elementKind([1, 1], QUADRILATERAL)],
-  [16, elementKind([1, 1], `${QUADRILATERAL} 10 21 12 01`)],
-  [10, elementKind([1, 1], `${QUADRILATERAL} 10 21 12 01 11`)],
-  [4, elementKind([3], TETRAHEDRON)],
-  [11, elementKind([3], `${TETRAHEDRON} 100 110 010 001 011 101`)],
-  [5, elementKind([1, 1, 1], HEXAHEDRON)],
-  [17, elementKind([1, 1, 1], `${HEXAHEDRON} ${HEXAHEDRON_EDGES}`)],
-  [12, elementKind([1, 1, 1], `${HEXAHEDRON} ${HEXAHEDRON_EDGES} 110 101 011 211 121 112 111`)],
+export const GMSH_KINDS: ReadonlyMap<number, () => ElementKind> = new Map([
+  [15, lazyKind([], "")],
+  [1, lazyKind([1], "0 2")],
+  [8, lazyKind([1], "0 2 1")],
+  [2, lazyKind([2], TRIANGLE)],
+  [9, lazyKind([2], `${TRIANGLE} 10 11 01`)],
+  [3, lazyKind([1, 1], QUADRILATERAL)],
+  [16, lazyKind([1, 1], `${QUADRILATERAL} 10 21 12 01`)],
+  [10, lazyKind([1, 1], `${QUADRILATERAL} 10 21 12 01 11`)],
+  [4, lazyKind([3], TETRAHEDRON)],
+  [11, lazyKind([3], `${TETRAHEDRON} 100 110 010 001 011 101`)],
+  [5, lazyKind([1, 1, 1], HEXAHEDRON)],
+  [17, lazyKind([1, 1, 1], `${HEXAHEDRON} ${HEXAHEDRON_EDGES}`)],
+  [12, lazyKind([1, 1, 1], `${HEXAHEDRON} ${HEXAHEDRON_EDGES} 110 101 011 211 121 112 111`)],
 ]);
 
 const OTHER_SHAPES = { prisms: [6, 13, 18, 90, 91], pyramids: [7, 14, 19, 118, 119], polygons: [34], polyhedra: [35] };

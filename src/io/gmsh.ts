@@ -144,7 +144,7 @@ class GmshReader {
   }
 
   private listOf(type: number): ElementList {
-    return this.draft.listOf(GMSH_KINDS.get(type) ?? this.tokens.fail(explainType(type)));
+    return this.draft.listOf(GMSH_KINDS.get(type)?.() ?? this.tokens.fail(explainType(type)));
   }
 
   private readElement(list: ElementList, label: number): number {

@@ -61,6 +61,15 @@ export function elementKind(factors: readonly number[], places: string): Element
   return { shape, size: spans.length, corners: shape.vertices.map((_, vertex) => spans.indexOf(1 << vertex)), spans };
 }
 
+/** Works the kind out when it is first needed, since most runs read no file and few files have many kinds. */
+export function lazyKind(factors: readonly number[], places: string): () => ElementKind {
+  let kind: ElementKind | undefined;
+  return () => {
+    kind ??= elementKind(factors, places);
+    return kind;
+  };
+}
+
 export function recordCount({ kind, nodes }: Records): number {
   return nodes.length / kind.size;
 }
