@@ -2,6 +2,7 @@ export { acoustics } from "./equations/acoustics.ts";
 export { advectionDiffusion } from "./equations/advection-diffusion.ts";
 export { burgers } from "./equations/burgers.ts";
 export { detonation } from "./equations/detonation.ts";
+export { elastodynamics } from "./equations/elastodynamics.ts";
 export { euler } from "./equations/euler.ts";
 export { idealMhd } from "./equations/ideal-mhd.ts";
 export { navierStokes } from "./equations/navier-stokes.ts";

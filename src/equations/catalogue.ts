@@ -8,5 +8,6 @@ export const EQUATIONS: Readonly<Record<string, string>> = {
   shallowWater: "depth-averaged flow of water over a bed",
   idealMhd: "inviscid flow of a perfectly conducting gas in a magnetic field",
   navierStokes: "incompressible viscous flow",
+  elastodynamics: "small motions of an elastic solid, with Rayleigh damping; without time, its equilibrium",
   detonation: "inviscid flow of an ideal gas whose fuel burns above an ignition temperature",
 };

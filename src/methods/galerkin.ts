@@ -4,6 +4,10 @@ import type { Expr } from "../symbolic/graph.ts";
 import { degreesFrom, type Method } from "./method.ts";
 import { variationalMethod } from "./variational/define.ts";
 import { pressureStabilisation } from "./variational/pressure.ts";
+import { secondOrderForm } from "./variational/second-order.ts";
+
+/** With less, iterative solvers stall on the slabs of an undamped equation of second order in time. */
+const LEAST_UPWINDING = 0.1;
 
 /** Continuous Galerkin on simplices in space-time. Steinbach (2015). */
 export const galerkin: Method = variationalMethod({
@@ -19,6 +23,7 @@ export const galerkin: Method = variationalMethod({
     },
   },
   form(terms, { degree, options }) {
+    if (terms.pde.rates.length > 0) return secondOrderForm(terms, degree, LEAST_UPWINDING);
     // Without diffusion nothing bounds the solution inside the slab, and at common CFL numbers the matrix is singular.
     const isCoercive = terms.pde.fields.every(
       (_, field) => isViscous(terms.pde, field) || field === terms.pde.pressure?.field,

@@ -1,9 +1,11 @@
 import { methodFrom } from "./definition/method-from.ts";
+import type { MethodDefinition } from "./definition/types.ts";
 import { degreesFrom, type Method } from "./method.ts";
+import { secondOrderForm } from "./variational/second-order.ts";
 import { DEFAULT_C1, DEFAULT_C2 } from "./variational/terms.ts";
 
 /** Galerkin/least squares, with time as one more direction of advection. Khara et al. (2024), equations 18 to 25. */
-export const gls: Method = methodFrom({
+const definition: MethodDefinition = {
   name: "gls",
   summary: "continuous in space and time, stabilised by Galerkin/least squares",
   degrees: degreesFrom(1, 4),
@@ -23,4 +25,10 @@ export const gls: Method = methodFrom({
   },
   volume: "dt(storage)*v - dot(flux, grad(v)) - source*v + tau*residual*operator",
   boundary: "boundaryFlux*v",
-});
+};
+
+export const gls: Method = methodFrom(definition, (terms, { timeDegree, options }) =>
+  terms.pde.rates.length > 0
+    ? secondOrderForm(terms, timeDegree, Number(options.scale) / Number(options.c2))
+    : undefined,
+);

@@ -170,3 +170,11 @@ export function spellDegrees(degrees: readonly number[]): string {
 }
 
 export const NEEDS_TIME = 'marches in time, and the problem has no "time"';
+
+/** For a method that stabilises, or chooses its steps, by the waves of a first-order system. */
+export function secondOrderRefusal({ pde }: Model): string | undefined {
+  const [name] = pde.rates.map(({ field }) => pde.fieldNames[field]);
+  return (
+    name && `needs waves that a flux of the fields carries, and the equation is of second order in time for ${name}`
+  );
+}

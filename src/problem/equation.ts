@@ -1,5 +1,6 @@
 import type { Expr } from "../symbolic/graph.ts";
 import { checkKeys, describe, fail } from "./checks.ts";
+import type { Model } from "./model.ts";
 import type { Expression } from "./scope.ts";
 
 /** d/dt storage + div flux = source, with one row per field. */
@@ -38,6 +39,13 @@ export interface EquationTerms {
   checkCoefficients?(meaningOf: (name: string) => Expr): void;
   /** Fields in terms of defined names, so that data may give those names instead. */
   fromData?: Readonly<Record<string, Expression>>;
+  /**
+   * For an equation of second order in time: `{ u: "v" }` makes the row of u read u_t = v. Data for u then give v too,
+   * a flux through the boundary may go by either name, and without time v is left out.
+   */
+  rates?: Readonly<Record<string, string>>;
+  /** @internal Throws if the problem makes no sense for this equation. */
+  check?(model: Model, coefficientNamed: (name: string) => Expr): void;
 }
 
 export interface Equation {
@@ -61,6 +69,8 @@ const KEYS: (keyof EquationTerms)[] = [
   "fieldLines",
   "checkCoefficients",
   "fromData",
+  "rates",
+  "check",
 ];
 
 function checked(terms: EquationTerms): EquationTerms {

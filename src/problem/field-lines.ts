@@ -9,7 +9,7 @@ import type { Model } from "./model.ts";
 /** A normal part below this share of the strongest field on a wall may come from the wall's straight facets alone. */
 const GRAZING = 0.01;
 
-function unitNormal(mesh: Mesh, facet: number): number[] {
+export function unitNormal(mesh: Mesh, facet: number): number[] {
   const cell = cellOfFacet(facet);
   const normal = physicalGradient(tangents(mesh, cell, blockOf(mesh, cell).cell.centre), faceOf(mesh, facet).normal);
   return normal.map((entry) => entry / Math.hypot(...normal));

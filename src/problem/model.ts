@@ -10,8 +10,9 @@ import { withTiedWalls } from "./field-lines.ts";
 import { floatingFields } from "./floating.ts";
 import { type BoundGoal, bindGoal } from "./goals.ts";
 import { strongResidual } from "./linearisation.ts";
-import { bindPde, isConstraint, type Pde } from "./pde.ts";
+import { bindPde, isConstraint, type Pde, withCoefficients } from "./pde.ts";
 import type { Problem } from "./problem.ts";
+import { withRateRows, withRates, withSecondOrderRules } from "./rates.ts";
 import { NameScope } from "./scope.ts";
 import { checkTableReach } from "./table-reach.ts";
 import { type BoundTables, bindTables } from "./tables.ts";
@@ -54,10 +55,12 @@ function withManufacturedSource(pde: Pde, reader: DataReader, exact: BoundData):
 
 function initialFields(problem: Problem, pde: Pde, reader: DataReader, exact: BoundData): Expr[] {
   const given = reader.read(problem.initial ?? {}, ["initial"]);
-  const data = reader.fieldsFrom(given).includes(undefined) ? new Map([...exact, ...given]) : given;
+  const data = withRates(reader.fieldsFrom(given).includes(undefined) ? new Map([...exact, ...given]) : given, pde);
   return reader.fieldsFrom(data).map((value, field) => {
     if (value || !problem.time || isConstraint(pde, field)) return value ?? ZERO;
-    const missing = reader.missingFrom(data);
+    const missing = reader
+      .missingFrom(data)
+      .filter((name) => !pde.rates.some(({ rate }) => pde.fieldNames[rate] === name));
     const example = missing.map((name) => `${name}: ...`).join(", ");
     return fail(["initial"], `No initial value is given for ${missing.join(", ")}. Add initial: { ${example} }.`);
   });
@@ -72,7 +75,7 @@ export function bindModel(
   const { time } = problem;
   const plain = NameScope.root(unjoined.dimension, time !== undefined, problem.parameters ?? {}, set);
   const { tables, scope: root } = bindTables(problem.tables ?? {}, plain, folder);
-  const terms = problem.equation.termsFor(unjoined.dimension, tables.inSpace);
+  const terms = withRateRows(problem.equation.termsFor(unjoined.dimension, tables.inSpace));
   const stated = bindPde(terms, root);
   const { low, high } = boundingBox(unjoined);
   const extents = [...[0, 1, 2].map((axis) => high[axis] - low[axis] || 1), time ? time[1] - time[0] : 1];
@@ -82,7 +85,7 @@ export function bindModel(
     root,
     extents.map((extent) => DIFFERENCE_STEP * extent),
   );
-  const exact = reader.read(problem.exact ?? {}, ["exact"], [...stated.quantities.keys()]);
+  const exact = withRates(reader.read(problem.exact ?? {}, ["exact"], [...stated.quantities.keys()]), stated);
   const pde = problem.manufactured ? withManufacturedSource(stated, reader, exact) : stated;
   const scope = root.with(pde.quantities);
   const { mesh, parts } = divideBoundary(unjoined, problem.boundary ?? {});
@@ -100,5 +103,7 @@ export function bindModel(
     tables,
   };
   checkTableReach(model);
-  return withTiedWalls({ ...model, floating: floatingFields(model) }, terms.fieldLines);
+  const bound = withSecondOrderRules(withTiedWalls({ ...model, floating: floatingFields(model) }, terms.fieldLines));
+  terms.check?.(bound, (name) => withCoefficients(terms, scope, name).lookUp(name) as Expr);
+  return bound;
 }

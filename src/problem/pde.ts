@@ -23,6 +23,8 @@ export interface Pde {
   readonly statedWaveSpeed?: Expr;
   /** Fields and defined names. */
   readonly quantities: ReadonlyMap<string, Expr>;
+  /** The fields whose row says that another field is their time derivative. */
+  readonly rates: readonly { readonly field: number; readonly rate: number }[];
   readonly positive: ReadonlyMap<string, Expr>;
   readonly positiveHints?: Readonly<Record<string, string>>;
   /** The rows named as well balanced whose flux does depend on the place. */
@@ -171,6 +173,10 @@ export function bindPde(terms: EquationTerms, root: NameScope): Pde {
     statedWaveSpeed:
       terms.waveSpeed === undefined ? undefined : scope.parse(terms.waveSpeed, ["equation", "waveSpeed"]),
     quantities,
+    rates: Object.entries(terms.rates ?? {}).map(([name, rate]) => ({
+      field: fieldNames.indexOf(name),
+      rate: fieldNames.indexOf(rate),
+    })),
     positive: new Map(positive.map((name) => [name, scope.parse(name, ["equation", "positive"], 0)])),
     positiveHints: terms.positiveHints,
     balancedRows,

@@ -3,10 +3,12 @@ import type { ErrorNorms, Rates, Run } from "./results.ts";
 /** Errors below this fraction of the solution's size come from rounding and from the solvers' tolerance. */
 const ROUND_OFF = 1e-11;
 
-function isRoundOff({ errors, range }: Run, name: string): boolean {
+function isRoundOff({ errors, range, totals }: Run, name: string): boolean {
   const sizeOf = (other: string): number => Math.max(...range[other].map(Math.abs));
-  // A name whose values are themselves round-off has no size of its own.
-  const overall = Math.max(...Object.keys(range).map(sizeOf));
+  // A name whose values are themselves round-off has no size of its own. It takes that of the fields, since a defined
+  // name, such as a stress beside a displacement, may be larger by any factor.
+  const fields = Object.keys(totals);
+  const overall = Math.max(...(fields.length > 0 ? fields : Object.keys(range)).map(sizeOf));
   return errors[name].max <= ROUND_OFF * (sizeOf(name) <= ROUND_OFF * overall ? overall : sizeOf(name));
 }
 

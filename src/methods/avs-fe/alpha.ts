@@ -10,7 +10,14 @@ import type { FieldFunction } from "../../slab/slab.ts";
 import { add, div, mul, sub, substitution } from "../../symbolic/algebra.ts";
 import { TIME, TIME_AXIS, total } from "../../symbolic/calculus.ts";
 import { type Expr, type Variable, variable } from "../../symbolic/graph.ts";
-import { degreesFrom, type Method, type MethodContext, type MethodResult, NEEDS_TIME } from "../method.ts";
+import {
+  degreesFrom,
+  type Method,
+  type MethodContext,
+  type MethodResult,
+  NEEDS_TIME,
+  secondOrderRefusal,
+} from "../method.ts";
 import { ownFields, tiedSpaceOf } from "../variational/free-slabs.ts";
 import { initialValuesAt } from "../variational/nodal-data.ts";
 import { linearOptionsOf } from "../variational/options.ts";
@@ -224,7 +231,9 @@ export const avsFeAlpha: Method = {
     },
     ...sharedOptions("balanced"),
   },
-  refusal({ time, pde }) {
+  refusal(model) {
+    const { time, pde } = model;
+    if (pde.rates.length > 0) return secondOrderRefusal(model);
     const constraint = pde.fieldNames.find((_, field) => isConstraint(pde, field));
     return time
       ? constraint && `needs a time derivative in every row, and the storage of ${constraint} is 0`

@@ -1,6 +1,6 @@
 import { bisectable } from "../../mesh/adaptive/bisection.ts";
 import { simplexSlab } from "../../slab/simplex-slab.ts";
-import { degreesFrom, type Method, type MethodContext, type MethodResult } from "../method.ts";
+import { degreesFrom, type Method, type MethodContext, type MethodResult, secondOrderRefusal } from "../method.ts";
 import { solveOnFreeSlabs } from "../variational/free-slabs.ts";
 import { wholeSlabRefusal } from "../variational/options.ts";
 import { type Auxiliary, FirstOrderSystem } from "./first-order.ts";
@@ -36,6 +36,6 @@ export const avsFe: Method = {
   adapts: true,
   minimises: true,
   options: sharedOptions("flux"),
-  refusal: wholeSlabRefusal,
+  refusal: (model) => secondOrderRefusal(model) ?? wholeSlabRefusal(model),
   run,
 };

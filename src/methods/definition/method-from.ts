@@ -44,8 +44,14 @@ function formOf(definition: MethodDefinition, terms: Terms, { degree, timeDegree
   };
 }
 
-/** Takes the definition on trust, so that a built-in method costs nothing until it runs. */
-export function methodFrom(definition: MethodDefinition): Method {
+/**
+ * Takes the definition on trust, so that a built-in method costs nothing until it runs. `exception` gives the form
+ * for equations that the integrands do not suit.
+ */
+export function methodFrom(
+  definition: MethodDefinition,
+  exception?: (terms: Terms, context: FormContext) => Form | undefined,
+): Method {
   const { name, summary = "", degrees = DEFAULT_DEGREES, timeDegrees, capturesShocks = false } = definition;
   const texts = [...INTEGRAND_KEYS.map((key) => definition[key]), ...Object.values(definition.define ?? {})];
   return variationalMethod({
@@ -58,6 +64,6 @@ export function methodFrom(definition: MethodDefinition): Method {
     marching: definition.marching === "slabs" ? "whole-slab" : "implicit",
     // A slab that is refined locally has no layers, along which these two are defined.
     adapts: !texts.some((text) => mentions(text, "previous") || mentions(text, "phase")),
-    form: (terms, context) => formOf(definition, terms, context),
+    form: (terms, context) => exception?.(terms, context) ?? formOf(definition, terms, context),
   });
 }

@@ -11,7 +11,7 @@ import { inPhase } from "../../profile.ts";
 import { binding } from "../../symbolic/algebra.ts";
 import { TIME } from "../../symbolic/calculus.ts";
 import { dependsOn, isZero } from "../../symbolic/graph.ts";
-import { type MethodContext, NEEDS_TIME, type Step } from "../method.ts";
+import { type MethodContext, NEEDS_TIME, type Step, secondOrderRefusal } from "../method.ts";
 
 /** A half step times the source's rate: where the explicit midpoint rule turns unstable, and where it is accurate. */
 const REACTION_LIMIT = 2;
@@ -167,8 +167,10 @@ export async function march(
   return steps;
 }
 
-export function explicitRefusal({ time, pde }: Model): string | undefined {
+export function explicitRefusal(model: Model): string | undefined {
+  const { time, pde } = model;
   const constraint = pde.fieldNames.find((_, field) => isConstraint(pde, field));
   if (!time) return NEEDS_TIME;
-  return constraint && `is explicit, so it needs a time derivative in every row, and the storage of ${constraint} is 0`;
+  if (!constraint) return secondOrderRefusal(model);
+  return `is explicit, so it needs a time derivative in every row, and the storage of ${constraint} is 0`;
 }

@@ -7,7 +7,7 @@ import { isConstraint, isViscous, type Pde } from "../../problem/pde.ts";
 import { isDerivative } from "../../problem/symbols.ts";
 import { isAffine, jacobian } from "../../symbolic/calculus.ts";
 import { dependsOn, isZero } from "../../symbolic/graph.ts";
-import { NEEDS_TIME } from "../method.ts";
+import { NEEDS_TIME, secondOrderRefusal } from "../method.ts";
 
 /** The cosine below which two directions count as perpendicular. */
 const MOST_SKEW = 1e-6;
@@ -42,8 +42,10 @@ function needsTangents({ flux, gradients, dimension }: Pde, mesh: Mesh): boolean
   );
 }
 
-export function refusal({ time, pde, mesh, goals }: Model): string | undefined {
+export function refusal(model: Model): string | undefined {
+  const { time, pde, mesh, goals } = model;
   if (!time) return NEEDS_TIME;
+  if (pde.rates.length > 0) return secondOrderRefusal(model);
   const constraint = pde.fieldNames.find((_, field) => isConstraint(pde, field));
   if (constraint) return `needs a time derivative in every row, and the storage of ${constraint} is 0`;
   if (!isAffine(pde.source, isDerivative))

@@ -1,4 +1,4 @@
-import { type Method, NEEDS_TIME } from "../method.ts";
+import { type Method, NEEDS_TIME, secondOrderRefusal } from "../method.ts";
 import { SOLVE_OPTIONS } from "../variational/options.ts";
 
 /** Streamline diffusion on slabs of one step, each of which may have its own mesh. Hebeker and Rannacher (1999). */
@@ -28,6 +28,6 @@ export const sdfem: Method = {
     ...SOLVE_OPTIONS,
     tolerance: { ...SOLVE_OPTIONS.tolerance, description: "relative tolerance of linear solves" },
   },
-  refusal: (model) => (model.time ? undefined : NEEDS_TIME),
+  refusal: (model) => (model.time ? secondOrderRefusal(model) : NEEDS_TIME),
   run: async (context) => (await import("./run.ts")).run(context),
 };

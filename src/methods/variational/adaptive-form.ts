@@ -15,6 +15,7 @@ import type { Form } from "./form.ts";
 import { FormSolver } from "./form-solver.ts";
 import { solveOnFreeSlabs } from "./free-slabs.ts";
 import { linearOptionsOn } from "./options.ts";
+import { checkRefinableInSpaceTime } from "./second-order.ts";
 import type { SlabSettings, SlabState } from "./slab-state.ts";
 
 function hasCubes({ blocks }: Mesh): boolean {
@@ -45,6 +46,7 @@ export function solveAdaptively(
 ): Promise<MethodResult> {
   const { model, degree } = context;
   const { trialDegree, testDegree, continuous } = form.time;
+  checkRefinableInSpaceTime(model);
   if (model.time && !(continuous && trialDegree === degree && testDegree === degree))
     throw new InputError(
       "Local refinement needs a solution that is continuous in time, with one degree for space and time. Remove the time degree.",
