@@ -136,7 +136,12 @@ function atRest(model: Model): Model {
     conditions: model.conditions.map(conditionAtRest),
     exact: named(model.exact),
     exactFields: byField(model.exactFields),
-    goals: model.goals.map((goal) => ({ ...goal, expr: resting(goal.expr) })),
+    goals: model.goals.map(({ expr, force, ...goal }) => ({
+      ...goal,
+      expr: resting(expr),
+      force: force && { ...force, rows: force.rows.map((row) => rows.indexOf(row)) },
+    })),
+    floating: model.floating.map((field) => kept.indexOf(field)),
     names: model.names.filter(isKept),
   };
 }

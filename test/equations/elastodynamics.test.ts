@@ -3,6 +3,7 @@ import {
   dirichlet,
   elastodynamics,
   equation,
+  force,
   InputError,
   integral,
   interval,
@@ -113,8 +114,11 @@ test("a spring holds a bar against its weight", async () => {
     equation: elastodynamics({ force: [3] }),
     mesh: interval({ cells: 2 }),
     boundary: { left: robin({ ux: { coefficient: 6 } }), right: free },
+    goals: { weight: force("left", "x") },
   };
-  expect((await solve(bar)).at(1).ux).toBeCloseTo(3 / 6 + 3 / 2, 10);
+  const solution = await solve(bar);
+  expect(solution.at(1).ux).toBeCloseTo(3 / 6 + 3 / 2, 10);
+  expect(solution.goals.weight).toBeCloseTo(3, 10);
 });
 
 test.each([
