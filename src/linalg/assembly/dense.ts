@@ -25,7 +25,8 @@ function swapInts(array: usize, first: i32, second: i32): void {
 /**
  * Eliminates what it can of columns `[first, last)`, with pivots from the rows before `summed`, and updates only
  * those columns. A column whose pivot is below `threshold` times its largest entry moves to the panel's end. Returns
- * the end of the pivots, or -1 - k if column k is zero. Pivots are stored inverted.
+ * the end of the pivots, or -1 - k if column k is zero. Pivots are stored inverted. A threshold of zero keeps them on
+ * the diagonal.
  */
 export function eliminatePanel(
   front: usize,
@@ -42,7 +43,7 @@ export function eliminatePanel(
     const column = columnOf(front, size, k);
     let pivotRow = k;
     let pivot: f64 = 0;
-    for (let row = k; row < summed; row++) {
+    for (let row = k, stop = threshold > 0 ? summed : k + 1; row < stop; row++) {
       if (abs(real(column, row)) > pivot) {
         pivot = abs(real(column, row));
         pivotRow = row;
@@ -50,7 +51,7 @@ export function eliminatePanel(
     }
     let largest = pivot;
     for (let row = summed; row < size; row++) if (abs(real(column, row)) > largest) largest = abs(real(column, row));
-    if (largest < f64.MIN_NORMAL_VALUE) return -1 - k;
+    if ((threshold > 0 ? largest : pivot) < f64.MIN_NORMAL_VALUE) return -1 - k;
     if (pivot < threshold * largest) {
       swapReals(size, column, columnOf(front, size, --untried), 1);
       swapInts(intAddress(indices, size), k, untried);

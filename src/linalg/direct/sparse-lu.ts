@@ -30,6 +30,8 @@ function stackBytes(tree: FrontTree): number {
 export class SparseLu implements Factors {
   readonly rowScales: Float64Array;
   readonly columnScales: Float64Array;
+  /** Of the last factorisation. Without pivoting, a symmetric matrix has as many negative eigenvalues. */
+  negativePivots = 0;
   private readonly space: VectorSpace;
   private readonly matrix: CsrMatrix;
   private readonly tree: FrontTree;
@@ -42,7 +44,13 @@ export class SparseLu implements Factors {
   private readonly factors: Arena;
   private readonly stack: Arena;
 
-  constructor(space: VectorSpace, matrix: CsrMatrix, tree: FrontTree) {
+  /** A threshold of zero turns pivoting off. */
+  constructor(
+    space: VectorSpace,
+    matrix: CsrMatrix,
+    tree: FrontTree,
+    private readonly threshold = PIVOT_THRESHOLD,
+  ) {
     const { heap } = space.workspace;
     this.space = space;
     this.matrix = matrix;
@@ -78,6 +86,7 @@ export class SparseLu implements Factors {
     factors.position = 0;
     stack.position = 0;
     this.smallestPivot[0] = Infinity;
+    this.negativePivots = 0;
     // For each complement on the stack, where it starts and how many pivots it delays.
     const positions: number[] = [];
     const delays: number[] = [];
@@ -112,6 +121,10 @@ export class SparseLu implements Factors {
         await space.workspace.breathe();
       }
 
+      if (this.threshold === 0) {
+        const entries = new Float64Array(space.workspace.heap.memory.buffer, front, size * (size + PADDING));
+        for (let k = 0; k < pivots; k++) if (entries[k * (size + PADDING + 1)] < 0) this.negativePivots++;
+      }
       stack.position = position;
       records[record + PIVOTS] = pivots;
       records[record + COMPLEMENT] = stack.take(8 * (size - pivots) ** 2);
@@ -157,7 +170,7 @@ export class SparseLu implements Factors {
       last,
       summed,
       indices,
-      PIVOT_THRESHOLD,
+      this.threshold,
       this.smallestPivot.byteOffset,
     );
     if (end < 0) {
