@@ -3,7 +3,7 @@ import { rmSync } from "node:fs";
 import { join } from "node:path";
 import { readMeshFile } from "../../src/io/mesh-file.ts";
 import { cellMeasures } from "../../src/mesh/geometry.ts";
-import { agree, type Bench, timed } from "../frame.ts";
+import { agree, type Bench } from "../frame.ts";
 
 const SHAPES = [
   { name: "triangles", dimension: 2, divisions: 708 },
@@ -12,7 +12,11 @@ const SHAPES = [
 
 export const cases = {
   async read(path: string): Promise<{ seconds: number; cells: number; measure: number }> {
-    const [mesh, seconds] = await timed(() => readMeshFile(path));
+    // Gmsh reports CPU time.
+    const started = process.cpuUsage();
+    const mesh = readMeshFile(path);
+    const { user, system } = process.cpuUsage(started);
+    const seconds = (user + system) / 1e6;
     const measures = cellMeasures(mesh);
     return { seconds, cells: measures.length, measure: measures.reduce((sum, cell) => sum + cell) };
   },

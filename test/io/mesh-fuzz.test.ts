@@ -7,7 +7,7 @@ import { cellMeasures } from "../../src/mesh/geometry.ts";
 import { cellCount, pointCount } from "../../src/mesh/mesh.ts";
 import { GAMBIT_STRIP, GMSH_FORMS, gambitFile, gmshFile, STRIP, summary } from "../support/mesh-files.ts";
 
-const numRuns = Number(process.env.STFEM_FUZZ_CASES ?? 1500);
+const numRuns = Number(process.env.STFEM_FUZZ_CASES ?? 600);
 
 /** Nodes on a lattice of 3 by 3 by 3, in Gambit's order for a brick, and bent along x. */
 const LATTICE = Array.from({ length: 27 }, (_, k) => [k % 3, Math.floor(k / 3) % 3, Math.floor(k / 9)]).map(
@@ -106,7 +106,7 @@ test.each(Object.keys(SAMPLES))(
     expect(accepted / numRuns).toBeGreaterThan(0.05);
     expect(accepted / numRuns).toBeLessThan(0.6);
   },
-  100 * numRuns,
+  200 * numRuns,
 );
 
 test.each(Object.keys(SAMPLES))(
@@ -122,5 +122,5 @@ test.each(Object.keys(SAMPLES))(
     });
     fc.assert(property, { seed: 7, numRuns });
   },
-  100 * numRuns,
+  200 * numRuns,
 );

@@ -3,6 +3,7 @@ import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { advectionDiffusion, dirichlet, meshFile, periodic, solve, wall } from "stfem";
 import { describe, expect, test } from "vitest";
+import { describeMesh } from "../../src/cli/mesh-summary.ts";
 import { readMeshFile } from "../../src/io/mesh-file.ts";
 import { ROOT, sandbox } from "../support/cli.ts";
 import { GMSH_FORMS, gmshFile, summary } from "../support/mesh-files.ts";
@@ -101,7 +102,7 @@ describe("periodic links", () => {
   test("that are no translations join nothing", async () => {
     const mirror = [-1, 0, 0, 1, 0, 1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1];
     await expect(poisson(linked(mirror), CHANNEL)).rejects.toThrow(/No condition is given on "2", "4"/);
-    expect((await run(["mesh", linked(mirror)])).stdout).toMatch(/links that are no translations: 1/);
+    expect(describeMesh(linked(mirror)).text()).toMatch(/links that are no translations: 1/);
   });
 });
 
@@ -132,7 +133,7 @@ describe.skipIf(!existsSync(SHARED))("meshes from other projects (skipped where 
   test.each(FILES)(
     "%s has its counts, and solves",
     async (file, nodes, cells, measure, boundaries, regions, pairs = []) => {
-      const found = await json("mesh", SHARED + file);
+      const found = describeMesh(SHARED + file).json;
       expect(found).toMatchObject({ nodes, cells, measure: close(measure, 7) });
       expect([counts(found.boundaries, "facets"), counts(found.regions, "cells")]).toEqual([boundaries, regions]);
       expect(found.periodic.map((link) => link.pairs)).toEqual(pairs);
