@@ -1,3 +1,4 @@
+import { namesOf } from "./inherit.ts";
 import type { Cells, Mesh } from "./mesh.ts";
 import { pairFacets, periodicPairsOf } from "./periodic.ts";
 
@@ -13,7 +14,7 @@ export function deriveMesh(parent: Mesh, cells: Cells, childrenOf: (facet: numbe
     ...cells,
     exterior: inherit(parent.exterior),
     boundaries: new Map([...parent.boundaries].map(([name, facets]) => [name, inherit(facets)])),
-    aliases: parent.aliases,
+    ...namesOf(parent),
     periodicPairs: Int32Array.from(pairs),
   };
 }

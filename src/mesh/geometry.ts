@@ -1,7 +1,11 @@
-import { range, vertexWeights } from "../element/cell.ts";
+import { embedPoint, range, vertexWeights } from "../element/cell.ts";
 import { lagrangeElement } from "../element/lagrange.ts";
 import { faceQuadrature, quadrature } from "../element/quadrature.ts";
+import { curvatureOf } from "./curvature.ts";
 import { blockOf, type Cells, cellCount, cellOfFacet, cellVertices, faceOf, facetVertices } from "./mesh.ts";
+
+/** The stretch of a curved facet is no polynomial. */
+const CURVED_FACET_DEGREE = 7;
 
 export function formatNumber(value: number): string {
   return String(Number(value.toPrecision(5)));
@@ -45,7 +49,10 @@ function weightedSum(mesh: Cells, vertices: ArrayLike<number>, weights: readonly
 }
 
 export function mapPoint(mesh: Cells, cell: number, reference: readonly number[]): number[] {
-  return weightedSum(mesh, cellVertices(mesh, cell), vertexWeights(blockOf(mesh, cell).cell, reference));
+  const block = blockOf(mesh, cell);
+  const point = weightedSum(mesh, cellVertices(mesh, cell), vertexWeights(block.cell, reference));
+  curvatureOf(block)?.add(cell - block.first, reference, point);
+  return point;
 }
 
 export function cellCentre(mesh: Cells, cell: number): number[] {
@@ -53,20 +60,30 @@ export function cellCentre(mesh: Cells, cell: number): number[] {
 }
 
 export function facetCentre(mesh: Cells, facet: number): number[] {
-  const vertices = facetVertices(mesh, facet);
-  return weightedSum(
+  const [vertices, cell] = [facetVertices(mesh, facet), cellOfFacet(facet)];
+  const centre = weightedSum(
     mesh,
     vertices,
     vertices.map(() => 1 / vertices.length),
   );
+  const [block, face] = [blockOf(mesh, cell), faceOf(mesh, facet)];
+  curvatureOf(block)?.add(
+    cell - block.first,
+    embedPoint(block.cell, face.cell, face.vertices, face.cell.centre),
+    centre,
+  );
+  return centre;
 }
 
 /** Row r is the derivative of the position along reference axis r. */
 export function tangents(mesh: Cells, cell: number, reference: readonly number[]): number[][] {
-  const element = lagrangeElement(blockOf(mesh, cell).cell, 1);
-  return range(mesh.dimension).map((axis) =>
-    weightedSum(mesh, cellVertices(mesh, cell), element.evaluate(reference, [axis])),
-  );
+  const block = blockOf(mesh, cell);
+  const element = lagrangeElement(block.cell, 1);
+  return range(mesh.dimension).map((axis) => {
+    const tangent = weightedSum(mesh, cellVertices(mesh, cell), element.evaluate(reference, [axis]));
+    curvatureOf(block)?.add(cell - block.first, reference, tangent, 0, axis);
+    return tangent;
+  });
 }
 
 /** The gradient in space of a function whose derivatives along the reference axes are `slopes`. */
@@ -88,7 +105,8 @@ export function forEachDeterminant(
   for (const block of mesh.blocks) {
     const element = lagrangeElement(block.cell, 1);
     const size = element.size;
-    const slopes = pointsOf(block).map((point) => range(dimension).flatMap((axis) => element.evaluate(point, [axis])));
+    const [references, curvature] = [pointsOf(block), curvatureOf(block)];
+    const slopes = references.map((point) => range(dimension).flatMap((axis) => element.evaluate(point, [axis])));
     for (let k = 0; k < block.count; k++) {
       const origin = block.vertices[k * size] * dimension;
       for (let point = 0; point < slopes.length; point++) {
@@ -100,6 +118,7 @@ export function forEachDeterminant(
             for (let r = 0; r < dimension; r++) matrix[r * dimension + axis] += slopes[point][r * size + v] * offset;
           }
         }
+        for (let r = 0; curvature && r < dimension; r++) curvature.add(k, references[point], matrix, r * dimension, r);
         visit(smallDeterminant(matrix, dimension), block.first + k, point);
       }
     }
@@ -111,10 +130,13 @@ export function cellMeasures(mesh: Cells): Float64Array {
   let weights: readonly number[] = [];
   forEachDeterminant(
     mesh,
-    ({ cell }) => {
+    (block) => {
+      const { cell } = block;
       const rule = quadrature(
         cell,
-        cell.factors.map(() => cell.factors.length - 1),
+        cell.factors.map((_, factor) =>
+          curvatureOf(block)?.isBent[factor] ? 2 * cell.dimension - cell.factors[factor] : cell.factors.length - 1,
+        ),
       );
       weights = rule.weights;
       return rule.points;
@@ -142,11 +164,11 @@ export function cellSizes(mesh: Cells): { least: number; mean: number } {
 
 export function facetMeasure(mesh: Cells, facet: number): number {
   const [cell, face] = [cellOfFacet(facet), faceOf(mesh, facet)];
-  const shape = blockOf(mesh, cell).cell;
+  const { cell: shape, bends } = blockOf(mesh, cell);
   const { points, weights } = faceQuadrature(
     shape,
     face,
-    shape.factors.map(() => 2),
+    shape.factors.map(() => (bends ? CURVED_FACET_DEGREE : 2)),
   );
   return points.reduce((sum, point, k) => {
     const rows = tangents(mesh, cell, point);

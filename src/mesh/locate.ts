@@ -1,3 +1,4 @@
+import { curvatureOf, leewayOf } from "./curvature.ts";
 import { BoxTree, type CellVisitor } from "./locate/box-tree.ts";
 import { InverseMap } from "./locate/inverse-map.ts";
 import { blockIndexOf, type Cells } from "./mesh.ts";
@@ -8,6 +9,7 @@ const SLACK = 1e-6;
 const ROUND_OFF = 1e-11;
 /** Farther outside than this, a cell's polynomials say little. */
 const FARTHEST_EXTRAPOLATION = 1;
+const UNSCALED = Float64Array.of(1, 1, 1, 1);
 
 export interface Location {
   readonly cell: number;
@@ -33,10 +35,11 @@ export class Locator implements CellVisitor {
     this.reference = this.maps[0].reference;
   }
 
-  /** Finds the lowest-numbered cell that holds the point. Returns whether there is one. */
+  /** Finds the lowest-numbered cell that holds the point, or a curved one that just misses it. Returns whether there is one. */
   findFirst(point: readonly number[]): boolean {
     for (let axis = 0; axis < this.point.length; axis++) this.point[axis] = point[axis];
     this.search("first");
+    if (this.cell < 0) this.searchWithinLeeway();
     if (this.cell >= 0) this.settle();
     return this.cell >= 0;
   }
@@ -47,9 +50,7 @@ export class Locator implements CellVisitor {
     for (let axis = 0; axis < point.length; axis++) point[axis] = points[at + axis];
     if (this.search("any", at > 0)) return;
     if (this.cell < 0) {
-      this.goal = "nearest";
-      this.squaredReach = Infinity;
-      this.tree.searchAround(this);
+      this.searchNearest();
       if (this.cell < 0) throw new RangeError(`No cell is near the point (${point.join(", ")}).`);
     }
     this.settle();
@@ -79,6 +80,26 @@ export class Locator implements CellVisitor {
     this.cell = -1;
     this.depth = -SLACK;
     return this.tree.searchAt(this.point, this, isNearLast);
+  }
+
+  /** A point on the true boundary may lie a little outside the cells that imitate it. */
+  private searchWithinLeeway(): void {
+    const { mesh, point } = this;
+    if (!mesh.blocks.some(leewayOf)) return;
+    this.searchNearest();
+    if (this.cell < 0) return;
+    const index = blockIndexOf(mesh, this.cell);
+    const [block, map, curvature] = [mesh.blocks[index], this.maps[index], curvatureOf(mesh.blocks[index])];
+    map.invert(this.cell, point);
+    map.clamp();
+    const isNear = map.squaredDistance(point, UNSCALED) <= leewayOf(block) ** 2;
+    if (!isNear || curvature?.rows[this.cell - block.first] === 0) this.cell = -1;
+  }
+
+  private searchNearest(): void {
+    this.goal = "nearest";
+    this.squaredReach = Infinity;
+    this.tree.searchAround(this);
   }
 
   /** Brings back the reference coordinates in the best cell, after others have been tried. */

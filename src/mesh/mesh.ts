@@ -13,6 +13,8 @@ export interface CellBlock {
    * cell, as `[(cell * nodes + node) * dimension + axis]`.
    */
   readonly bends?: Float64Array;
+  /** How far the true boundary may lie from these cells, if their own bends do not tell. See `leewayOf`. */
+  readonly leeway?: number;
   /** If the mesh has regions: the zone of each cell. Cells of one zone lie in the same regions. */
   readonly zones?: Int32Array;
 }

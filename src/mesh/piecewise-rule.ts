@@ -1,9 +1,12 @@
 // Quadrature over a whole mesh, for functions that are smooth only on pieces of its cells.
+
 import { range, vertexWeights } from "../element/cell.ts";
 import { quadrature } from "../element/quadrature.ts";
+import { curvatureOf } from "./curvature.ts";
 import { cellMeasures, forEachDeterminant } from "./geometry.ts";
+import { cellsWhere } from "./inherit.ts";
 import { locatorOf } from "./locate.ts";
-import { type CellBlock, type Cells, cellCount, makeBlocks } from "./mesh.ts";
+import { type CellBlock, type Cells, cellCount } from "./mesh.ts";
 import { brokenSpace, cellNodes, latticeMesh, nodePositions } from "./space.ts";
 
 const DEGREE = 5;
@@ -28,9 +31,12 @@ function imagesOf(mesh: Cells, pointsOf: (block: CellBlock) => readonly (readonl
     dimension * mesh.blocks.reduce((sum, { count }, k) => sum + count * shares[k].length, 0),
   );
   let at = 0;
-  mesh.blocks.forEach(({ cell, vertices }, block) => {
-    for (let start = 0; start < vertices.length; start += cell.vertices.length) {
-      for (const own of shares[block]) {
+  mesh.blocks.forEach((block, index) => {
+    const [{ cell, count, vertices }, curvature, references] = [block, curvatureOf(block), pointsOf(block)];
+    for (let k = 0, start = 0; k < count; k++, start += cell.vertices.length) {
+      for (let point = 0; point < references.length; point++) {
+        const own = shares[index][point];
+        curvature?.add(k, references[point], images, at);
         for (let axis = 0; axis < dimension; axis++, at++)
           for (let v = 0; v < own.length; v++) images[at] += own[v] * points[vertices[start + v] * dimension + axis];
       }
@@ -68,14 +74,6 @@ function ruleOn(...parts: readonly Cells[]): Rule {
     }
   }
   return { points, weights };
-}
-
-function cellsWhere(mesh: Cells, isChosen: (cell: number) => boolean): Cells {
-  const shapes = mesh.blocks.map(({ cell, first, vertices }) => ({
-    cell,
-    vertices: vertices.filter((_, at) => isChosen(first + Math.floor(at / cell.vertices.length))),
-  }));
-  return { dimension: mesh.dimension, points: mesh.points, blocks: makeBlocks(shapes) };
 }
 
 /** The cell of a mesh in which each point lies. */

@@ -2,6 +2,8 @@ import { oncePer } from "../cache.ts";
 import { range, vertexWeights } from "../element/cell.ts";
 import { type Element, lagrangeElement } from "../element/lagrange.ts";
 import { latticeCells } from "../element/subdivision.ts";
+import { curvatureOf, straightened } from "./curvature.ts";
+import { blockwiseDescent, inherit } from "./inherit.ts";
 import { blockIndexOf, type Cells, cellOfFacet, faceOfFacet, type Mesh, makeBlocks, pointCount } from "./mesh.ts";
 import { numberNodes } from "./numbering.ts";
 import { lowestLinked } from "./periodic.ts";
@@ -108,7 +110,8 @@ export function nodePositions(space: Space): Float64Array {
   if (isOnVertices && space.nodeCount === pointCount(space.mesh)) return points.slice();
   const positions = new Float64Array(space.nodeCount * dimension);
   const placed = new Uint8Array(space.nodeCount);
-  space.mesh.blocks.forEach(({ cell, count, vertices }, index) => {
+  space.mesh.blocks.forEach((block, index) => {
+    const [{ cell, count, vertices }, curvature] = [block, curvatureOf(block)];
     const { element, nodes } = space.blocks[index];
     const { weights, anchors, others } = vertexSharesOf(element);
     const [size, corners] = [element.size, cell.vertices.length];
@@ -128,13 +131,14 @@ export function nodePositions(space: Space): Float64Array {
             offset += own[around[n]] * (points[vertices[k * corners + around[n]] * dimension + axis] - anchor);
           positions[node * dimension + axis] = anchor + offset;
         }
+        curvature?.add(k, element.nodes[local], positions, node * dimension);
       }
     }
   });
   return positions;
 }
 
-/** Linear cells on the nodes of a space without periodic nodes. The pieces of each cell follow one another. */
+/** Cells on the nodes of a space without periodic nodes. The pieces of each cell follow one another. */
 export function latticeMesh(space: Space): Cells {
   const shapes = space.blocks.map(({ element, nodes }) => {
     const pieces = latticeCells(element).flat();
@@ -144,5 +148,12 @@ export function latticeMesh(space: Space): Cells {
     }
     return { cell: element.cell, vertices };
   });
-  return { dimension: space.mesh.dimension, points: nodePositions(space), blocks: makeBlocks(shapes) };
+  const { mesh } = space;
+  const points = nodePositions({ ...space, mesh: straightened(mesh) });
+  const cells = { dimension: mesh.dimension, points, blocks: makeBlocks(shapes) };
+  const piecesOf = (block: number): (readonly number[])[][] => {
+    const { element } = space.blocks[block];
+    return latticeCells(element).map((piece) => piece.map((local) => element.nodes[local]));
+  };
+  return inherit(mesh, cells, blockwiseDescent(mesh, cells, piecesOf));
 }

@@ -1,7 +1,9 @@
 import { embedPoint, type Face, type ReferenceCell } from "../element/cell.ts";
 import { type Element, lagrangeElement } from "../element/lagrange.ts";
+import { inherit, namesOf } from "./inherit.ts";
 import {
   blockIndexOf,
+  blockOf,
   type Cells,
   cellOfFacet,
   faceOf,
@@ -60,7 +62,13 @@ function endMesh(slab: Mesh, groups: readonly [ReferenceCell, number[]][]): Mesh
     for (const facet of facets) forEachVertex(slab, facet, append);
     return { cell, vertices };
   });
-  const cells = { dimension, points: new Float64Array(coordinates), blocks: makeBlocks(shapes) };
+  const straight = { dimension, points: new Float64Array(coordinates), blocks: makeBlocks(shapes) };
+  const all = groups.flatMap(([, facets]) => facets);
+  const cells = inherit(slab, straight, {
+    parentOf: (cell) => cellOfFacet(all[cell]),
+    cornersOf: (cell) =>
+      faceOf(slab, all[cell]).vertices.map((local) => blockOf(slab, cellOfFacet(all[cell])).cell.vertices[local]),
+  });
 
   // A lateral facet reaches the end if its vertices there make up a face. The slab's own ends never do.
   const { facetWith } = adjacency(cells);
@@ -79,7 +87,7 @@ function endMesh(slab: Mesh, groups: readonly [ReferenceCell, number[]][]): Mesh
   const named = [...slab.boundaries].map(([name, facets]) => [name, reached(facets)] as const);
   const boundaries = new Map(named.filter(([, facets]) => facets.length > 0));
   const aliases = slab.aliases && new Map([...slab.aliases].filter(([, name]) => boundaries.has(name)));
-  return { ...cells, exterior: reached(slab.exterior), boundaries, aliases };
+  return { ...cells, ...namesOf(slab), exterior: reached(slab.exterior), boundaries, aliases };
 }
 
 /**

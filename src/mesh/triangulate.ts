@@ -2,7 +2,8 @@ import { range, simplexCell } from "../element/cell.ts";
 import { lagrangeElement } from "../element/lagrange.ts";
 import { facesOnParent, pullingSimplices } from "../element/subdivision.ts";
 import { deriveMesh } from "./derive.ts";
-import { cellCount, cellOfFacet, faceOfFacet, facetOf, type Mesh, makeBlocks, pointCount } from "./mesh.ts";
+import { inherit, ownersOf } from "./inherit.ts";
+import { blockOf, cellCount, cellOfFacet, faceOfFacet, facetOf, type Mesh, makeBlocks, pointCount } from "./mesh.ts";
 
 /** One way to cut a reference cell. */
 export interface Cut {
@@ -71,5 +72,15 @@ export function triangulate(parent: Mesh, rankOf: (vertex: number) => number): T
     points: parent.points,
     blocks: makeBlocks([{ cell: simplex, vertices: corners }]),
   };
-  return { mesh: deriveMesh(parent, cells, childrenOf), cuts, firstSimplex, childrenOf };
+  const parents = ownersOf(firstSimplex);
+  const pieces = inherit(parent, cells, {
+    parentOf: (piece) => parents[piece],
+    cornersOf(piece) {
+      const cell = parents[piece];
+      return cuts[cell].simplices[piece - firstSimplex[cell]].map(
+        (local) => blockOf(parent, cell).cell.vertices[local],
+      );
+    },
+  });
+  return { mesh: deriveMesh(parent, pieces, childrenOf), cuts, firstSimplex, childrenOf };
 }

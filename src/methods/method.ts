@@ -151,6 +151,8 @@ export interface Method {
   /** Whether the adaptive loop can refine it without a goal, and whether it minimises a residual that indicates its error. */
   readonly adapts?: boolean;
   readonly minimises?: boolean;
+  /** Whether it builds its own geometry from the vertices. It is then given the straight cells through them. */
+  readonly needsStraightCells?: boolean;
   /** What an explicit method keeps to when it is given no step. */
   safeCfl?(degree: number): number;
   readonly options: Readonly<Record<string, MethodOption>>;

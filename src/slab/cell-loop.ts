@@ -1,9 +1,11 @@
 // The part that all of the assembler's kernels share: gather two cells, and evaluate expressions at their points.
+
 import { range } from "../element/cell.ts";
 import type { Element } from "../element/lagrange.ts";
 import { factorPoints } from "../element/quadrature.ts";
 import { INDEX_BYTES, type Int, type KernelBuilder, REAL_BYTES, VECTOR_BYTES } from "../kernel/builder.ts";
 import { Scratch } from "../kernel/vectors.ts";
+import { type BendTerm, curvatureOf } from "../mesh/curvature.ts";
 import type { CellBlock } from "../mesh/mesh.ts";
 import { fieldOf, type Role } from "../problem/symbols.ts";
 import { add, binding, dot, mul, norm, substitution, ZERO } from "../symbolic/algebra.ts";
@@ -26,7 +28,7 @@ export type Functions = Partial<Record<Role, FieldFunction>>;
 
 /** Where a run keeps an array that a kernel reads. `side` counts the sides of the group. */
 export interface Input {
-  readonly what: "points" | "vertices" | "nodes" | "values";
+  readonly what: "points" | "vertices" | "bendRows" | "bends" | "nodes" | "values";
   readonly side: number;
   readonly of?: keyof Functions;
 }
@@ -162,7 +164,19 @@ export class CellLoop {
       ),
     );
     const reference = range(cell.dimension).map((axis) => variable(`point:${side},${axis}`));
-    return new CellMap(cell, slab.axes, reference, coefficients);
+    return new CellMap(cell, slab.axes, reference, coefficients, this.gatherBends(block, side));
+  }
+
+  private gatherBends(block: CellBlock, side: number): (BendTerm & { coefficient: Expr })[] {
+    const { kernel } = this;
+    const curvature = this.shape.isCurved ? curvatureOf(block) : undefined;
+    if (!curvature) return [];
+    const rows = this.array(`bendRows${side}`, { what: "bendRows", side });
+    const bends = this.array(`bends${side}`, { what: "bends", side });
+    const addresses = this.cells[side].map((lane) =>
+      bends.at(kernel.loadInt(rows.at(lane, INDEX_BYTES)), curvature.terms.length * REAL_BYTES),
+    );
+    return curvature.terms.map((term, k) => ({ ...term, coefficient: kernel.gather(addresses, k * REAL_BYTES) }));
   }
 
   private sample(leaf: Variable): Expr {

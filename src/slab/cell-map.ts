@@ -1,5 +1,6 @@
 import { type ReferenceCell, range } from "../element/cell.ts";
 import type { Element } from "../element/lagrange.ts";
+import type { BendTerm } from "../mesh/curvature.ts";
 import { NORMAL } from "../problem/symbols.ts";
 import {
   abs,
@@ -41,15 +42,20 @@ export class CellMap {
   private readonly inverse: Matrix;
   private readonly derivatives = new Map<string, Expr>();
 
-  /** `coefficients[vertex][coordinate]` multiplies that vertex's monomial. */
+  /** `coefficients[vertex][coordinate]` multiplies that vertex's monomial. A curved cell has `bends` besides. */
   constructor(
     private readonly cell: ReferenceCell,
     private readonly axes: readonly number[],
     readonly reference: readonly Variable[],
     coefficients: Matrix,
+    bends: readonly (BendTerm & { readonly coefficient: Expr })[],
   ) {
     const monomials = cell.vertices.map((vertex) => product(...reference.filter((_, axis) => vertex[axis] === 1)));
-    this.position = transposed(coefficients).map((column) => dot(column, monomials));
+    const bendOf = ({ coefficient, powers }: (typeof bends)[number]): Expr =>
+      mul(coefficient, product(...reference.flatMap((leaf, r) => range(powers[r]).map(() => leaf))));
+    this.position = transposed(coefficients).map((column, axis) =>
+      sum([dot(column, monomials), ...bends.filter((term) => term.axis === axis).map(bendOf)]),
+    );
     this.jacobian = this.position.map((coordinate) => reference.map((leaf) => partialBy(leaf)(coordinate)));
     this.inverse = inverseByCofactors(this.jacobian);
   }

@@ -1,8 +1,10 @@
 // Slabs made of equal layers over one spatial mesh. Their nodes are the spatial nodes, level after level in time.
+
 import { range, referenceCell } from "../element/cell.ts";
 import { productElement } from "../element/lagrange.ts";
 import type { SimplexBasis } from "../element/simplex-basis.ts";
 import { deriveMesh } from "../mesh/derive.ts";
+import { blockwiseDescent, inherit } from "../mesh/inherit.ts";
 import { blockOf, cellOfFacet, faceOfFacet, facetOf, type Mesh, makeBlocks, pointCount } from "../mesh/mesh.ts";
 import { nodePositions, type Space } from "../mesh/space.ts";
 
@@ -45,7 +47,9 @@ export function extrude(base: Mesh, layers: number): Mesh {
       vertices: stacked(vertices, cell.vertices.length, perLevel, layers, 2, 1),
     })),
   );
-  return deriveMesh(base, { dimension: dimension + 1, points, blocks }, (facet) => {
+  const prisms = { dimension: dimension + 1, points, blocks };
+  const descent = blockwiseDescent(base, prisms, (block) => [blocks[block].cell.vertices]);
+  return deriveMesh(base, inherit(base, prisms, descent), (facet) => {
     const cell = cellOfFacet(facet);
     const { first, count } = blockOf(base, cell);
     return range(layers).map((layer) => facetOf(first * layers + layer * count + cell - first, faceOfFacet(facet)));

@@ -1,7 +1,9 @@
 // Sorts the cells or facets of an integral into groups that one kernel and one table of points can serve.
+
 import { type Face, type ReferenceCell, range, vertexWeights } from "../element/cell.ts";
 import { faceQuadrature, type Quadrature, quadrature } from "../element/quadrature.ts";
 import { countingSort } from "../mesh/counting-sort.ts";
+import { curvatureOf } from "../mesh/curvature.ts";
 import { type InteriorFacets, matchFacets } from "../mesh/interior-facets.ts";
 import { blockIndexOf, type Cells, cellOfFacet, FACE_STRIDE, faceOf, faceOfFacet, type Mesh } from "../mesh/mesh.ts";
 import type { Expr } from "../symbolic/graph.ts";
@@ -45,14 +47,44 @@ export interface Group {
   readonly sides: readonly Side[];
   readonly weights: Quadrature["weights"];
   readonly face?: Face;
+  /** Curved cells have groups of their own, so that straight ones keep their cheaper kernels and rules. */
+  readonly isCurved: boolean;
+}
+
+/** A curved map adds about this much to an integrand's degree, along the factors that are bent. */
+const CURVED_EXTRA_DEGREE = 2;
+
+type Members = Omit<Side, "points">;
+
+/** The items whose cells are straight on all sides, and the others, with the degrees that each need. */
+function splitByCurvature(
+  mesh: Cells,
+  sides: readonly Members[],
+  degrees: QuadratureDegrees,
+): { sides: readonly Members[]; degrees: readonly number[]; isCurved: boolean }[] {
+  const curvatures = sides.map(({ block }) => curvatureOf(mesh.blocks[block]));
+  const plain = degrees(mesh.blocks[sides[0].block].cell);
+  if (!curvatures.some(Boolean)) return [{ sides, degrees: plain, isCurved: false }];
+  const isBent = (item: number): boolean => sides.some(({ cells }, side) => curvatures[side]?.rows[cells[item]]);
+  const raised = plain.map((degree, factor) => degree + (curvatures[0]?.isBent[factor] ? CURVED_EXTRA_DEGREE : 0));
+  return [false, true]
+    .map((isCurved) => ({
+      sides: sides.map(({ block, cells }) => ({ block, cells: cells.filter((_, item) => isBent(item) === isCurved) })),
+      degrees: isCurved ? raised : plain,
+      isCurved,
+    }))
+    .filter((part) => part.sides[0].cells.length > 0);
 }
 
 function cellGroups(mesh: Cells, degrees: QuadratureDegrees, chosen?: Int32Array): Group[] {
   return mesh.blocks.flatMap(({ cell, first, count }, block) => {
-    const { points, weights } = quadrature(cell, degrees(cell));
     const cells = chosen?.filter((own) => own >= first && own < first + count) ?? new Int32Array(count);
     for (let k = 0; k < cells.length; k++) cells[k] = chosen ? cells[k] - first : k;
-    return chosen && cells.length === 0 ? [] : [{ sides: [{ block, cells, points }], weights }];
+    if (chosen && cells.length === 0) return [];
+    return splitByCurvature(mesh, [{ block, cells }], degrees).map((part) => {
+      const { points, weights } = quadrature(cell, part.degrees);
+      return { sides: [{ ...part.sides[0], points }], weights, isCurved: part.isCurved };
+    });
   });
 }
 
@@ -69,7 +101,7 @@ function kindsByFace(mesh: Cells, facets: ArrayLike<number>): Int32Array {
 }
 
 /** The cells of some facets of a list, or with `across` the cells across them. */
-function sideOf(mesh: Cells, facets: ArrayLike<number>, chosen: Int32Array, across?: Int32Array): Omit<Side, "points"> {
+function sideOf(mesh: Cells, facets: ArrayLike<number>, chosen: Int32Array, across?: Int32Array): Members {
   const cells = new Int32Array(chosen.length);
   for (let k = 0; k < cells.length; k++) cells[k] = cellOfFacet(across ? across[facets[chosen[k]]] : facets[chosen[k]]);
   const block = blockIndexOf(mesh, cells[0]);
@@ -91,16 +123,19 @@ export function groupsOf(mesh: Cells, region: Region, degrees: QuadratureDegrees
     if (chosen.length === 0) return [];
     const own = sideOf(mesh, facets, chosen);
     const [face, { cell }] = [faceOf(mesh, facets[chosen[0]]), mesh.blocks[own.block]];
-    const rule = faceQuadrature(cell, face, degrees(cell));
-    const sides = [{ ...own, points: rule.points }];
-    if (placements) {
-      const corners = placements.corners[kind];
-      const points = rule.facePoints.map((point) => {
-        const shares = vertexWeights(face.cell, point);
-        return corners[0].map((_, axis) => corners.reduce((sum, corner, v) => sum + shares[v] * corner[axis], 0));
-      });
-      sides.push({ ...sideOf(mesh, facets, chosen, across), points });
-    }
-    return [{ sides, weights: rule.weights, face }];
+    const members = placements ? [own, sideOf(mesh, facets, chosen, across)] : [own];
+    return splitByCurvature(mesh, members, degrees).map((part) => {
+      const rule = faceQuadrature(cell, face, part.degrees);
+      const sides = [{ ...part.sides[0], points: rule.points }];
+      if (placements) {
+        const corners = placements.corners[kind];
+        const points = rule.facePoints.map((point) => {
+          const shares = vertexWeights(face.cell, point);
+          return corners[0].map((_, axis) => corners.reduce((sum, corner, v) => sum + shares[v] * corner[axis], 0));
+        });
+        sides.push({ ...part.sides[1], points });
+      }
+      return { sides, weights: rule.weights, face, isCurved: part.isCurved };
+    });
   });
 }

@@ -1,10 +1,12 @@
 // Each prism over a simplex (v0 ... vd) is cut into a staircase: step j has v0 ... vj at one of the layer's two times,
 // and vj ... vd at the other. Over Kuhn's simplices these are Kuhn's simplices again.
+
 import { simplexCell } from "../element/cell.ts";
 import { withBoundariesOf } from "../mesh/adaptive/bisection/boundaries.ts";
 import { orderedSimplices } from "../mesh/adaptive/bisection/order.ts";
 import { bisectableAsOrdered } from "../mesh/adaptive/bisection.ts";
 import type { Refinable } from "../mesh/adaptive/refinable.ts";
+import { blockwiseDescent, inherit } from "../mesh/inherit.ts";
 import { type Cells, cellOfFacet, faceOfFacet, facetOf, type Mesh, makeBlocks, pointCount } from "../mesh/mesh.ts";
 import { SLAB_ENDS } from "./layers.ts";
 
@@ -29,7 +31,17 @@ function staircases(spatial: Cells, times: readonly number[], descends: (layer: 
       }
     }
   }
-  return { dimension: dimension + 1, points, blocks: makeBlocks([{ cell: simplexCell(dimension + 1), vertices }]) };
+  const cells = {
+    dimension: dimension + 1,
+    points,
+    blocks: makeBlocks([{ cell: simplexCell(dimension + 1), vertices }]),
+  };
+  const steps = simplexCell(dimension).vertices.map((corner, step, all) => all.toSpliced(step, 0, corner));
+  return inherit(
+    spatial,
+    cells,
+    blockwiseDescent(spatial, cells, () => steps),
+  );
 }
 
 /**

@@ -1,4 +1,5 @@
 import { range } from "../element/cell.ts";
+import { type Curvature, curvatureOf } from "../mesh/curvature.ts";
 import type { CellBlock, Cells } from "../mesh/mesh.ts";
 import type { Space } from "../mesh/space.ts";
 import type { Workspace } from "../parallel/workspace.ts";
@@ -32,6 +33,8 @@ export class Slab {
   readonly axes: readonly number[];
   /** On the heap. Kernels follow changes to it, as long as what `vanishingTerms` found stays zero. */
   readonly points: Float64Array;
+  /** On the heap, for each block with curved cells. */
+  readonly bends: readonly (Pick<Curvature, "rows" | "coefficients"> | undefined)[];
   /** The time of a slab without that coordinate. */
   instant = 0;
   private readonly copies = new Map<Int32Array, Int32Array>();
@@ -44,6 +47,13 @@ export class Slab {
   ) {
     this.axes = range(mesh.dimension).map((axis) => (hasTime && axis === mesh.dimension - 1 ? TIME_AXIS : axis));
     this.points = workspace.heap.copyFloat64(mesh.points);
+    this.bends = mesh.blocks.map(curvatureOf).map(
+      (own) =>
+        own && {
+          rows: workspace.heap.copyInt32(own.rows),
+          coefficients: workspace.heap.copyFloat64(own.coefficients),
+        },
+    );
   }
 
   /** The heap's copy of a list of vertices or nodes. */

@@ -3,6 +3,7 @@ import { type Kernel, KernelBuilder, LANES } from "../kernel/builder.ts";
 import type { HeapArray } from "../kernel/heap.ts";
 import { writtenOnce } from "../kernel/reuse.ts";
 import { allocateScratch } from "../kernel/vectors.ts";
+import { curvatureOf } from "../mesh/curvature.ts";
 import { type Arguments, launcher } from "../parallel/launch.ts";
 import { inPhase } from "../profile.ts";
 import { CellLoop, type Functions, type Input } from "./cell-loop.ts";
@@ -57,6 +58,7 @@ function traitsOf(slab: Slab, shape: Group, functions: Functions): unknown[] {
   const sides = shape.sides.map(({ block }) => [
     slab.mesh.blocks[block].cell.factors,
     slab.vanishingTerms(slab.mesh.blocks[block]),
+    shape.isCurved && curvatureOf(slab.mesh.blocks[block])?.terms,
     Object.entries(functions).map(
       ([role, source]) => source && [role, source.fieldCount, source.space.blocks[block].element.key],
     ),
@@ -68,13 +70,16 @@ function arrayOf(slab: Slab, { sides }: Group, functions: Functions, { what, sid
   const { block } = sides[side];
   if (what === "points") return slab.points;
   if (what === "vertices") return slab.onHeap(slab.mesh.blocks[block].vertices);
+  if (what === "bendRows") return slab.bends[block]?.rows as Int32Array;
+  if (what === "bends") return slab.bends[block]?.coefficients as Float64Array;
   const { values, space } = functions[of] as FieldFunction;
   return what === "values" ? values : slab.onHeap(space.blocks[block].nodes);
 }
 
 /**
- * Compiles one kernel for all groups of the same blocks, and returns a sweep per group. `write` is its body. If `keyFor`
- * tells that body apart from all others on a block, the kernel is kept for other slabs of the same kind.
+ * Compiles one kernel for all straight groups of the same blocks and one for all curved ones, and returns a sweep per
+ * group. `write` is the body. If `keyFor` tells it apart from all others on a block, the kernel is kept for other slabs
+ * of the same kind.
  */
 export function compileSweeps(
   slab: Slab,
@@ -97,6 +102,7 @@ export function compileSweeps(
     const scratch = allocateScratch(heap, workspace.threadLimit, scratchBytes);
     return (group) => {
       if (group.sides.some(({ block }, side) => block !== shape.sides[side].block)) return undefined;
+      if (group.isCurved !== shape.isCurved) return undefined;
       if (table.hasMatrices && countsOf(slab, group) !== countsOf(slab, shape)) return undefined;
       const { byPoint, whole } = table.tablesFor(group);
       const pointCount = group.weights.length;

@@ -1,6 +1,8 @@
 // From what the caller and the problem ask for, to one run that is known to be possible.
 
 import { InputError } from "../errors.ts";
+import { curvatureOf, straightened } from "../mesh/curvature.ts";
+import type { Mesh } from "../mesh/mesh.ts";
 import { cellCount } from "../mesh/mesh.ts";
 import {
   type AdaptedRun,
@@ -267,15 +269,17 @@ export function planRun(problem: Problem, requested: RunOptions): Plan {
       },
     }),
   );
-  const model = inPhase("compiling", () => bindModel(problem, mesh, set, given.folder));
+  const bindTo = (cells: Mesh): Model => inPhase("compiling", () => bindModel(problem, cells, set, given.folder));
+  const asGiven = bindTo(mesh);
   const named = given.method ?? defaults.method;
   const wanted = { ...defaults, ...given };
   const accepts = (method: Method): boolean =>
     isOffered(wanted.degree, method.degrees) &&
-    method.refusal(model, wanted.degree) === undefined &&
+    method.refusal(asGiven, wanted.degree) === undefined &&
     isOffered(wanted.timeDegree, method.timeDegrees) &&
     (wanted.slabs === undefined || method.marching === "whole-slab");
-  const method = named === undefined ? methodFor(model, accepts) : methodNamed(named);
+  const method = named === undefined ? methodFor(asGiven, accepts) : methodNamed(named);
+  const model = method.needsStraightCells && mesh.blocks.some(curvatureOf) ? bindTo(straightened(mesh)) : asGiven;
   checkSuits(method, model);
 
   const fallback = defaultsFor(method, model, defaults, given);

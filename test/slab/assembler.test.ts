@@ -22,7 +22,7 @@ import { Slab } from "../../src/slab/slab.ts";
 import { add, apply, dot, mul, ONE, product, square, sub, sum } from "../../src/symbolic/algebra.ts";
 import { COORDINATES, gradient, TIME, total } from "../../src/symbolic/calculus.ts";
 import { variablesOf } from "../../src/symbolic/graph.ts";
-import { distortedMesh, mixedSquare, unitMesh } from "../support/meshes.ts";
+import { curvedBy, distortedMesh, mixedSquare, unitMesh } from "../support/meshes.ts";
 import { randomlyAdapted, seeded, turned } from "../support/trees.ts";
 
 const [u, w] = fieldVariables("trial", 2);
@@ -54,7 +54,10 @@ function prisms(base, degree, timeDegree, move = (mesh) => mesh) {
 }
 
 const simplices = (base, degree) => continuousSpace(triangulate(extrude(base, 1), (vertex) => vertex).mesh, degree);
+const bent = (mesh) =>
+  curvedBy(mesh, ([a, b]) => [a + 0.4 * Math.max(0, a - 0.5) * b * b, b + Math.max(0, a - 0.5) ** 2]);
 const SPACES = {
+  "2+1, prisms of which some are curved": () => prisms(bent(unitMesh("triangle", 2)), 2, 1),
   "1+1, cubic": () => prisms(distortedMesh("interval", 3), 3, 2),
   "1+1, triangles": () => simplices(distortedMesh("interval", 3), 2),
   "2+1, linear tetrahedra": () => simplices(distortedMesh("triangle", 2), 1),
@@ -75,14 +78,20 @@ function plainResidual(space, integrand, values, degree) {
   const coordinateOf = (axis) => (axis === 3 ? mesh.dimension - 1 : axis);
   const residual = new Float64Array(values.length);
   for (const cell of range(cellCount(mesh))) {
-    const shape = blockOf(mesh, cell).cell;
+    const { cell: shape, first, count, bends = [] } = blockOf(mesh, cell);
+    const bend = [...bends.slice(((cell - first) * bends.length) / count, ((cell - first + 1) * bends.length) / count)];
     const corners = Array.from(cellVertices(mesh, cell), (vertex) => pointOf(mesh, vertex));
     const mapped = (point, axes) => {
       const weights = lagrangeElement(shape, 1).evaluate(point, axes);
-      return corners[0].map((_, axis) => corners.reduce((total, corner, k) => total + weights[k] * corner[axis], 0));
+      const sums = corners[0].map((_, axis) =>
+        corners.reduce((total, corner, k) => total + weights[k] * corner[axis], 0),
+      );
+      const shares = bend.length > 0 ? lagrangeElement(shape, 2).evaluate(point, axes) : [];
+      for (const [at, entry] of bend.entries()) sums[at % sums.length] += shares[Math.floor(at / sums.length)] * entry;
+      return sums;
     };
     const [element, nodes] = [elementOf(space, cell), [...cellNodes(space, cell)]];
-    const { points, weights } = quadrature(shape, ofDegree(degree)(shape));
+    const { points, weights } = quadrature(shape, bend.some(Boolean) ? [degree + 2, degree] : ofDegree(degree)(shape));
     points.forEach((point, k) => {
       const tangents = range(mesh.dimension).map((axis) => mapped(point, [axis]));
       const slopes = inverse(tangents)

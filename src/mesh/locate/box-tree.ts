@@ -1,10 +1,22 @@
-import { boundingBox, type Cells, cellCount } from "../mesh.ts";
+import { curvatureOf } from "../curvature.ts";
+import { boundingBox, type CellBlock, type Cells, cellCount } from "../mesh.ts";
 
 /** Boxes are wider than their cells by this fraction on each side. */
 const MARGIN = 1e-5;
 /** Covers the rounding of a coordinate to single precision. */
 const ROUNDING = 2 ** -23;
 const CELLS_PER_LEAF = 8;
+
+/** No polynomial of degree 2 on a cell exceeds its nodal values by more than this factor. */
+const LEBESGUE_CONSTANT = 2.5;
+
+function greatestBulge({ cell, count, bends = new Float64Array() }: CellBlock, k: number, axis: number): number {
+  const width = bends.length / count;
+  let greatest = 0;
+  for (let at = k * width + axis; at < (k + 1) * width; at += cell.dimension)
+    greatest = Math.max(greatest, Math.abs(bends[at]));
+  return LEBESGUE_CONSTANT * greatest;
+}
 
 export interface CellVisitor {
   /** Returns whether the search is over. */
@@ -114,7 +126,8 @@ export class BoxTree {
 
   private measureCells({ dimension, points, blocks }: Cells): void {
     const { cellBoxes, origin, scales } = this;
-    for (const { cell, first, count, vertices } of blocks) {
+    for (const block of blocks) {
+      const [{ cell, first, count, vertices }, curvature] = [block, curvatureOf(block)];
       const size = cell.vertices.length;
       for (let k = 0, at = 2 * dimension * first; k < count; k++) {
         for (let axis = 0; axis < dimension; axis++) {
@@ -125,7 +138,8 @@ export class BoxTree {
             if (coordinate < least) least = coordinate;
             if (coordinate > most) most = coordinate;
           }
-          const margin = MARGIN * (most - least) + ROUNDING * (most - origin[axis]);
+          const bulge = curvature?.rows[k] ? greatestBulge(block, k, axis) : 0;
+          const margin = bulge + MARGIN * (most - least) + ROUNDING * (most - origin[axis]);
           cellBoxes[at++] = least - origin[axis] - margin;
           cellBoxes[at++] = most - origin[axis] + margin;
           scales[axis] += most - least;

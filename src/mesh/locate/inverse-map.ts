@@ -1,3 +1,4 @@
+import { type Curvature, curvatureOf } from "../curvature.ts";
 import type { CellBlock, Cells } from "../mesh.ts";
 import { solveRows } from "./cramer.ts";
 
@@ -25,6 +26,7 @@ export class InverseMap {
   private readonly weights: Float64Array;
   /** Where the last cell's vertices start. */
   private start = 0;
+  private readonly curvature?: Curvature;
 
   constructor(
     { dimension, points }: Cells,
@@ -33,6 +35,7 @@ export class InverseMap {
     const { vertices, factors } = block.cell;
     this.dimension = dimension;
     this.points = points;
+    this.curvature = curvatureOf(block);
     this.factors = Int32Array.from(factors);
     this.size = vertices.length;
     this.axisEnds = new Int32Array(4).map((_, axis) =>
@@ -68,7 +71,8 @@ export class InverseMap {
       system[dimension * dimension + axis] = point[axis] - from;
     }
     solveRows(system, dimension, this.reference);
-    if (this.factors.length === 1 || this.isHit(point) || this.iterate(point)) this.measureDepth();
+    const isStraight = !this.curvature?.rows[cell - first];
+    if ((isStraight && (this.factors.length === 1 || this.isHit(point))) || this.iterate(point)) this.measureDepth();
     else this.depth = -Infinity;
   }
 
@@ -167,5 +171,6 @@ export class InverseMap {
       for (let v = 1; v < size; v++) sum += weights[v] * (points[vertices[start + v] * dimension + axis] - origin);
       this.system[row * dimension + axis] = sum;
     }
+    this.curvature?.add(start / size, reference, this.system, row * dimension, row);
   }
 }

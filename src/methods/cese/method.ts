@@ -29,6 +29,7 @@ export const cese: Method = {
   summary: "explicit conservation element and solution element scheme; captures shocks",
   degrees: [1, 3],
   marching: "explicit",
+  needsStraightCells: true,
   safeCfl: () => STABILITY.safe,
   options: {
     alpha: ALPHA,

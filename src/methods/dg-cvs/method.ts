@@ -8,6 +8,7 @@ export const dgCvs: Method = {
   summary: "explicit space-time discontinuous Galerkin on cells and vertices in turn; captures shocks",
   degrees: degreesFrom(1, 4),
   marching: "explicit",
+  needsStraightCells: true,
   safeCfl,
   options: {
     limiter: {

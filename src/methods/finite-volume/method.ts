@@ -95,6 +95,7 @@ export const finiteVolume: Method = {
     "first-order finite volumes, explicit or implicit in each step; monotone, with steps that a goal can control",
   degrees: [0],
   marching: "explicit",
+  needsStraightCells: true,
   safeCfl: () => STABILITY.safe,
   options: {
     scheme: {

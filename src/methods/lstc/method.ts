@@ -13,6 +13,7 @@ export function lstcUpTo(limit: number): Method {
     summary: "explicit relative of cese that keeps to one set of nodes; 1D, captures shocks",
     degrees: [1],
     marching: "explicit",
+    needsStraightCells: true,
     safeCfl: () => SAFE_CFL,
     options: { alpha: ALPHA },
     refusal: (model) =>

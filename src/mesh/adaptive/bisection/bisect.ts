@@ -1,4 +1,5 @@
-import { cellOfFacet, faceOfFacet, facetOf, type Mesh, makeBlocks } from "../../mesh.ts";
+import { type Descent, inherit, ownersOf } from "../../inherit.ts";
+import { cellOfFacet, cellVertices, faceOfFacet, facetOf, type Mesh, makeBlocks } from "../../mesh.ts";
 import { renumberAsMet } from "../../numbering.ts";
 import { withBoundariesOf } from "./boundaries.ts";
 import { Closure } from "./closure.ts";
@@ -75,14 +76,33 @@ function renumberedPoints({ dimension, points }: Mesh, midpoints: Midpoints, ver
   return placed;
 }
 
+/** `vertices` are those of the pieces, before they are renumbered. */
+function descentOf(parent: Mesh, midpoints: Midpoints, vertices: Int32Array, firsts: Int32Array): Descent {
+  const [{ cell: simplex }] = parent.blocks;
+  const [parents, size] = [ownersOf(firsts), simplex.vertices.length];
+  const placeOf = (vertex: number, corners: Int32Array): readonly number[] => {
+    if (vertex < midpoints.oldCount) return simplex.vertices[corners.indexOf(vertex)];
+    const [a, b] = [placeOf(midpoints.endOf(vertex, 0), corners), placeOf(midpoints.endOf(vertex, 1), corners)];
+    return a.map((coordinate, axis) => (coordinate + b[axis]) / 2);
+  };
+  return {
+    parentOf: (piece) => parents[piece],
+    cornersOf(piece) {
+      const corners = cellVertices(parent, parents[piece]);
+      return simplex.vertices.map((_, v) => placeOf(vertices[piece * size + v], corners));
+    },
+  };
+}
+
 /** The coarsest conforming mesh in which the marked cells are bisected. */
 export function bisect(tagged: TaggedMesh, marked: ArrayLike<number>): TaggedMesh {
   const closure = new Closure(tagged, marked);
   const { vertices, tags, origins, firsts } = new Pieces(tagged, closure);
   const { dimension, blocks } = tagged.mesh;
+  const descent = descentOf(tagged.mesh, closure.midpoints, blocks[0].bends ? vertices.slice() : vertices, firsts);
   const points = renumberedPoints(tagged.mesh, closure.midpoints, vertices);
   const cells = { dimension, points, blocks: makeBlocks([{ cell: blocks[0].cell, vertices }]) };
-  const mesh = withBoundariesOf(tagged.mesh, cells, (facet, children) => {
+  const mesh = withBoundariesOf(tagged.mesh, inherit(tagged.mesh, cells, descent), (facet, children) => {
     const cell = cellOfFacet(facet);
     for (let piece = firsts[cell]; piece < firsts[cell + 1]; piece++) {
       for (let face = 0; face <= dimension; face++) {

@@ -1,3 +1,4 @@
+import { namesOf } from "../../inherit.ts";
 import type { Cells, Mesh } from "../../mesh.ts";
 
 /**
@@ -20,7 +21,7 @@ export function withBoundariesOf(
     ...cells,
     exterior: inherit(parent.exterior),
     boundaries: new Map([...parent.boundaries].map(([name, facets]) => [name, inherit(facets)])),
-    aliases: parent.aliases,
+    ...namesOf(parent),
     periodicPairs: new Int32Array(2 * own.length).map((_, at) => (at % 2 ? twins : own)[at >> 1]),
   };
 }

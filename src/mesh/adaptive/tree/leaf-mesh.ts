@@ -1,5 +1,7 @@
 // A forest's leaves as a mesh, and the facets between them.
+
 import { cubeCell, range } from "../../../element/cell.ts";
+import { type Descent, inherit, namesOf } from "../../inherit.ts";
 import type { InteriorFacets } from "../../interior-facets.ts";
 import { cellOfFacet, FACE_STRIDE, faceOfFacet, facetOf, type Mesh, makeBlocks } from "../../mesh.ts";
 import { COARSER, type Forest, leafFacets, NONE } from "./forest.ts";
@@ -47,26 +49,46 @@ function vertexPoints(
   return points;
 }
 
+function descentOf({ roots, parents, firstChildren }: Forest, { leaves }: LeafOrder): Descent {
+  return {
+    parentOf(leaf) {
+      let cell = leaves[leaf];
+      while (parents[cell] !== NONE) cell = parents[cell];
+      return cell;
+    },
+    cornersOf(leaf) {
+      const { vertices } = cubeCell(roots.dimension);
+      let [origin, edge] = [vertices[0], 1];
+      for (let cell = leaves[leaf]; parents[cell] !== NONE; cell = parents[cell], edge /= 2)
+        origin = vertices[cell - firstChildren[parents[cell]]].map((half, axis) => (half + origin[axis]) / 2);
+      return vertices.map((vertex) => vertex.map((end, axis) => origin[axis] + edge * end));
+    },
+  };
+}
+
 /** Its `periodicPairs` are the periodic facets that do not hang. */
 export function leafMesh(forest: Forest, order: LeafOrder, corners: ForestNodes, vertices: LeafNodes): Mesh {
   const { roots, joints, neighbours, jointOf } = forest;
   const { dimension } = roots;
   const { numberOf } = order;
   const renumbered = (facet: number): number => facetOf(numberOf[cellOfFacet(facet)], faceOfFacet(facet));
-  const inherit = (facets: Int32Array): Int32Array => leafFacets(forest, facets).map(renumbered).sort();
+  const onLeaves = (facets: Int32Array): Int32Array => leafFacets(forest, facets).map(renumbered).sort();
   const periodicPairs: number[] = [];
   for (const facet of leafFacets(forest, roots.periodicPairs?.filter((_, at) => at % 2 === 0) ?? [])) {
     const at = cellOfFacet(facet) * 2 * dimension + faceOfFacet(facet);
     if (neighbours[at] === COARSER || numberOf[neighbours[at]] === NONE) continue;
     periodicPairs.push(renumbered(facet), facetOf(numberOf[neighbours[at]], joints[jointOf[at]].otherFace));
   }
-  return {
+  const cells = {
     dimension,
     points: vertexPoints(forest, corners, vertices),
     blocks: makeBlocks([{ cell: cubeCell(dimension), vertices: vertices.nodes }]),
-    exterior: inherit(roots.exterior),
-    boundaries: new Map([...roots.boundaries].map(([name, facets]) => [name, inherit(facets)])),
-    aliases: roots.aliases,
+  };
+  return {
+    ...inherit(roots, cells, descentOf(forest, order)),
+    exterior: onLeaves(roots.exterior),
+    boundaries: new Map([...roots.boundaries].map(([name, facets]) => [name, onLeaves(facets)])),
+    ...namesOf(roots),
     periodicPairs: Int32Array.from(periodicPairs),
   };
 }
