@@ -10,7 +10,7 @@ import { variationalMethod } from "./variational/define.ts";
 import type { Form } from "./variational/form.ts";
 import { marchingForm } from "./variational/marching-form.ts";
 import { pressureStabilisation } from "./variational/pressure.ts";
-import type { Terms } from "./variational/terms.ts";
+import { type Terms, testedBy } from "./variational/terms.ts";
 
 const BACKWARD_EULER = { trialDegree: 0, testDegree: 0, continuous: false };
 const TIME_LEFT = mul(sub(1, CELL_PHASE), CELL_DURATION);
@@ -22,14 +22,6 @@ function holding(isHeld: (field: number) => boolean): (expr: Expr) => Expr {
     if (field?.role !== "trial" || !isHeld(field.index)) return undefined;
     if (leaf.axes?.includes(TIME_AXIS)) return ZERO;
     return add(leaf, mul(TIME_LEFT, derivativeOf(leaf, TIME_AXIS)));
-  });
-}
-
-/** Keeps the rows of some fields. */
-function testedBy(isKept: (field: number) => boolean): (expr: Expr) => Expr {
-  return substitution((leaf) => {
-    const field = fieldOf(leaf);
-    return field?.role === "test" && !isKept(field.index) ? ZERO : undefined;
   });
 }
 

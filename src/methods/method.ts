@@ -35,13 +35,21 @@ export interface StepPolynomial {
   readonly levels: readonly Float64Array[];
 }
 
-/** Both functions copy from the method's own arrays, so they must be called at once, and only if needed. */
+export interface Substep {
+  readonly start: number;
+  readonly end: number;
+  readonly polynomial: StepPolynomial;
+}
+
+/** The functions copy from the method's own arrays, so they must be called at once, and only if needed. */
 export interface Step {
   readonly start: number;
   readonly end: number;
   endValues(): Float64Array;
   /** Without it, the solution is linear between the ends of steps. */
   polynomial?(): StepPolynomial;
+  /** From a method that takes it in parts. Goals over a span of time are measured on those. */
+  substeps?(): readonly Substep[];
   /** From a method that holds one state through the step: that state, and the phases whose mean gives a goal. */
   held?(start: number, end: number): { values: Float64Array; phases: readonly number[] };
 }
@@ -142,8 +150,9 @@ export interface MethodResult {
 export interface Method {
   readonly name: string;
   readonly summary: string;
-  /** In ascending order. The first is the default. */
+  /** In ascending order. The first is the default, unless another is named. */
   readonly degrees: readonly number[];
+  readonly defaultDegree?: number;
   /** For a method whose degree in time can be chosen. */
   readonly timeDegrees?: readonly number[];
   /** An explicit method chooses its steps as it goes, from a CFL number; a whole-slab one solves many at once. */

@@ -15,6 +15,7 @@ import { gls } from "./gls.ts";
 import { lstc } from "./lstc/method.ts";
 import type { Method } from "./method.ts";
 import { sdfem } from "./sdfem/method.ts";
+import { fractionalStepTheta } from "./theta/method.ts";
 
 export const METHODS: readonly Method[] = [
   cese,
@@ -26,6 +27,7 @@ export const METHODS: readonly Method[] = [
   dgTime,
   avsFe,
   avsFeAlpha,
+  fractionalStepTheta,
   finiteVolume,
   sdfem,
 ];

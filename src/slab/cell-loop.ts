@@ -14,6 +14,7 @@ import { CellMap } from "./cell-map.ts";
 import type { Group } from "./regions.ts";
 import { type FieldFunction, mixedDifferences, type Slab } from "./slab.ts";
 import { entryOf, SumFactorisation } from "./sum-factorisation.ts";
+import { END_WEIGHT } from "./symbols.ts";
 import { TableLayout } from "./tables.ts";
 
 /** A loop over this many nodes, or fewer, is written out. */
@@ -74,10 +75,11 @@ export class CellLoop {
     this.map = this.maps[0];
     const normal = shape.face && this.map.scaledNormal(REFERENCE_NORMAL);
     this.measure = mul(WEIGHT, normal ? norm(normal) : this.map.volumeFactor);
-    const instant = kernel.realArgument("instant");
-    this.toReference = substitution((leaf) =>
-      fieldOf(leaf) ? this.sample(leaf) : this.map.meaningOf(leaf, instant, normal),
-    );
+    const [instant, endWeight] = [kernel.realArgument("instant"), kernel.realArgument("endWeight")];
+    this.toReference = substitution((leaf) => {
+      if (leaf === END_WEIGHT) return endWeight;
+      return fieldOf(leaf) ? this.sample(leaf) : this.map.meaningOf(leaf, instant, normal);
+    });
   }
 
   /** Space that belongs to this thread. */

@@ -37,6 +37,8 @@ export class Slab {
   readonly bends: readonly (Pick<Curvature, "rows" | "coefficients"> | undefined)[];
   /** The time of a slab without that coordinate. */
   instant = 0;
+  /** The value of `END_WEIGHT`. */
+  endWeight = 1;
   private readonly copies = new Map<Int32Array, Int32Array>();
   private readonly vanishing = new Map<CellBlock, boolean[][]>();
 

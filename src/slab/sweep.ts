@@ -109,7 +109,8 @@ export function compileSweeps(
       const tables = { table: heap.copyFloat64(byPoint), reference: heap.copyFloat64(whole) };
       const fixed = { ...arrays, ...scratch, ...tables, pointCount, rowBytes: byPoint.byteLength / pointCount };
       return ({ cells, chunk, bounds }, values) => {
-        const all = { ...fixed, ...values, cells0: cells[0], cells1: cells[1], instant: slab.instant };
+        const { instant, endWeight } = slab;
+        const all = { ...fixed, ...values, cells0: cells[0], cells1: cells[1], instant, endWeight };
         for (let k = 1; k < bounds.length; k++) launch(bounds[k - 1], bounds[k], chunk, all);
       };
     };

@@ -9,6 +9,8 @@ export const CELL_DIAMETER: Variable = variable("cell:diameter");
 export const CELL_DURATION: Variable = variable("cell:duration");
 /** Runs from 0 at the bottom of a cell to 1 at its top. */
 export const CELL_PHASE: Variable = variable("cell:phase");
+/** The weight of a step's end in a theta rule. Kernels read it from their slab, and so serve every value. */
+export const END_WEIGHT: Variable = variable("slab:endWeight");
 /** By axis. */
 export const CELL_CENTRE: readonly Variable[] = range(4).map((axis) => variable(`cell:centre${axis}`));
 

@@ -45,13 +45,18 @@ export class ForceMeter {
     this.record = { stored: before, total: 0, history: { times: [], values: [] } };
   }
 
-  add({ start, end }: Step, polynomial: StepPolynomial, keepsHistory: boolean): void {
+  add({ start, end, substeps }: Step, polynomial: StepPolynomial, keepsHistory: boolean): void {
     const { record, goal } = this;
     const isContinuous = polynomial.basis.nodes[0][0] === 0;
     const tests = simplexBasis(1, polynomial.basis.degree - Number(isContinuous), "radau");
-    const { stored } = this.read(polynomial.levels[polynomial.levels.length - 1], end);
-    const forces = this.nodalForces(start, end - start, polynomial, tests, stored);
-    record.stored = stored;
+    const forces = range(tests.degree + 1).fill(0);
+    for (const part of substeps?.() ?? [{ start, end, polynomial }]) {
+      const length = part.end - part.start;
+      const { stored } = this.read(part.polynomial.levels[polynomial.levels.length - 1], part.end);
+      for (const [k, own] of this.nodalForces(part.start, length, part.polynomial, tests, stored).entries())
+        forces[k] += (length / (end - start)) * own;
+      record.stored = stored;
+    }
     const { times, values } = record.history;
     // The one value of a step that is linear in time belongs to its middle.
     times.push(isContinuous && tests.degree === 0 ? (start + end) / 2 : end);

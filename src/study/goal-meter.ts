@@ -46,6 +46,9 @@ export class GoalMeter {
 
   add(step: Step): void {
     if (!this.meters.some(({ goal }) => goal.span && goal.span.end > step.start)) return;
+    for (const { start, end, polynomial } of step.substeps?.() ?? [])
+      this.add({ start, end, endValues: step.endValues, polynomial: () => polynomial });
+    if (step.substeps) return;
     const { points, weights, valuesAt } = this.ruleFor(step);
     for (const meter of this.meters) {
       const { span } = meter.goal;

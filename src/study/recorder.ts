@@ -46,13 +46,14 @@ export function cellsOf(meshes?: readonly Refinable[]): number | undefined {
 }
 
 /** The history and the goals may both want a step's values, and neither changes them. */
-function copiedOnce({ start, end, endValues, polynomial, held }: Step): Step {
+function copiedOnce({ start, end, endValues, polynomial, held, substeps }: Step): Step {
   let values: Float64Array | undefined;
   let levels: StepPolynomial | undefined;
   return {
     start,
     end,
     held,
+    substeps,
     endValues: () => (values ??= endValues()),
     polynomial: polynomial && (() => (levels ??= polynomial())),
   };

@@ -287,7 +287,9 @@ export function planRun(problem: Problem, requested: RunOptions): Plan {
   checkDegrees(method, options);
   checkSuits(method, model, options.degree);
   for (const point of options.probe ?? []) findPoint(model.mesh, point, ["probe"]);
-  const degree = options.degree ?? (model.pde.pressure && method.degrees.includes(2) ? 2 : method.degrees[0]);
+  const degree =
+    options.degree ??
+    (model.pde.pressure && method.degrees.includes(2) ? 2 : (method.defaultDegree ?? method.degrees[0]));
   const methodOptions = methodOptionsOf(method, options.option);
   const plan = {
     options,

@@ -137,7 +137,7 @@ const EXAMPLES = {
     expect(Math.abs(runs.at(-1).goals.sensor - exact)).toBeLessThan(1e-2);
   },
   async pulse() {
-    const methods = METHODS.filter((method) => method !== "avs-fe");
+    const methods = METHODS.filter((method) => !["avs-fe", "fractional-step-theta"].includes(method));
     const { runs } = await json(`compare pulse --methods ${methods}`);
     expect(runs.map(({ method }) => method)).toEqual(methods);
     for (const { goals, errors } of runs) {

@@ -35,8 +35,12 @@ const manufactured = (problem) => ({
 // Diffusion is strong or absent here. In between, the error of cese passes from one multiple of h^2 to another.
 describe.each(METHODS)("%s converges at second order", (method) => {
   // The steps of dg-cvs shrink as h^2 and each is a Newton solve, so it gets a shorter span.
-  const observed = (problem, ...rest) =>
-    order(method === "dg-cvs" ? { ...problem, time: [0, problem.time[1] / 8] } : problem, ...rest);
+  const observed = (problem, options, name?) =>
+    order(
+      method === "dg-cvs" ? { ...problem, time: [0, problem.time[1] / 8] } : problem,
+      { degree: 1, ...options },
+      name,
+    );
 
   test("for an equation of the user's own", async () => {
     const buckleyLeverett = equation({

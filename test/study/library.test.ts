@@ -166,7 +166,17 @@ test("compare leaves out a method that cannot run, unless it was named", async (
   const { runs, skipped } = await compare(steady);
   expect([runs.map(({ method }) => method), skipped.map(({ method }) => method)]).toEqual([
     ["gls", "galerkin", "avs-fe"],
-    ["cese", "dg-cvs", "lstc", "crank-nicolson", "dg-time", "avs-fe-alpha", "finite-volume", "sdfem"],
+    [
+      "cese",
+      "dg-cvs",
+      "lstc",
+      "crank-nicolson",
+      "dg-time",
+      "avs-fe-alpha",
+      "fractional-step-theta",
+      "finite-volume",
+      "sdfem",
+    ],
   ]);
   await expect(compare(steady, { methods: "gls,cese" })).rejects.toThrow(InputError);
 });

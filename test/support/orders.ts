@@ -4,7 +4,7 @@ export const EXPLICIT = ["cese", "dg-cvs"];
 export const VARIATIONAL = ["gls", "galerkin", "crank-nicolson", "dg-time"];
 export const MINIMISING = ["avs-fe", "avs-fe-alpha"];
 /** All that work in 2D. */
-export const METHODS = [...EXPLICIT, ...VARIATIONAL, ...MINIMISING];
+export const METHODS = [...EXPLICIT, ...VARIATIONAL, ...MINIMISING, "fractional-step-theta"];
 
 /** The observed order of the L2 error between the last two levels; for whole slabs, over space and time. */
 export async function order(problem, options, name = "u") {

@@ -1,16 +1,18 @@
 import { oncePer } from "../../cache.ts";
 import { range } from "../../element/cell.ts";
+import { applyTies } from "../../slab/reduction.ts";
 import { type Method, type MethodContext, type MethodOption, type MethodResult, NEEDS_TIME } from "../method.ts";
 import { isRestingStep } from "../resting.ts";
 import { solveAdaptively } from "./adaptive-form.ts";
 import { marchAdaptively } from "./adaptive-march.ts";
 import { withBalancedRows } from "./balance.ts";
 import { chainOf } from "./chains.ts";
+import type { Base } from "./discretisation.ts";
 import type { Form } from "./form.ts";
 import { checkNetFlow } from "./net-flow.ts";
 import { interpolateInitial } from "./nodal-data.ts";
 import { linearOptionsOf, SOLVE_OPTIONS, wholeSlabRefusal } from "./options.ts";
-import { baseOf, quadratureFor, type VariationalMethod } from "./posing.ts";
+import { baseOf, type FormContext, quadratureFor, type VariationalMethod } from "./posing.ts";
 import { PAIRING, withPressureInTime } from "./pressure.ts";
 import { reportSteps } from "./report-steps.ts";
 import { canFormShocks, ShockCapturing } from "./shocks/capturing.ts";
@@ -48,10 +50,10 @@ interface Stage {
   readonly parts: number;
 }
 
-function slabSettings(
+export function slabSettings(
   terms: Terms,
   form: Form,
-  context: MethodContext,
+  context: FormContext,
   onProgress?: (fraction: number) => void,
 ): SlabSettings {
   const linear = linearOptionsOf(context.options, onProgress);
@@ -73,6 +75,29 @@ function stagesOf(method: VariationalMethod, terms: Terms, form: Form, context: 
   ];
 }
 
+/** Tells the observer of the initial state, which is on the heap. A run in the adaptive loop captures no shocks. */
+export function beginOn(
+  base: Base,
+  terms: Terms,
+  context: MethodContext,
+): { state: Float64Array; shocks?: ShockCapturing; steps: number } {
+  const { model, workspace, observer, adapted } = context;
+  const fieldCount = model.pde.fields.length;
+  const state = interpolateInitial(workspace, model, base.space);
+  if (base.ties) applyTies([{ ties: base.ties, fields: range(fieldCount) }], state, fieldCount);
+  const scale = model.time && !adapted && canFormShocks(model.pde) ? (context.options.shockCapturing as number) : 0;
+  const shocks = scale > 0 ? new ShockCapturing(workspace, model, terms, base, scale) : undefined;
+  shocks?.prepare(state, model.time?.[0] ?? 0);
+  observer.begin(base.mesh, base.space, () => state.slice());
+  const steps = stepCount(
+    context,
+    terms.linear.waveSpeed,
+    { space: base.space, fieldCount, values: state },
+    shocks?.isActive ? shocks.cellWidth : undefined,
+  );
+  return { state, shocks, steps };
+}
+
 async function run(method: VariationalMethod, context: MethodContext): Promise<MethodResult> {
   const { model, workspace, observer, checkpoints } = context;
   checkNetFlow(context);
@@ -83,17 +108,7 @@ async function run(method: VariationalMethod, context: MethodContext): Promise<M
     return solveAdaptively(context, withBalancedRows(form, model.pde), quadratureFor(terms, form, context));
   const base = baseOf(context, form);
   const fieldCount = model.pde.fields.length;
-  const state = interpolateInitial(workspace, model, base.space);
-  const scale = model.time && canFormShocks(model.pde) ? (context.options.shockCapturing as number) : 0;
-  const shocks = scale > 0 ? new ShockCapturing(workspace, model, terms, base, scale) : undefined;
-  shocks?.prepare(state, model.time?.[0] ?? 0);
-  observer.begin(base.mesh, base.space, () => state.slice());
-  const steps = stepCount(
-    context,
-    terms.linear.waveSpeed,
-    { space: base.space, fieldCount, values: state },
-    shocks?.isActive ? shocks.cellWidth : undefined,
-  );
+  const { state, shocks, steps } = beginOn(base, terms, context);
   const [start, end] = model.time ?? [0, 0];
   const timeAfter = (done: number): number => (done === steps ? end : start + ((end - start) * done) / steps);
 

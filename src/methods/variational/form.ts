@@ -6,6 +6,8 @@ import type { Expr } from "../../symbolic/graph.ts";
 export interface Form {
   /** The polynomials in time on each layer. A continuous solution takes its bottom level from the slab before. */
   readonly time: { readonly trialDegree: number; readonly testDegree: number; readonly continuous: boolean };
+  /** Its integrands are constant in time, and its Jacobian depends on the step only through that times `END_WEIGHT`. */
+  readonly isThetaRule?: boolean;
   /** Cuts the slab into simplices, with the degree in space as their total degree. */
   readonly simplices?: boolean;
   /**

@@ -43,8 +43,9 @@ export function quadratureFor(terms: Terms, form: Form, { options, model }: Form
   const exactFor = (degree: number): number =>
     Math.ceil(options.quadrature as number) || Math.max(2 * degree, isLinear ? 0 : 3 * degree - 1);
   const isLayered = model.time !== undefined && !form.simplices;
+  const inTime = form.isThetaRule ? 1 : exactFor(form.time.trialDegree);
   return ({ factors }) =>
-    factors.map((_, k) => exactFor(isLayered && k === factors.length - 1 ? form.time.trialDegree : terms.degree));
+    factors.map((_, k) => (isLayered && k === factors.length - 1 ? inTime : exactFor(terms.degree)));
 }
 
 /** The main form, and the one for the first `count` slabs if that is another. Neither captures shocks. */
@@ -77,7 +78,7 @@ export function pose(
   };
 }
 
-export function baseOf({ model, degree }: Pick<FormContext, "model" | "degree">, form: Form): Base {
+export function baseOf({ model, degree }: Pick<FormContext, "model" | "degree">, form: Pick<Form, "simplices">): Base {
   const needsCutting =
     form.simplices && model.time && model.mesh.blocks.some(({ cell }) => cell !== simplexCell(cell.dimension));
   const mesh = needsCutting ? triangulate(model.mesh, periodicRank(model.mesh)).mesh : model.mesh;

@@ -59,6 +59,7 @@ export class SlabSolver {
   private readonly makePlain: () => FormSolver;
   private plain?: FormSolver;
   private separated?: SeparatedSolver;
+  /** Times the slab's `endWeight`, which is one except in a theta rule. */
   private step = Number.NaN;
   /** Where the slab lay when its Jacobian was last due. */
   private assembledAt = 0;
@@ -76,7 +77,7 @@ export class SlabSolver {
     const { method, preconditioner } = settings.linear;
     const maySeparate =
       layers === 1 && method === "auto" && preconditioner === "auto" && !base.ties?.nodes.length && !model.pde.pressure;
-    const separation = maySeparate ? separate(form, model, base.mesh) : undefined;
+    const separation = maySeparate && !form.isThetaRule ? separate(form, model, base.mesh) : undefined;
     const plainBytes = estimatedBytes(base, form, layers, fieldCount);
     // The systems in space take about as much as two rows of the blocks that couple the levels.
     heap.require(separation ? (2 * plainBytes) / (form.time.testDegree + 1) : plainBytes);
@@ -134,11 +135,12 @@ export class SlabSolver {
   /** Puts the slab's bottom at `start`, and takes the state there as the first guess at every level. */
   place(start: number, step: number, state: Float64Array): void {
     // Equal steps that were found as differences of times differ in their last digits.
-    const isAsBefore = Math.abs(step - this.step) <= 4 * Number.EPSILON * (Math.abs(start) + step);
+    const { endWeight } = this.state.slab;
+    const isAsBefore = Math.abs(endWeight * step - this.step) <= 4 * Number.EPSILON * (Math.abs(start) + step);
     if (this.plain) this.plain.isStale ||= !isAsBefore;
-    if (!isAsBefore) this.step = step;
+    if (!isAsBefore) this.step = endWeight * step;
     if (this.plain?.isStale ?? true) this.assembledAt = start;
-    this.state.place(start, this.step);
+    this.state.place(start, this.step / endWeight);
     const { solution, inflow } = this;
     for (let at = 0; at < solution.values.length; at += state.length) solution.values.set(state, at);
     if (inflow.fieldCount === solution.fieldCount) inflow.values.set(solution.values);
@@ -166,9 +168,11 @@ export class SlabSolver {
   /** Saves or loads what earlier solves, of slabs with this step, have left behind. */
   async carry(ledger: Ledger, step: number): Promise<void> {
     if (!ledger.flag("isPlaced", !Number.isNaN(this.step))) return;
-    this.step = ledger.number("step", ledger.isLoading ? step : this.step, step * (1 - 1e-6), step * (1 + 1e-6));
+    const { endWeight } = this.state.slab;
+    const own = endWeight * step;
+    this.step = ledger.number("step", ledger.isLoading ? own : this.step, own * (1 - 1e-6), own * (1 + 1e-6));
     this.assembledAt = ledger.number("assembledAt", this.assembledAt);
-    if (ledger.isLoading) this.state.place(this.assembledAt, this.step);
+    if (ledger.isLoading) this.state.place(this.assembledAt, this.step / endWeight);
     if (!ledger.flag("separates", this.separated !== undefined)) this.separated = undefined;
     await (this.separated?.carry(ledger.part("separated"), this.step) ?? this.solver.carry(ledger.part("plain")));
   }

@@ -5,7 +5,22 @@ import { type Linearisation, linearise, strongResidual } from "../../problem/lin
 import { isConstraint, type Pde } from "../../problem/pde.ts";
 import { asRole, fieldOf, fieldVariables, isTrial, NORMAL } from "../../problem/symbols.ts";
 import { CELL_CENTRE, CELL_DURATION, CELL_SIZE, hatGradients } from "../../slab/symbols.ts";
-import { abs, add, binding, div, dot, max, mul, neg, norm, square, sub, sum, ZERO } from "../../symbolic/algebra.ts";
+import {
+  abs,
+  add,
+  binding,
+  div,
+  dot,
+  max,
+  mul,
+  neg,
+  norm,
+  square,
+  sub,
+  substitution,
+  sum,
+  ZERO,
+} from "../../symbolic/algebra.ts";
 import { COORDINATES, derivativeOf, gradient, isAffine, TIME, TIME_AXIS, total } from "../../symbolic/calculus.ts";
 import { dependsOn, type Expr, type Variable } from "../../symbolic/graph.ts";
 import { type Matrix, timesVector, transposed } from "../../symbolic/matrix.ts";
@@ -18,6 +33,14 @@ const NITSCHE_PENALTY = 10;
 
 export function isTest(leaf: Variable): boolean {
   return fieldOf(leaf)?.role === "test";
+}
+
+/** Keeps the rows of some fields. */
+export function testedBy(isKept: (field: number) => boolean): (expr: Expr) => Expr {
+  return substitution((leaf) => {
+    const field = fieldOf(leaf);
+    return field?.role === "test" && !isKept(field.index) ? ZERO : undefined;
+  });
 }
 
 /** How fast waves and diffusion together carry a mismatch at the boundary into a cell. */

@@ -1,0 +1,113 @@
+import type { Ledger } from "../../ledger.ts";
+import type { MethodContext, SolvedSlab } from "../method.ts";
+import { slabSettings } from "../variational/define.ts";
+import type { Base } from "../variational/discretisation.ts";
+import type { Form } from "../variational/form.ts";
+import type { FormContext } from "../variational/posing.ts";
+import type { ShockCapturing } from "../variational/shocks/capturing.ts";
+import { SlabSolver } from "../variational/slab-solver.ts";
+import { type Advance, Stepper } from "../variational/stepper.ts";
+import { Terms } from "../variational/terms.ts";
+import { heldFields, thetaForm } from "./form.ts";
+import { BALANCED_THETA, substepsOf, type ThetaStep, thetaOf } from "./substeps.ts";
+
+/** What the observer sees of a substep. The solution has two levels, and the substep's one pressure on both. */
+export interface SolvedSubstep extends SolvedSlab {
+  readonly substep: ThetaStep;
+}
+
+/** Substeps of one kind have the same matrix. All kinds but the first have the same kernels. */
+type Kind = "first" | "outer" | "middle";
+
+/** Takes substeps on one mesh. */
+export class ThetaMarcher {
+  readonly theta: number;
+  private readonly terms: Terms;
+  private readonly steppers = new Map<Kind, Stepper>();
+  private readonly solvers: SlabSolver[] = [];
+  private endWeight = 1;
+
+  constructor(
+    private readonly context: FormContext & Pick<MethodContext, "workspace">,
+    private readonly base: Base,
+    private readonly shocks?: ShockCapturing,
+  ) {
+    this.theta = thetaOf(context.options);
+    this.terms = new Terms(context.model.pde, context.degree, true);
+  }
+
+  get isLinear(): boolean {
+    return this.stepperOf("outer").isLinear;
+  }
+
+  /** Takes `state` in place to the end of a macro step. Each result is valid until the next is asked for. */
+  async *macroStep(start: number, length: number, state: Float64Array): AsyncGenerator<SolvedSubstep> {
+    const { pde, time } = this.context.model;
+    const fieldCount = pde.fields.length;
+    for (const [k, substep] of substepsOf(start, length, this.theta).entries()) {
+      await this.context.workspace.breathe();
+      const held = heldFields(this.terms, k === 0 && start === time?.[0]);
+      const isSpecial = held.some((field) => field !== pde.pressure?.field);
+      const stepper = this.stepperOf(
+        isSpecial ? "first" : k === 1 && this.theta !== BALANCED_THETA ? "middle" : "outer",
+      );
+      this.weigh(substep.theta);
+      this.scalePressure(state, 1 / substep.theta);
+      const { value } = await stepper.advance(substep.start, substep.length, state, async () => {}).next();
+      const { solver, solved }: Advance = value;
+      const [before, after] = [solver.level(0), solver.level()];
+      this.scalePressure(after, substep.theta);
+      for (const field of held) for (let at = field; at < after.length; at += fieldCount) before[at] = after[at];
+      state.set(after);
+      yield Object.assign(solved, { substep });
+    }
+  }
+
+  forget(): void {
+    for (const stepper of this.steppers.values()) stepper.forget();
+  }
+
+  /** Between macro steps of this length. */
+  async carry(ledger: Ledger, length: number): Promise<void> {
+    const [outer, middle] = substepsOf(0, length, this.theta);
+    for (const [kind, substep] of [["outer", outer] as const, ["middle", middle] as const]) {
+      if (!ledger.flag(kind, this.steppers.has(kind))) continue;
+      this.weigh(substep.theta);
+      await this.stepperOf(kind).carry(ledger.part(kind), substep.length);
+    }
+  }
+
+  private weigh(endWeight: number): void {
+    this.endWeight = endWeight;
+    for (const { state } of this.solvers) state.slab.endWeight = endWeight;
+  }
+
+  private scalePressure(values: Float64Array, factor: number): void {
+    const { pressure, fields } = this.context.model.pde;
+    for (let at = pressure?.field ?? Infinity; at < values.length; at += fields.length) values[at] *= factor;
+  }
+
+  private stepperOf(kind: Kind): Stepper {
+    const known = this.steppers.get(kind);
+    if (known) return known;
+    const { context, terms, base } = this;
+    const variant = { isUpwinded: context.options.stabilisation as boolean, isFirst: kind === "first", isScaled: true };
+    const source = (plain: Form, _layers: number, capturesShocks: boolean): SlabSolver => {
+      const form = capturesShocks ? thetaForm(terms, { ...variant, capturesShocks }) : plain;
+      const solver = new SlabSolver(
+        context.workspace,
+        context.model,
+        base,
+        form,
+        1,
+        slabSettings(terms, form, context),
+      );
+      solver.state.slab.endWeight = this.endWeight;
+      this.solvers.push(solver);
+      return solver;
+    };
+    const stepper = new Stepper(source, thetaForm(terms, variant), 1, this.shocks);
+    this.steppers.set(kind, stepper);
+    return stepper;
+  }
+}
