@@ -8,7 +8,7 @@ const BYTES_PER_ENTRY = 24;
 /** An explicit method keeps at least a link, a normal and a flux on each side of a cell, per axis and field. */
 const BYTES_PER_AXIS = 32;
 
-function leastBytes({ model, method, degree, options }: Plan, cells: number, steps: number): number {
+function leastBytes({ model, method, degree, timeDegree, options }: Plan, cells: number, steps: number): number {
   const { dimension } = model.mesh;
   const fields = model.pde.fields.length;
   const hasSimplices = model.mesh.blocks.some(({ cell }) => cell.factors.length === 1);
@@ -19,7 +19,8 @@ function leastBytes({ model, method, degree, options }: Plan, cells: number, ste
   }
   if (method.marching === "explicit") return cells * fields * (BYTES_PER_AXIS * dimension + 16 * neighbours * degree);
   const layers = method.marching === "whole-slab" ? Math.ceil(steps / (options.slabs ?? 1)) : 1;
-  return BYTES_PER_ENTRY * cells * layers * nodes * neighbours * fields ** 2;
+  const levels = method.timeDegrees && method.marching === "implicit" ? Math.max(2 * timeDegree, 1) : 1;
+  return cells * layers * neighbours * (BYTES_PER_ENTRY * levels * nodes * fields ** 2 + neighbours / 2);
 }
 
 /** For the plan's run, on this many cells like its own. */

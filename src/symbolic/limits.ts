@@ -1,4 +1,5 @@
 // Bounds on formulas, which docs/limits.md states. They keep a mistake from taking minutes.
+import { oncePer } from "../cache.ts";
 import { type Expr, nodesOf } from "./graph.ts";
 
 export const MOST_CHARACTERS = 100_000;
@@ -8,7 +9,7 @@ const MOST_OPERATIONS = 20_000;
 const LONGEST_CHAIN = 1000;
 
 /** Why an expression is too large, if it is. */
-export function excessOf(expr: Expr): string | undefined {
+export const excessOf = oncePer((expr: Expr): string | undefined => {
   const depths = new Map<Expr, number>();
   let operations = 0;
   for (const node of nodesOf([expr])) {
@@ -24,4 +25,4 @@ export function excessOf(expr: Expr): string | undefined {
       ? `a chain of ${chain} operations that each need the one before; the limit is ${LONGEST_CHAIN}`
       : `${operations} operations; the limit is ${MOST_OPERATIONS}`;
   return `With its names and derivatives written out, the formula has ${excess}. Simplify it, or give data as a function.`;
-}
+});

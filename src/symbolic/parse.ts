@@ -1,3 +1,4 @@
+import { oncePer } from "../cache.ts";
 import { InputError } from "../errors.ts";
 import { suggestion } from "../suggest.ts";
 import { abs, add, all, apply, div, min, mul, select, sub } from "./algebra.ts";
@@ -35,13 +36,13 @@ const modulo: Builder = (a, b) => sub(a, mul(b, apply("floor", div(a, b))));
 
 const PARTIAL_OPERATORS: readonly Operator[] = ["log", "sqrt", "pow", "div"];
 
-function mayBeUndefined(expr: Expr): boolean {
-  return nodesOf([expr]).some((node) =>
+const mayBeUndefined = oncePer((expr: Expr): boolean =>
+  nodesOf([expr]).some((node) =>
     node.kind === "constant"
       ? Number.isNaN(node.value)
       : node.kind === "operation" && PARTIAL_OPERATORS.includes(node.operator),
-  );
-}
+  ),
+);
 
 /** The processor's min and max ignore a NaN in their second operand. Adding min(|b|, 0), which is 0 or NaN, keeps it. */
 const extreme =
@@ -77,7 +78,7 @@ const FUNCTIONS = new Map<string, { arity: number; orMore?: boolean; build: Buil
   ["max", { arity: 2, orMore: true, build: extreme("max") }],
   ["mod", { arity: 2, build: modulo }],
   ["atan2", { arity: 2, build: direct("atan2") }],
-  ...["dx", "dy", "dz"].map((name, axis) => [name, { arity: 1, build: (a: Expr) => total(a, axis) }] as const),
+  ...["dx", "dy", "dz"].map((name, axis) => [name, { arity: 1, build: oncePer((a: Expr) => total(a, axis)) }] as const),
 ]);
 
 const FUNCTION_HINTS = new Map([

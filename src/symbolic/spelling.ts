@@ -1,6 +1,6 @@
 // Formulas as they are pasted from papers, word processors and other languages.
 
-const FORTRAN_EXPONENT = /(?<![\p{L}\p{N}_.])(\d+\.?\d*|\.\d+)([dD])(?=[-+]?\d)/gu;
+const FORTRAN_EXPONENT = /(?<![\p{L}\p{N}_.])(\d+(?:\.\d*)?|\.\d+)([dD])(?=[-+]?\d)/gu;
 
 /**
  * The same formula in the grammar's own characters, with every column where it was. `isName` tells 2d-1, a product

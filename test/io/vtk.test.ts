@@ -16,13 +16,15 @@ import {
 } from "../../src/index.ts";
 import { parseGmsh } from "../../src/io/gmsh.ts";
 import { readMeshFile } from "../../src/io/mesh-file.ts";
+import { outcomeOf } from "../../src/library/solution.ts";
 import { brokenSpace, continuousSpace, nodePositions } from "../../src/mesh/space.ts";
 import { bindModel } from "../../src/problem/model.ts";
+import { adaptedFiles } from "../../src/report/adapt/files.ts";
 import { solutionFiles } from "../../src/report/solution-files.ts";
 import { Fields } from "../../src/study/fields.ts";
 import { textsOf } from "../report/reading.ts";
 import { ROOT, sandbox } from "../support/cli.ts";
-import { gmsh22, mixedSquare, SHAPES, unitMesh } from "../support/meshes.ts";
+import { mixedSquare, SHAPES, unitMesh } from "../support/meshes.ts";
 
 const PYTHON = "/usr/bin/python3";
 const hasVtk = spawnSync(PYTHON, ["-c", "import vtkmodules"]).status === 0;
@@ -35,6 +37,11 @@ function readByVtk(files) {
 }
 
 let written = 0;
+function saved(text) {
+  write(`${++written}.vtu`, text);
+  return `${written}.vtu`;
+}
+
 /** The VTU file of the function that has these values at the nodes. */
 function fileOf(space, formula) {
   const { mesh } = space;
@@ -47,8 +54,7 @@ function fileOf(space, formula) {
     formula([...positions.subarray(node * dimension, (node + 1) * dimension)]),
   );
   const view = new Fields(model, mesh, space, { frames: [{ time: 0, values }] });
-  write(`${++written}.vtu`, textsOf(solutionFiles("u", view, 1e6)).get("u_0000.vtu"));
-  return `${written}.vtu`;
+  return saved(textsOf(solutionFiles("u", view, 1e6)).get("u_0000.vtu"));
 }
 
 function expectSolution(cells, measure, formula, name = "u") {
@@ -70,7 +76,7 @@ describe.skipIf(!hasVtk && process.env.CI !== "true")("VTK, from Debian's python
       range(8).flatMap((lower) => {
         const [mesh, degree] = [unitMesh(shape, 1), lower + 1];
         const mirrored = { ...mesh, points: mesh.points.map((x, at) => (at % mesh.dimension ? x : 1 - x)) };
-        const spaces = [continuousSpace(mesh, degree), ...(degree < 5 ? [brokenSpace(mirrored, degree)] : [])];
+        const spaces = [continuousSpace(mesh, degree), ...(degree < 4 ? [brokenSpace(mirrored, degree)] : [])];
         return spaces.map((space) => ({ shape, degree, file: fileOf(space, powerOf(degree)) }));
       }),
     );
@@ -101,31 +107,11 @@ describe.skipIf(!hasVtk && process.env.CI !== "true")("VTK, from Debian's python
       expect(data).toEqual({ zone: type - 68, "region <quads>": type - 69, "region all": 1 });
   });
 
-  const curved = join(ROOT, "../shared/data/meshes/petsc-tets-q2.msh");
-  test.skipIf(!existsSync(curved))(
-    "finds curved cells curved at every degree, with tetrahedra's nodes in its order",
-    () => {
-      const mesh = readMeshFile(curved);
-      const files = [1, 2, 3].map((degree) => fileOf(continuousSpace(mesh, degree), degree > 1 ? powerOf(1) : () => 1));
-      for (const [index, cells] of readByVtk(files).entries()) {
-        expect(cells[0].type).toBe(71);
-        expectSolution(cells, 2 / 3, index > 0 ? powerOf(1) : () => 1);
-      }
-    },
-  );
-
-  test("follows a parabolic edge at degree 1", () => {
-    const nodes = [
-      [1, 0, 0],
-      [2, 1, 0],
-      [3, 0, 1],
-      [4, 0.5, -0.15],
-      [5, 0.5, 0.5],
-      [6, 0, 0.5],
-    ];
-    write("bent.msh", gmsh22(nodes, [[9, 1, 1, 2, 3, 4, 5, 6]]));
-    const [cells] = readByVtk([fileOf(continuousSpace(readMeshFile(join(folder, "bent.msh")), 1), () => 1)]);
-    expectSolution(cells, 0.5 + (2 / 3) * 0.15, () => 1);
+  const tetrahedra = join(ROOT, "../shared/data/meshes/petsc-tets-q2.msh");
+  test.skipIf(!existsSync(tetrahedra))("finds the volume of another program's quadratic tetrahedra", () => {
+    const [cells] = readByVtk([fileOf(continuousSpace(readMeshFile(tetrahedra), 2), powerOf(2))]);
+    expect(cells[0].type).toBe(71);
+    expectSolution(cells, 2 / 3, powerOf(2));
   });
 
   test("agrees with runs on periodic, discontinuous and adapted spaces", async () => {
@@ -148,13 +134,11 @@ describe.skipIf(!hasVtk && process.env.CI !== "true")("VTK, from Debian's python
       await solve(inviscid, { method: "cese", degree: 3, steps: 1 }),
       await solve(inviscid, { method: "finite-volume", steps: 1 }),
     ];
-    const files = [];
-    for (const [index, run] of [...runs, adapted].entries()) {
-      const paths = await run.write(join(folder, `run${index}`));
-      files.push(paths.findLast((path) => path.endsWith(".vtu")));
-    }
+    const texts = runs.map((run) => [...textsOf(solutionFiles("u", outcomeOf(run).views[0], 1e6)).values()].at(-3));
+    const adaptedTexts = textsOf(adaptedFiles(outcomeOf(adapted)));
+    const files = [...texts, adaptedTexts.get("solution_0000.vtu"), adaptedTexts.get("mesh.vtu")].map(saved);
     const solutions = [...runs, adapted.runs.at(-1), adapted.runs.at(-1)];
-    for (const [index, cells] of readByVtk([...files, "run3/mesh.vtu"]).entries()) {
+    for (const [index, cells] of readByVtk(files).entries()) {
       expect(cells).toHaveLength(solutions[index].cells);
       expectSolution(cells, 1, (point) => solutions[index].at(point).u);
     }

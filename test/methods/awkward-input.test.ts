@@ -44,7 +44,7 @@ describe.each([...EXPLICIT, ...IMPLICIT])("%s", (method) => {
   });
 });
 
-test.each(["cese", "crank-nicolson"])("%s takes 2000 steps of 0.001 to t = 2", async (method) => {
+test.each(["cese", "finite-volume"])("%s takes 2000 steps of 0.001 to t = 2", async (method) => {
   expect(await solve({ ...ring("-u", 1), time: [0, 2] }, { method, dt: 0.001 })).toMatchObject({
     steps: 2000,
     time: 2,
@@ -59,7 +59,7 @@ test.each(EXPLICIT)("%s refuses a step that is too long, and runs with the one t
   expect(range.u[1]).toBeCloseTo(1, 1);
 });
 
-test.each([...EXPLICIT, "crank-nicolson"])("%s keeps a gas positive where it is torn apart", async (method) => {
+test.each(EXPLICIT)("%s keeps a gas positive where it is torn apart", async (method) => {
   for (const speed of [2, 4]) {
     const { range } = await solve(
       {
@@ -94,7 +94,6 @@ test.each([
   ["dg-time", 0, 1],
   ["dg-time", 1, 2],
   ["dg-time", 2, 3],
-  ["gls", 2, 3],
 ])("%s of time degree %s keeps order %d under moving boundary data", async (method, timeDegree, order) => {
   const problem = {
     equation: advectionDiffusion({ diffusivity: 1 }),

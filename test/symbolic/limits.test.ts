@@ -46,6 +46,7 @@ describe("limits", () => {
     ["remainders", nested("x%(", 300), /nest 200 deep/],
     ["quotients", nested("y/", 5000, ""), /chain of \d+ operations/],
     ["operands", `max(${"x,".repeat(2000)}y)`, /2001 operands/],
+    ["digits", "1".repeat(99_000), /finite number/],
     ["derivatives", `${"dx(".repeat(100)}exp(sin(x))/x${")".repeat(100)}`, /operations; the limit is 20000/],
   ])("too many %s", (_what, text, message) => expect(() => parse(text)).toThrow(message));
 
