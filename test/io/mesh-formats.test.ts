@@ -111,6 +111,11 @@ describe("second-order cells", () => {
     expect(read(CASES[0], far).blocks[0].bends.filter(Boolean).length).toBeLessThan(3);
   });
 
+  test("a tangled cell is refused", () => {
+    const push = ([x, y]) => [x, x === 0.5 && y === 0 ? 0.4 : y];
+    expect(() => read(CASES[0], push)).toThrow(/Line \d+: Element 1, .* tangled/);
+  });
+
   test("lines need no bends", () => {
     const mesh = read(["Gambit", 1, [[0], [2]], "0 01 1"], ([x]) => [x ** 2]);
     expect([mesh.blocks[0].bends, mapPoint(mesh, 0, [0.5]), mesh.file.nodes]).toEqual([undefined, [2], 3]);

@@ -60,12 +60,16 @@ describe.skipIf(!hasGmsh)("meshes that Gmsh writes (skipped without gmsh)", () =
     if (geometry.includes(QUADS))
       meshes.push(...meshed(geometry, [`Mesh.SecondOrderIncomplete = 1; Mesh ${dimension}; SetOrder 2;`]));
     for (const [first, ...others] of meshes) for (const mesh of others) expect(summary(mesh)).toEqual(summary(first));
-    const [linear] = meshes.map(([mesh]) => summary(mesh));
+    const [linear, ...curved] = meshes.map(([mesh]) => summary(mesh));
     // Six chords cut off an arc, and a parabola through its middle gives back two thirds of chord times height.
     const angle = Math.PI / 12;
-    const polygon = 9 * Math.sin(angle);
+    const [polygon, segments] = [9 * Math.sin(angle), 24 * Math.sin(angle / 2) * (1 - Math.cos(angle / 2))];
     expect(linear.measure).toBeCloseTo(polygon, shape === "tetrahedra" ? 1 : 7);
     expect(linear.regions).toEqual({ body: linear.cells });
+    for (const { measure, boundaries } of curved) {
+      expect(measure).toBeCloseTo(polygon + segments, shape === "tetrahedra" ? 3 : 7);
+      expect(boundaries["outer rim"][1]).toBeCloseTo(Math.PI, 3);
+    }
     const [[mesh]] = meshes;
     expect(mesh.file.otherLinks).toBe(dimension === 2 ? 1 : 0);
     const onFloor = [...mesh.exterior].filter((facet) => facetCentre(mesh, facet)[2] === 0);
