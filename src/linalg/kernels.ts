@@ -23,6 +23,8 @@ const SHARED = [
   "joinAggregates",
   "smoothAggregates",
   "multiplyThree",
+  "listProduct",
+  "sumProduct",
   "substituteInPart",
   "factorByThreshold",
   "multiplyAndDot",

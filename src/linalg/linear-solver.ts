@@ -29,6 +29,8 @@ export interface LinearSolverOptions extends IterativeOptions {
   method?: "auto" | KrylovName | "direct" | FactorisationName;
   /** Row `i` belongs to field `i % fieldCount`. By default it is guessed from the pattern. */
   fieldCount?: number;
+  /** @internal The field whose rows are constraints on the others. It gets the system a block preconditioner. */
+  pressureField?: number;
 }
 
 export interface LinearSolveOptions {
@@ -78,7 +80,12 @@ export class LinearSolver {
       this.method === "direct" ? Infinity : FALLBACK_FLOP_LIMIT,
       isFactorisation ? method : undefined,
     );
-    this.preconditioning = new Preconditioning(this.system, options.preconditioner, options.fieldCount);
+    this.preconditioning = new Preconditioning(
+      this.system,
+      options.preconditioner,
+      options.fieldCount,
+      options.pressureField,
+    );
     this.strategy = new Strategy(this.system, this.direct, this.preconditioning);
     this.iterative = new IterativeSolver(this.system, this.strategy, this.preconditioning, this.method, options);
   }

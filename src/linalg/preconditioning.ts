@@ -7,18 +7,21 @@ import { Jacobi } from "./jacobi.ts";
 import { Multigrid } from "./multigrid/multigrid.ts";
 import { fieldCountOf, isLikeDiffusion } from "./multigrid/survey.ts";
 import type { Preconditioner } from "./preconditioner.ts";
+import { SaddlePoint } from "./saddle-point.ts";
 import type { ScaledSystem } from "./scaled-system.ts";
 import { ThresholdLu } from "./threshold-lu.ts";
 import { Upkeep } from "./upkeep.ts";
 
-const NAMES = ["amg", "ilut", "ilu", "jacobi"] as const;
-export const PRECONDITIONER_CHOICES = ["auto", ...NAMES] as const;
+const GENERAL = ["amg", "ilut", "ilu", "jacobi"] as const;
+const NAMES = [...GENERAL, "block"] as const;
+export const PRECONDITIONER_CHOICES = ["auto", ...GENERAL] as const;
 export type PreconditionerChoice = (typeof PRECONDITIONER_CHOICES)[number];
-export type PreconditionerName = Exclude<PreconditionerChoice, "auto">;
+export type PreconditionerName = (typeof NAMES)[number];
 
 /** In products with ILU(0), as in work.ts: one step of an iteration, and a new set-up that could be put off. */
 const COSTS = {
   amg: { step: 2.5, renewal: 25 },
+  block: { step: 2.5, renewal: 25 },
   ilut: { step: 1, renewal: 20 },
   ilu: { step: 1, renewal: 0 },
   jacobi: { step: 1, renewal: 0 },
@@ -32,7 +35,7 @@ const SLOW_MULTIGRID = 60;
 /** The shift of ILU(0), as a share of each equilibrated row. */
 const SHIFT = 0.5;
 
-/** Chooses a preconditioner, keeps it up to date, and gives way from "amg" to "ilut" to "ilu" as they fail. */
+/** Chooses a preconditioner, keeps it up to date, and gives way from "block" or "amg" to "ilut" to "ilu" as they fail. */
 export class Preconditioning {
   readonly upkeep = new Upkeep();
   private readonly built: Partial<Record<PreconditionerName, Preconditioner>> = {};
@@ -54,6 +57,7 @@ export class Preconditioning {
     private readonly system: ScaledSystem,
     private choice: PreconditionerChoice = "auto",
     fieldCount?: number,
+    private readonly pressureField?: number,
   ) {
     this.fields = fieldCount;
   }
@@ -77,6 +81,10 @@ export class Preconditioning {
   /** Whether multigrid will be used on a single field, and so take few iterations. */
   get isSureToBeFast(): boolean {
     return this.chosen(true) === "amg" && this.fieldCount === 1;
+  }
+
+  get isSaddlePoint(): boolean {
+    return this.pressureField !== undefined;
   }
 
   private get fieldCount(): number {
@@ -189,6 +197,7 @@ export class Preconditioning {
   private chosen(definite: boolean): PreconditionerName {
     const { choice, system } = this;
     if (choice === "ilu" || choice === "jacobi") return choice;
+    if (choice === "auto" && this.isSaddlePoint && !definite && this.isAvailable("block", SaddlePoint)) return "block";
     if (choice === "auto" && system.matrix.rows < LEAST_LARGE_ROWS) return "ilu";
     // Its factors are not symmetric.
     const mayUseThreshold = !definite && this.isAvailable("ilut", ThresholdLu);
@@ -201,7 +210,7 @@ export class Preconditioning {
     return mayUseThreshold ? "ilut" : "ilu";
   }
 
-  private isAvailable(name: PreconditionerName, kind: typeof Multigrid | typeof ThresholdLu): boolean {
+  private isAvailable(name: PreconditionerName, kind: Pick<typeof Multigrid, "bytesNeeded">): boolean {
     const { matrix, workspace } = this.system;
     if (this.failed.has(name)) return false;
     const [own, fallback] = [kind, IncompleteLu].map((each) => each.bytesNeeded(matrix.rows, nonzerosOf(matrix)));
@@ -212,6 +221,7 @@ export class Preconditioning {
     const { workspace, space, matrix } = this.system;
     this.built[name] ??= {
       amg: () => new Multigrid(workspace, matrix, this.fieldCount),
+      block: () => new SaddlePoint(workspace, matrix, this.fieldCount, this.pressureField as number),
       ilut: () => new ThresholdLu(workspace, matrix),
       ilu: () => new IncompleteLu(space, matrix),
       jacobi: () => new Jacobi(space, matrix),

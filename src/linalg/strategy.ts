@@ -23,6 +23,8 @@ const RETRY_RATIO = 16;
  */
 const COUPLED_PRODUCTS = 300;
 const COUPLED_FIELDS = 1.5;
+/** The same for the first few solves of a flow with the block preconditioner, which one set of factors would serve. */
+const SADDLE_POINT_PRODUCTS = 600;
 
 /** Weighs iterating against factoring, from the work that earlier solves took. */
 export class Strategy {
@@ -103,6 +105,7 @@ export class Strategy {
       return true;
     }
     if (!this.hasIterated) {
+      if (this.preconditioning.isSaddlePoint) return this.isFactoringCheaperThan(SADDLE_POINT_PRODUCTS);
       const isCoupled = this.system.isSymmetric && matrix.rows >= COUPLED_FIELDS * direct.analysis.nodeCount;
       return isCoupled && !this.preconditioning.isSureToBeFast && this.isFactoringCheaperThan(COUPLED_PRODUCTS);
     }

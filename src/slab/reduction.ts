@@ -1,19 +1,15 @@
 // Eliminates tied unknowns from an assembled system, as P^T A P. The system keeps its size and its order: an unknown
 // that is tied or given is left with a row that holds only a diagonal.
 import type { Heap } from "../kernel/heap.ts";
-import { type CsrMatrix, diagonalPlaces, pivotSize } from "../linalg/csr.ts";
+import { type CsrMatrix, diagonalPlaces, multiply, pivotSize } from "../linalg/csr.ts";
+import { SparseProduct } from "../linalg/product.ts";
 import type { Ties } from "../mesh/adaptive/refinable.ts";
+import type { Workspace } from "../parallel/workspace.ts";
 import type { Numbering } from "./pattern.ts";
 
 export interface FieldTies {
   readonly ties: Ties;
   readonly fields: readonly number[];
-}
-
-interface Rows {
-  readonly starts: Int32Array;
-  readonly columns: Int32Array;
-  readonly weights: Float64Array;
 }
 
 /** Sets the tied values of `[node * fieldCount + field]` from their masters. */
@@ -47,28 +43,32 @@ export function foldTies(all: readonly FieldTies[], loads: Float64Array, fieldCo
 }
 
 /** `visit` lists the entries, the same way both times that it is called. */
-function rowsOf(count: number, visit: (add: (row: number, column: number, weight: number) => void) => void): Rows {
-  const starts = new Int32Array(count + 1);
-  visit((row) => starts[row + 1]++);
-  for (let row = 0; row < count; row++) starts[row + 1] += starts[row];
-  const [columns, weights, next] = [new Int32Array(starts[count]), new Float64Array(starts[count]), starts.slice()];
+function matrixOf(
+  heap: Heap,
+  rows: number,
+  visit: (add: (row: number, column: number, weight: number) => void) => void,
+): CsrMatrix {
+  const rowStart = heap.int32(rows + 1);
+  visit((row) => rowStart[row + 1]++);
+  for (let row = 0; row < rows; row++) rowStart[row + 1] += rowStart[row];
+  const [columns, values, next] = [heap.int32(rowStart[rows]), heap.float64(rowStart[rows]), rowStart.slice()];
   visit((row, column, weight) => {
     columns[next[row]] = column;
-    weights[next[row]++] = weight;
+    values[next[row]++] = weight;
   });
-  return { starts, columns, weights };
+  return { rows, rowStart, columns, values };
 }
 
 export class Reduction {
   readonly matrix: CsrMatrix;
-  private readonly spread: Rows;
-  private readonly gathered: Rows;
+  private readonly product: SparseProduct;
+  private readonly gathered: CsrMatrix;
   private readonly work: Float64Array;
   private readonly diagonals: Int32Array;
 
   /** `isGiven` marks the rows of the full matrix whose values are not solved for. */
   constructor(
-    heap: Heap,
+    private readonly workspace: Workspace,
     private readonly full: CsrMatrix,
     { unknownOf, fieldCount }: Numbering,
     isGiven: Uint8Array,
@@ -91,71 +91,30 @@ export class Reduction {
         }
       }
     };
-    this.spread = rowsOf(rows, visit);
-    this.gathered = rowsOf(rows, (add) => visit((row, column, weight) => add(column, row, weight)));
-    this.work = new Float64Array(rows);
+    const { heap } = workspace;
+    this.gathered = matrixOf(heap, rows, (add) => visit((row, column, weight) => add(column, row, weight)));
+    this.work = heap.float64(2 * rows);
     this.diagonals = diagonalPlaces(full);
-    this.matrix = this.patternOn(heap);
+    this.product = new SparseProduct(workspace, [this.gathered, full, matrixOf(heap, rows, visit)]);
+    this.matrix = this.product.matrix;
   }
 
   /** In place. */
   reduceResidual(residual: Float64Array): void {
-    const { starts, columns, weights } = this.gathered;
-    this.work.set(residual);
-    for (let row = 0; row < residual.length; row++) {
-      let sum = 0;
-      for (let at = starts[row]; at < starts[row + 1]; at++) sum += weights[at] * this.work[columns[at]];
-      residual[row] = sum;
-    }
+    const [given, reduced] = [this.work.subarray(0, residual.length), this.work.subarray(residual.length)];
+    given.set(residual);
+    multiply(this.workspace, this.gathered, given, reduced);
+    residual.set(reduced);
   }
 
   /** Works `matrix` out from the full one. */
   reduceMatrix(): void {
-    const { full, gathered, spread, work: sums } = this;
-    const { rowStart, columns, values } = this.matrix;
-    sums.fill(0);
+    const { full, matrix, gathered } = this;
+    this.product.update();
     for (let row = 0; row < full.rows; row++) {
-      for (let source = gathered.starts[row]; source < gathered.starts[row + 1]; source++) {
-        const from = gathered.columns[source];
-        for (let at = full.rowStart[from]; at < full.rowStart[from + 1]; at++) {
-          const [column, value] = [full.columns[at], gathered.weights[source] * full.values[at]];
-          for (let k = spread.starts[column]; k < spread.starts[column + 1]; k++)
-            sums[spread.columns[k]] += value * spread.weights[k];
-        }
-      }
       // A lone diagonal keeps the size that it had, and so its units.
-      if (gathered.starts[row] === gathered.starts[row + 1]) sums[row] = pivotSize(full, this.diagonals, row) || 1;
-      for (let at = rowStart[row]; at < rowStart[row + 1]; at++) {
-        values[at] = sums[columns[at]];
-        sums[columns[at]] = 0;
-      }
+      if (gathered.rowStart[row] === gathered.rowStart[row + 1])
+        matrix.values[matrix.rowStart[row]] = pivotSize(full, this.diagonals, row) || 1;
     }
-  }
-
-  private patternOn(heap: Heap): CsrMatrix {
-    const { full, gathered, spread } = this;
-    const { rows } = full;
-    const [seenIn, found] = [new Int32Array(rows), new Int32Array(rows)];
-    const collect = (row: number, stamp: number): number => {
-      let count = 1;
-      found[0] = row;
-      seenIn[row] = stamp;
-      for (let source = gathered.starts[row]; source < gathered.starts[row + 1]; source++) {
-        const from = gathered.columns[source];
-        for (let at = full.rowStart[from]; at < full.rowStart[from + 1]; at++) {
-          for (let k = spread.starts[full.columns[at]]; k < spread.starts[full.columns[at] + 1]; k++) {
-            if (seenIn[spread.columns[k]] === stamp) continue;
-            seenIn[spread.columns[k]] = stamp;
-            found[count++] = spread.columns[k];
-          }
-        }
-      }
-      return count;
-    };
-    const rowStart = heap.int32(rows + 1);
-    for (let row = 0; row < rows; row++) rowStart[row + 1] = rowStart[row] + collect(row, row + 1);
-    const columns = heap.int32(rowStart[rows]);
-    for (let row = 0; row < rows; row++) columns.set(found.subarray(0, collect(row, ~row)).sort(), rowStart[row]);
-    return { rows, rowStart, columns, values: heap.float64(rowStart[rows]) };
   }
 }

@@ -6,6 +6,7 @@ import { transposeOf } from "../../linalg/transpose.ts";
 import type { Link } from "../../methods/variational/chain.ts";
 import { addToEquations, integralsOf } from "../../methods/variational/form-solver.ts";
 import { linearOptionsOn } from "../../methods/variational/options.ts";
+import { withPressureBlock } from "../../methods/variational/pressure.ts";
 import type { Model } from "../../problem/model.ts";
 import { compileLoad, type Load } from "../../slab/load.ts";
 import type { FieldFunction } from "../../slab/slab.ts";
@@ -58,7 +59,8 @@ export class Adjoint {
     };
     // Newton's method takes one step, and brings the weights that make the solve independent of units.
     const system = { matrix, fieldCount, isLinear: true, residual, updateJacobian };
-    this.newton = new Newton(workspace, system, settings.tolerance, linearOptionsOn(state.slab, settings.linear));
+    const linear = withPressureBlock(linearOptionsOn(state.slab, settings.linear), model, link.form);
+    this.newton = new Newton(workspace, system, settings.tolerance, linear);
   }
 
   /**

@@ -10,6 +10,7 @@ export { eliminatePanel, packPanel, updateColumns } from "./dense";
 export { assembleFront, storeFront } from "./fronts";
 export { factorIncomplete, sweepLower, sweepUpper } from "./ilu";
 export { copyKept, countKept, findScales, subtractProduct, sweepBlock } from "./levels";
+export { listProduct, sumProduct } from "./product";
 export {
   addColumnSums,
   copyDiagonal,

@@ -213,7 +213,7 @@ export class Constraints {
 
   constrain(assembled: CsrMatrix): ConstrainedSystem {
     if (this.ties.length > 0) {
-      const reduction = new Reduction(this.workspace.heap, assembled, this.numbering, this.isTrivial, this.ties);
+      const reduction = new Reduction(this.workspace, assembled, this.numbering, this.isTrivial, this.ties);
       return {
         matrix: reduction.matrix,
         constrainMatrix: () => reduction.reduceMatrix(),

@@ -11,6 +11,7 @@ import type { SolvedSlab } from "../method.ts";
 import { solveByContinuation } from "./continuation.ts";
 import type { Form } from "./form.ts";
 import { Levels } from "./levels.ts";
+import { withPressureBlock } from "./pressure.ts";
 import type { SlabSettings, SlabState } from "./slab-state.ts";
 
 type Ends = (end: "bottom" | "top") => Int32Array | number[];
@@ -107,7 +108,12 @@ export class FormSolver {
     this.assembler = assembler;
     this.updateJacobian = updateJacobian;
     this.matrix = matrix;
-    this.newton = new Newton(slab.workspace, system, settings.tolerance, settings.linear);
+    this.newton = new Newton(
+      slab.workspace,
+      system,
+      settings.tolerance,
+      withPressureBlock(settings.linear, model, form),
+    );
   }
 
   /**

@@ -1,5 +1,6 @@
 // What the variational methods need to treat a pressure: its pairing with the velocity, and its stabilisation.
 import { type ReferenceCell, range } from "../../element/cell.ts";
+import type { LinearSolverOptions } from "../../linalg/linear-solver.ts";
 import { fail } from "../../problem/checks.ts";
 import type { Model } from "../../problem/model.ts";
 import type { Pde } from "../../problem/pde.ts";
@@ -29,6 +30,12 @@ export function withPairing(model: Model, degree: number, { pairing }: MethodCon
     fail(["option", "pairing"], "Taylor-Hood spaces begin at degree 2. Raise the degree, or use equal-order.");
   const isLowered = degree > 1 && pairing !== "equal-order";
   return { ...model, pde: { ...model.pde, pressure: { ...pressure, isLowered } } };
+}
+
+/** The block preconditioner scales by the diagonal, which lacks the time derivative where the tests are continuous. */
+export function withPressureBlock(linear: LinearSolverOptions, { pde, time }: Model, form: Form): LinearSolverOptions {
+  const isSkew = time && form.time.continuous && form.time.testDegree === form.time.trialDegree;
+  return isSkew ? linear : { ...linear, pressureField: pde.pressure?.field };
 }
 
 /** All lists of `length` axes in ascending order. */

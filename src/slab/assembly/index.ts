@@ -1,6 +1,7 @@
 // Builds the sparsity pattern, and for each cell a record of where its entries go. A record holds the unknown of each
 // column node (i32), the equation of each row node (i32), and each pair's place within its row (u16). A node that is
 // fixed has the number -1, and its place is 0xffff.
+import { sort } from "../../linalg/assembly/sort";
 
 function item(array: usize, index: i32): usize {
   return array + ((<usize>index) << 2);
@@ -107,22 +108,6 @@ export function measureRows(
       item(lengths, equation),
       collect(equation, equation + 1, blocks, starts, touches, marks, item(marks, count)),
     );
-  }
-}
-
-/** Shell (1959), with Knuth's gaps. */
-function sort(list: usize, length: i32): void {
-  let gap = 1;
-  while (gap < length / 9) gap = 3 * gap + 1;
-  for (; gap > 0; gap /= 3) {
-    for (let k = gap; k < length; k++) {
-      const entry = load<i32>(item(list, k));
-      let at = k;
-      for (; at >= gap && load<i32>(item(list, at - gap)) > entry; at -= gap) {
-        store<i32>(item(list, at), load<i32>(item(list, at - gap)));
-      }
-      store<i32>(item(list, at), entry);
-    }
   }
 }
 
