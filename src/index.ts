@@ -32,3 +32,4 @@ export { equation } from "./problem/equation.ts";
 export { force, integral, pointValue } from "./problem/goals.ts";
 export { box, interval, rectangle } from "./problem/mesh-source.ts";
 export { type DefinedMethod, defineProblem, type Problem } from "./problem/problem.ts";
+export { byRegion } from "./problem/regions.ts";

@@ -1,6 +1,6 @@
 import { checkKeys } from "../problem/checks.ts";
-import type { Equation } from "../problem/equation.ts";
-import { type Expression, mentions } from "../problem/scope.ts";
+import { type Equation, equationBy } from "../problem/equation.ts";
+import type { Expression } from "../problem/scope.ts";
 import { axesOf, entriesOver, sumOver, vectorOption } from "./axes.ts";
 
 export interface AcousticsOptions {
@@ -16,11 +16,9 @@ export interface AcousticsOptions {
 export function acoustics(options: AcousticsOptions = {}): Equation {
   checkKeys(options, ["density", "soundSpeed", "meanFlow"], ["acoustics"], "option");
   const { density = 1, soundSpeed = 1, meanFlow } = options;
-  const termsFor: Equation["termsFor"] = (dimension, inSpace = []) => {
+  return equationBy((dimension, variesInSpace) => {
     // In a medium that varies, it is p/(density c^2) and density u that are conserved; otherwise p and u are too.
-    const varies = [density, soundSpeed].some(
-      (given) => typeof given === "object" || ["x", "y", "z", ...inSpace].some((name) => mentions(given, name)),
-    );
+    const varies = [density, soundSpeed].some(variesInSpace);
     const [perPressure, perVelocity] = varies ? ["(1/(density*soundSpeed^2))", "density"] : ["1", "1"];
     const axes = axesOf(dimension);
     const velocities = axes.map(({ velocity }) => velocity);
@@ -43,6 +41,5 @@ export function acoustics(options: AcousticsOptions = {}): Equation {
       waveSpeed: `sqrt${sumOver(axes, ({ name }) => `meanFlow_${name}^2`)} + abs(soundSpeed)`,
       vectors: { velocity: velocities },
     };
-  };
-  return { termsFor };
+  });
 }

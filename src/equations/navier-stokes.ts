@@ -1,9 +1,9 @@
 import { checkKeys, checkName, fail } from "../problem/checks.ts";
-import { type Equation, equation } from "../problem/equation.ts";
+import { type Equation, equationBy } from "../problem/equation.ts";
 import { type Expression, mentions } from "../problem/scope.ts";
 import { axesOf, entriesOver, sumOver, vectorOption } from "./axes.ts";
 
-const VARYING = ["x", "y", "z", "u", "v", "w", "p"];
+const FIELDS = ["u", "v", "w", "p"];
 const STRESSES = ["gradient", "symmetric"] as const;
 
 export interface NavierStokesOptions {
@@ -20,22 +20,22 @@ export interface NavierStokesOptions {
   stress?: (typeof STRESSES)[number];
 }
 
-function isUniform(option: unknown): boolean {
-  return ["number", "string"].includes(typeof option) && !VARYING.some((name) => mentions(option, name));
+function refuseDensity(): never {
+  fail(
+    ["navierStokes", "density"],
+    'The density of an incompressible fluid is constant. Give a number or a parameter, and put buoyancy into "force".',
+  );
 }
 
 /** Incompressible flow: u_t + u . grad u + grad p / density - div(viscosity grad u) = force, and div u = 0. */
 export function navierStokes(options: NavierStokesOptions = {}): Equation {
   checkKeys(options, ["viscosity", "density", "force", "stress"], ["navierStokes"], "option");
-  const { viscosity = 1, density = 1, force, stress = isUniform(viscosity) ? "gradient" : "symmetric" } = options;
-  checkName(stress, STRESSES, ["navierStokes", "stress"], "value");
-  if (!isUniform(density) || mentions(density, "t")) {
-    fail(
-      ["navierStokes", "density"],
-      'The density of an incompressible fluid is constant. Give a number or a parameter, and put buoyancy into "force".',
-    );
-  }
-  return equation((dimension) => {
+  const { viscosity = 1, density = 1, force } = options;
+  checkName(options.stress ?? STRESSES[0], STRESSES, ["navierStokes", "stress"], "value");
+  if (["x", "y", "z", "t", ...FIELDS].some((name) => mentions(density, name))) refuseDensity();
+  return equationBy((dimension, variesInSpace) => {
+    const isUniform = !variesInSpace(viscosity) && !FIELDS.some((name) => mentions(viscosity, name));
+    const { stress = isUniform ? "gradient" : "symmetric" } = options;
     if (dimension === 1)
       fail(["navierStokes"], "An incompressible flow cannot vary along a line. Use a 2D or 3D mesh.");
     const axes = axesOf(dimension);
@@ -61,6 +61,9 @@ export function navierStokes(options: NavierStokesOptions = {}): Equation {
       ]),
       waveSpeed: `sqrt${sumOver(axes, (axis) => `${axis.velocity}^2`)}`,
       vectors: { velocity },
+      checkCoefficients(meaningOf) {
+        if (meaningOf("density").kind !== "constant") refuseDensity();
+      },
     };
   });
 }

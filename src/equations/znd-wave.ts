@@ -40,7 +40,8 @@ export function zndWave(options: ZndOptions): Data {
   checkKeys(unburnt, ["rho", "u", "p"], [name, "unburnt"], "name");
   const { rho, u = 0, p } = unburnt;
   const positive = { rho, p, heatRelease, ...(typeof reactionTime === "string" ? {} : { reactionTime }) };
-  for (const [key, value] of Object.entries(positive)) checkNumber(value, [name, key], "a positive number", value > 0);
+  for (const [key, value] of Object.entries(positive))
+    checkNumber(value, [name, key], "a positive number", Number(value) > 0);
   for (const [key, value] of Object.entries({ u, at })) checkNumber(value, [name, key]);
   checkNumber(gamma, [name, "gamma"], "a number above 1", gamma > 1);
 

@@ -160,6 +160,15 @@ export class KernelBuilder {
     );
   }
 
+  /** One integer per lane, as numbers. */
+  reals(lanes: readonly Int[]): Expr {
+    const { emitter } = this;
+    const [low, high] = lanes.map((lane) => emitter.pure("f64", [lane.value()], i32.toReal));
+    return emitter.leaf(() =>
+      emitter.pure("v128", [emitter.pure("v128", [low], f64x2.splat), high], f64x2.replaceLane(1)),
+    );
+  }
+
   /** Works a value out at this point, before later stores can change what it loads. */
   now(value: Operand): Expr {
     this.emitter.valueOf(toExpr(value));

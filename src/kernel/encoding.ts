@@ -37,6 +37,7 @@ export const OP = {
     atLeast: [0x4e],
     add: [0x6a],
     mul: [0x6c],
+    toReal: [0xb7],
   },
   v128: {
     const: (value: number): number[] => [...simd(12), ...new Uint8Array(Float64Array.of(value, value).buffer)],

@@ -79,6 +79,12 @@ export function blockOf(mesh: Cells, cell: number): CellBlock {
   return mesh.blocks[blockIndexOf(mesh, cell)];
 }
 
+/** Zero on a mesh without regions. */
+export function zoneOf(mesh: Cells, cell: number): number {
+  const { zones, first } = blockOf(mesh, cell);
+  return zones?.[cell - first] ?? 0;
+}
+
 export function cellVertices(mesh: Cells, cell: number): Int32Array {
   const block = blockOf(mesh, cell);
   const size = block.cell.vertices.length;

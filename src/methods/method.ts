@@ -6,7 +6,9 @@ import type { Mesh } from "../mesh/mesh.ts";
 import type { Space } from "../mesh/space.ts";
 import type { Workspace } from "../parallel/workspace.ts";
 import type { Model } from "../problem/model.ts";
+import { dependsOnRegion } from "../problem/regions.ts";
 import type { FieldFunction, Slab } from "../slab/slab.ts";
+import { ZERO } from "../symbolic/algebra.ts";
 import type { Expr } from "../symbolic/graph.ts";
 import type { Chain } from "./variational/chain.ts";
 import type { Richness } from "./variational/posing.ts";
@@ -178,6 +180,15 @@ export function degreesFrom(lowest: number, highest: number): number[] {
 
 export function spellDegrees(degrees: readonly number[]): string {
   return degrees.length > 2 ? `${degrees[0]} to ${degrees.at(-1)}` : degrees.join(" and ");
+}
+
+/** For a method that takes fluxes and sources at points between cells. */
+export function regionsRefusal({ pde, conditions }: Model): string | undefined {
+  const influxes = conditions.flatMap((condition) => (condition.kind === "flux" ? condition.influx : []));
+  const terms = [...pde.storage, ...pde.flux.flat(), ...pde.source, ...influxes, pde.statedWaveSpeed ?? ZERO];
+  return dependsOnRegion(terms)
+    ? "has no rule for the faces between regions, so it cannot take coefficients by region"
+    : undefined;
 }
 
 export const NEEDS_TIME = 'marches in time, and the problem has no "time"';

@@ -40,13 +40,15 @@ export interface ConditionContext {
   /** With the fields and defined names. */
   readonly scope: NameScope;
   readonly exact: BoundData;
+  /** Frees data by region of their cell, which a node or a ghost does not have. */
+  placed(expr: Expr): Expr;
 }
 
 export function bindCondition(
   { key, boundary, condition }: BoundaryParts["parts"][number],
   context: ConditionContext,
 ): Condition {
-  const { pde, reader, exact } = context;
+  const { pde, reader, exact, placed } = context;
   const place = ["boundary", key];
   const scope = context.scope.withNormal();
   const influxBy = (data: object, read: (name: string, field: number) => Expr): Condition => {
@@ -59,7 +61,10 @@ export function bindCondition(
       const isExact = condition.data === "exact";
       if (isExact && exact.size === 0) fail(place, 'dirichlet("exact") needs the problem to have "exact".');
       const data = condition.data === "exact" ? exact : reader.read(condition.data, place);
-      const [values, outside] = [reader.fieldsFrom(data), reader.stateWith(data)];
+      const [values, outside] = [
+        reader.fieldsFrom(data).map((own) => own && placed(own)),
+        reader.stateWith(data).map(placed),
+      ];
       if (!pde.pressure) return { boundary, kind: "value", values, outside, isExact };
       const { field } = pde.pressure;
       const free = { values: values.with(field, undefined), outside: outside.with(field, pde.fields[field]) };

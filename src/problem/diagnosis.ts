@@ -8,7 +8,7 @@ import type { Expr } from "../symbolic/graph.ts";
 import { own } from "./checks.ts";
 import type { Model } from "./model.ts";
 import type { Pde } from "./pde.ts";
-import { isTrial } from "./symbols.ts";
+import { isTrial, ZONE } from "./symbols.ts";
 
 export interface PointState {
   readonly point: readonly number[];
@@ -16,6 +16,8 @@ export interface PointState {
   readonly fields: readonly number[];
   /** Field after field; zero if omitted. */
   readonly gradients?: readonly number[];
+  /** Of the cell that holds the point. */
+  readonly zone?: number;
 }
 
 /** True where nothing that must stay positive is negative or undefined. */
@@ -33,10 +35,10 @@ export function describePlace(model: Model, { point, time }: Pick<PointState, "p
 
 /** Evaluates expressions in the coordinates, the fields and their gradients. */
 export function stateEvaluator(pde: Pde, exprs: readonly Expr[]): (state: PointState) => Float64Array {
-  const evaluate = interpret(exprs, [...COORDINATES, ...pde.fields, ...pde.gradients.flat()]);
+  const evaluate = interpret(exprs, [...COORDINATES, ZONE, ...pde.fields, ...pde.gradients.flat()]);
   const flat = pde.gradients.flat().map(() => 0);
-  return ({ point, time, fields, gradients = flat }) =>
-    evaluate([point[0], point[1] ?? 0, point[2] ?? 0, time, ...fields, ...gradients]);
+  return ({ point, time, fields, gradients = flat, zone = 0 }) =>
+    evaluate([point[0], point[1] ?? 0, point[2] ?? 0, time, zone, ...fields, ...gradients]);
 }
 
 /** The fault of a state, if it has one. `remedy` is the method's advice against instability. */

@@ -1,7 +1,7 @@
 import type { Expr } from "../symbolic/graph.ts";
 import { checkKeys, describe, fail } from "./checks.ts";
 import type { Model } from "./model.ts";
-import type { Expression } from "./scope.ts";
+import { type Expression, mentions } from "./scope.ts";
 
 /** d/dt storage + div flux = source, with one row per field. */
 export interface EquationTerms {
@@ -79,6 +79,19 @@ function checked(terms: EquationTerms): EquationTerms {
     fail(["equation", "fields"], `Expected a list of names such as ["u"], but found ${describe(terms.fields)}.`);
   }
   return terms;
+}
+
+/** For a built-in equation whose form depends on whether an option varies in space, which a table's name does not show. */
+export function equationBy(
+  terms: (dimension: number, varies: (option: unknown) => boolean) => EquationTerms,
+): Equation {
+  return {
+    termsFor: (dimension, inSpace = []) =>
+      terms(
+        dimension,
+        (option) => typeof option === "object" || ["x", "y", "z", ...inSpace].some((name) => mentions(option, name)),
+      ),
+  };
 }
 
 /** States a PDE. Given a function of the mesh's dimension, it serves in any dimension. */

@@ -6,6 +6,7 @@ import { boundaryName } from "./boundary-parts.ts";
 import { checkInterval, checkKeys, describe, fail, isNumberList, type Place } from "./checks.ts";
 import { type BoundForce, bindForce, type Direction } from "./force.ts";
 import type { Pde } from "./pde.ts";
+import { onlyIn } from "./regions.ts";
 import type { Expression, NameScope } from "./scope.ts";
 
 /** With neither `during` nor `mean`, a goal is taken at the end time. */
@@ -21,8 +22,13 @@ export interface GoalRegion extends GoalTimes {
   on?: string | number;
 }
 
+export interface IntegralRegion extends GoalRegion {
+  /** A region of the mesh to integrate over; with `on`, the part of that boundary which it touches. */
+  in?: string | number;
+}
+
 export type Goal =
-  | { readonly kind: "integral"; readonly expression: Expression; readonly where: GoalRegion }
+  | { readonly kind: "integral"; readonly expression: Expression; readonly where: IntegralRegion }
   | { readonly kind: "force"; readonly direction: Direction; readonly where: GoalRegion }
   | {
       readonly kind: "pointValue";
@@ -32,8 +38,8 @@ export type Goal =
     };
 
 /** The integral of an expression over the domain or a boundary. */
-export function integral(expression: Expression, where: GoalRegion = {}): Goal {
-  checkKeys(where, ["on", "during", "mean"], ["integral"], "option");
+export function integral(expression: Expression, where: IntegralRegion = {}): Goal {
+  checkKeys(where, ["on", "in", "during", "mean"], ["integral"], "option");
   return { kind: "integral", expression, where };
 }
 
@@ -115,10 +121,7 @@ export function bindGoal(
   }
   const boundary = goal.where.on === undefined ? undefined : boundaryName(mesh, String(goal.where.on), place);
   if (goal.kind === "force") return { name, span, boundary, ...bindForce(goal.direction, pde, scope, place) };
-  return {
-    name,
-    span,
-    boundary,
-    expr: (boundary === undefined ? scope : scope.withNormal()).parse(goal.expression, place),
-  };
+  const expr = (boundary === undefined ? scope : scope.withNormal()).parse(goal.expression, place);
+  const region = goal.where.in;
+  return { name, span, boundary, expr: region === undefined ? expr : onlyIn(mesh, String(region), expr, place) };
 }

@@ -13,6 +13,7 @@ import { strongResidual } from "./linearisation.ts";
 import { bindPde, isConstraint, type Pde, withCoefficients } from "./pde.ts";
 import type { Problem } from "./problem.ts";
 import { withRateRows, withRates, withSecondOrderRules } from "./rates.ts";
+import { byPlace } from "./regions.ts";
 import { NameScope } from "./scope.ts";
 import { checkTableReach } from "./table-reach.ts";
 import { type BoundTables, bindTables } from "./tables.ts";
@@ -74,7 +75,7 @@ export function bindModel(
 ): Model {
   const { time } = problem;
   const plain = NameScope.root(unjoined.dimension, time !== undefined, problem.parameters ?? {}, set);
-  const { tables, scope: root } = bindTables(problem.tables ?? {}, plain, folder);
+  const { tables, scope: root } = bindTables(problem.tables ?? {}, plain.on(unjoined), folder);
   const terms = withRateRows(problem.equation.termsFor(unjoined.dimension, tables.inSpace));
   const stated = bindPde(terms, root);
   const { low, high } = boundingBox(unjoined);
@@ -90,13 +91,14 @@ export function bindModel(
   const scope = root.with(pde.quantities);
   const { mesh, parts } = divideBoundary(unjoined, problem.boundary ?? {});
   checkRecord(problem.goals ?? {}, ["goals"], '{ mass: integral("u") }');
+  const placed = byPlace(unjoined);
   const model = {
     mesh,
     pde,
     time,
-    initial: initialFields(problem, pde, reader, exact),
-    conditions: parts.map((part) => bindCondition(part, { pde, reader, scope, exact })),
-    exact,
+    initial: initialFields(problem, pde, reader, exact).map(placed),
+    conditions: parts.map((part) => bindCondition(part, { pde, reader, scope, exact, placed })),
+    exact: new Map([...exact].map(([name, expr]) => [name, placed(expr)])),
     exactFields: reader.fieldsFrom(exact),
     goals: Object.entries(problem.goals ?? {}).map(([name, goal]) => bindGoal(name, goal, { mesh, pde, scope, time })),
     names: [...new Set([...reader.primaryNames, ...pde.quantities.keys()])],

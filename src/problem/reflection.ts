@@ -1,12 +1,14 @@
 import { range } from "../element/cell.ts";
 import { interpret } from "../kernel/interpreter.ts";
+import { binding } from "../symbolic/algebra.ts";
 import { COORDINATES } from "../symbolic/calculus.ts";
 import { fail, type Place } from "./checks.ts";
 import type { Pde } from "./pde.ts";
+import { ZONE } from "./symbols.ts";
 
 /** The fields which, when they alone change sign, make the convective flux its own mirror image along the axis. */
 function oddCandidates(pde: Pde, axis: number): number[] {
-  const evaluate = interpret(pde.convectiveFlux.flat(), [...COORDINATES, ...pde.fields]);
+  const evaluate = interpret(pde.convectiveFlux.flat().map(binding([[ZONE], [0]])), [...COORDINATES, ...pde.fields]);
   const state = [...COORDINATES, ...pde.fields].map((_, k) => 0.6 + 0.3 * Math.sin(1 + 2 * k));
   const flux = [...evaluate(state)];
   const isSymmetric = (odd: number): boolean =>

@@ -1,15 +1,18 @@
+import type { Mesh } from "../mesh/mesh.ts";
 import { COORDINATES, TIME } from "../symbolic/calculus.ts";
 import { constant, type Expr, variablesOf } from "../symbolic/graph.ts";
 import { MOST_NAMES } from "../symbolic/limits.ts";
 import { parseExpression, RESERVED_WORDS, type Scope } from "../symbolic/parse.ts";
 import { checkName, checkRecord, describe, fail, type Place } from "./checks.ts";
+import { type ByRegion, bindByRegion, isByRegion } from "./regions.ts";
 import { NORMAL } from "./symbols.ts";
 
-/** A number, or a formula in x, y, z, t, parameters and field names. */
-export type Expression = number | string;
+/** A number, or a formula in x, y, z, t, parameters and field names, or one of those for each region. */
+export type Expression = number | string | ByRegion;
 
 /** Whether a formula holds this name. */
 export function mentions(expression: unknown, name: string): boolean {
+  if (isByRegion(expression)) return Object.values(expression.values).some((value) => mentions(value, name));
   return typeof expression === "string" && expression.split(/[^\p{L}\p{N}_]+/u).includes(name);
 }
 
@@ -31,6 +34,7 @@ export class NameScope implements Scope {
   private constructor(
     readonly dimension: number,
     private readonly meanings: ReadonlyMap<string, Expr>,
+    private readonly mesh?: Mesh,
   ) {}
 
   /** The coordinates and the parameters, with the caller's values in place of the problem's. */
@@ -82,7 +86,12 @@ export class NameScope implements Scope {
 
   /** With names that hide any they coincide with. */
   with(entries: Iterable<readonly [string, Expr]>): NameScope {
-    return new NameScope(this.dimension, new Map([...this.meanings, ...entries]));
+    return new NameScope(this.dimension, new Map([...this.meanings, ...entries]), this.mesh);
+  }
+
+  /** With the regions of a mesh. */
+  on(mesh: Mesh): NameScope {
+    return new NameScope(this.dimension, this.meanings, mesh);
   }
 
   withNormal(): NameScope {
@@ -93,6 +102,8 @@ export class NameScope implements Scope {
   /** `derivatives` is how many times a field may be differentiated here. */
   parse(expression: unknown, place: Place, derivatives = 1): Expr {
     if (typeof expression === "number" && Number.isFinite(expression)) return constant(expression);
+    if (isByRegion(expression) && this.mesh)
+      return bindByRegion(expression, this.mesh, place, (value, own) => this.parse(value, own, derivatives));
     if (typeof expression !== "string") {
       fail(place, `Expected a finite number or a formula in quotes, but found ${describe(expression)}.`);
     }

@@ -28,9 +28,16 @@ export function isTrial(leaf: Variable): boolean {
   return fieldOf(leaf)?.role === "trial";
 }
 
+/** The zone of the cell, which tells its regions; and on an interior facet, that of the cell across. */
+export const ZONE: Variable = variable("cell:zone");
+export const ZONE_ACROSS: Variable = variable("cell:zoneAcross");
+
 /** Rewrites expressions of the solution in terms of another function. */
 export function asRole(role: Role): (expr: Expr) => Expr {
-  return substitution((leaf) => (isTrial(leaf) ? variable(leaf.name.replace("trial", role), leaf.axes) : undefined));
+  return substitution((leaf) => {
+    if (leaf === ZONE && role === "across") return ZONE_ACROSS;
+    return isTrial(leaf) ? variable(leaf.name.replace("trial", role), leaf.axes) : undefined;
+  });
 }
 
 export function isDerivative(leaf: Variable): boolean {

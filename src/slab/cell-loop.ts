@@ -7,7 +7,7 @@ import { INDEX_BYTES, type Int, type KernelBuilder, REAL_BYTES, VECTOR_BYTES } f
 import { Scratch } from "../kernel/vectors.ts";
 import { type BendTerm, curvatureOf } from "../mesh/curvature.ts";
 import type { CellBlock } from "../mesh/mesh.ts";
-import { fieldOf, type Role } from "../problem/symbols.ts";
+import { fieldOf, type Role, ZONE, ZONE_ACROSS } from "../problem/symbols.ts";
 import { add, binding, dot, mul, norm, substitution, ZERO } from "../symbolic/algebra.ts";
 import { dependsOn, type Expr, type Variable, variable, variablesOf } from "../symbolic/graph.ts";
 import { CellMap } from "./cell-map.ts";
@@ -29,7 +29,7 @@ export type Functions = Partial<Record<Role, FieldFunction>>;
 
 /** Where a run keeps an array that a kernel reads. `side` counts the sides of the group. */
 export interface Input {
-  readonly what: "points" | "vertices" | "bendRows" | "bends" | "nodes" | "values";
+  readonly what: "points" | "vertices" | "bendRows" | "bends" | "zones" | "nodes" | "values";
   readonly side: number;
   readonly of?: keyof Functions;
 }
@@ -78,7 +78,7 @@ export class CellLoop {
     const [instant, endWeight] = [kernel.realArgument("instant"), kernel.realArgument("endWeight")];
     this.toReference = substitution((leaf) => {
       if (leaf === END_WEIGHT) return endWeight;
-      return fieldOf(leaf) ? this.sample(leaf) : this.map.meaningOf(leaf, instant, normal);
+      return fieldOf(leaf) ? this.sample(leaf) : (this.zone(leaf) ?? this.map.meaningOf(leaf, instant, normal));
     });
   }
 
@@ -179,6 +179,13 @@ export class CellLoop {
       bends.at(kernel.loadInt(rows.at(lane, INDEX_BYTES)), curvature.terms.length * REAL_BYTES),
     );
     return curvature.terms.map((term, k) => ({ ...term, coefficient: kernel.gather(addresses, k * REAL_BYTES) }));
+  }
+
+  private zone(leaf: Variable): Expr | undefined {
+    const side = [ZONE, ZONE_ACROSS].indexOf(leaf);
+    if (side < 0) return undefined;
+    const zones = this.array(`zones${side}`, { what: "zones", side });
+    return this.kernel.reals(this.cells[side].map((cell) => this.kernel.loadInt(zones.at(cell, INDEX_BYTES))));
   }
 
   private sample(leaf: Variable): Expr {

@@ -140,6 +140,7 @@ export function integralsByCell(
   const { mesh, workspace } = slab;
   // The slab remembers these copies, so they must lie below the mark.
   for (const { vertices } of mesh.blocks) slab.onHeap(vertices);
+  for (const { zones } of mesh.blocks) if (zones) slab.onHeap(zones);
   for (const source of Object.values(functions)) for (const { nodes } of source?.space.blocks ?? []) slab.onHeap(nodes);
   const mark = workspace.heap.mark();
   try {

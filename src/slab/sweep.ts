@@ -72,6 +72,11 @@ function arrayOf(slab: Slab, { sides }: Group, functions: Functions, { what, sid
   if (what === "vertices") return slab.onHeap(slab.mesh.blocks[block].vertices);
   if (what === "bendRows") return slab.bends[block]?.rows as Int32Array;
   if (what === "bends") return slab.bends[block]?.coefficients as Float64Array;
+  if (what === "zones") {
+    const { zones } = slab.mesh.blocks[block];
+    if (!zones) throw new Error("This mesh has lost its regions.");
+    return slab.onHeap(zones);
+  }
   const { values, space } = functions[of] as FieldFunction;
   return what === "values" ? values : slab.onHeap(space.blocks[block].nodes);
 }

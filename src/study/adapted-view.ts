@@ -2,9 +2,8 @@ import { interpret } from "../kernel/interpreter.ts";
 import { mapPoint } from "../mesh/geometry.ts";
 import { cellNodes, elementOf } from "../mesh/space.ts";
 import type { Pde } from "../problem/pde.ts";
-import { isDerivative } from "../problem/symbols.ts";
+import { isDerivative, isTrial } from "../problem/symbols.ts";
 import type { FieldFunction } from "../slab/slab.ts";
-import { COORDINATES } from "../symbolic/calculus.ts";
 import { dependsOn, type Expr } from "../symbolic/graph.ts";
 import type { Cycle } from "./estimation.ts";
 import type { AdaptedView } from "./results.ts";
@@ -28,7 +27,7 @@ function fieldReader(pde: Pde, quantities: Expr[], { space, values, fieldCount }
 export function viewsOf({ plan, run, slabs, estimate }: Cycle): AdaptedView[] {
   const { pde, names } = plan.model;
   const quantities = names.map((name) => pde.quantities.get(name) as Expr);
-  const needsGeometry = dependsOn(quantities, (variable) => isDerivative(variable) || COORDINATES.includes(variable));
+  const needsGeometry = dependsOn(quantities, (leaf) => isDerivative(leaf) || !isTrial(leaf));
   return slabs.map(({ solution }, slab) => {
     const { space, values, fieldCount } = solution;
     const readerAt = sampler(pde, space, quantities, fieldCount);

@@ -7,6 +7,7 @@ import { refineUniformly } from "../mesh/refine.ts";
 import type { Workspace } from "../parallel/workspace.ts";
 import type { BoundGoal } from "../problem/goals.ts";
 import type { Model } from "../problem/model.ts";
+import { byPlace } from "../problem/regions.ts";
 import { isTrial } from "../problem/symbols.ts";
 import { compileFunctional } from "../slab/functional.ts";
 import { cellsOrBoundary, ofDegree } from "../slab/regions.ts";
@@ -36,7 +37,7 @@ function readerOf(
   points: number,
 ): (time: number) => ArrayLike<number> {
   if (point) {
-    const evaluate = interpret([expr, abs(expr)], COORDINATES);
+    const evaluate = interpret([expr, abs(expr)].map(byPlace(mesh)), COORDINATES);
     return (time) => evaluate([point[0], point[1] ?? 0, point[2] ?? 0, time]);
   }
   const reductions = [{ integral: expr }, { integral: abs(expr) }];

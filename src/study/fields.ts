@@ -6,7 +6,7 @@ import { brokenSpace, conformingSpace, latticeMesh, nodePositions, type Space } 
 import type { SlabSolution } from "../methods/method.ts";
 import { findPoint } from "../problem/goals.ts";
 import type { Model } from "../problem/model.ts";
-import { isDerivative } from "../problem/symbols.ts";
+import { isDerivative, ZONE } from "../problem/symbols.ts";
 import { COORDINATES, TIME_AXIS } from "../symbolic/calculus.ts";
 import { dependsOn, type Expr } from "../symbolic/graph.ts";
 import type { History } from "./history.ts";
@@ -96,7 +96,7 @@ export class Fields implements FieldView {
   private valuesOn({ space: drawn, positions, stencils }: Drawn, frame: number): Record<string, Float64Array> {
     const { pde } = this.model;
     const { values, time } = this.history.frames[frame];
-    const needsCell = dependsOn(this.quantities, isDerivative);
+    const needsCell = dependsOn(this.quantities, (leaf) => isDerivative(leaf) || leaf === ZONE);
     const atNode = needsCell ? undefined : interpret(this.quantities, [...COORDINATES, ...pde.fields]);
     const fieldCount = pde.fields.length;
     const inputs = new Float64Array(COORDINATES.length + fieldCount);

@@ -1,6 +1,7 @@
 import { range } from "../element/cell.ts";
 import { mapPoint, physicalGradient, tangents } from "../mesh/geometry.ts";
 import type { Location } from "../mesh/locate.ts";
+import { zoneOf } from "../mesh/mesh.ts";
 import { cellNodes, elementOf, type Space } from "../mesh/space.ts";
 import { stateEvaluator } from "../problem/diagnosis.ts";
 import type { Pde } from "../problem/pde.ts";
@@ -26,6 +27,7 @@ export function sampler(
   return ({ cell, reference }) => {
     const [element, nodes] = [elementOf(space, cell), cellNodes(space, cell)];
     const point = mapPoint(space.mesh, cell, reference);
+    const zone = zoneOf(space.mesh, cell);
     const shapes = element.evaluate(reference);
     const slopes = needsGradients ? range(space.mesh.dimension).map((axis) => element.evaluate(reference, [axis])) : [];
     const rows = needsGradients ? tangents(space.mesh, cell, reference) : [];
@@ -44,7 +46,7 @@ export function sampler(
             ).slice(0, pde.dimension),
           )
         : undefined;
-      return evaluate({ point, time, fields, gradients });
+      return evaluate({ point, time, fields, gradients, zone });
     };
   };
 }

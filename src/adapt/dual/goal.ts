@@ -4,7 +4,7 @@ import { gaussJacobi } from "../../element/jacobi.ts";
 import type { TiedSpace } from "../../mesh/adaptive/refinable.ts";
 import { mapPoint, physicalGradient, tangents } from "../../mesh/geometry.ts";
 import { type Location, locate } from "../../mesh/locate.ts";
-import { boundingBox, type Mesh } from "../../mesh/mesh.ts";
+import { boundingBox, type Mesh, zoneOf } from "../../mesh/mesh.ts";
 import { cellNodes, elementOf, type Space } from "../../mesh/space.ts";
 import { traceOf } from "../../mesh/trace.ts";
 import type { Chain, Link } from "../../methods/variational/chain.ts";
@@ -108,7 +108,13 @@ function sampled(pde: Pde, space: Space, expr: Expr, samples: () => readonly Sam
         factors.reduce((own, factor, local) => own + factor * values[nodes[local] * fieldCount + field], 0),
       );
       const point = mapPoint(mesh, cell, reference).slice(0, dimension);
-      const results = evaluate({ point, time, fields: state.slice(0, fieldCount), gradients: state.slice(fieldCount) });
+      const results = evaluate({
+        point,
+        time,
+        zone: zoneOf(mesh, cell),
+        fields: state.slice(0, fieldCount),
+        gradients: state.slice(fieldCount),
+      });
       sum += weight * results[0];
       if (!into) continue;
       for (const [slot, { field, factors }] of slots.entries())

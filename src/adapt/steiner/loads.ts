@@ -1,5 +1,6 @@
 // Integrals over each cell and a step: how a goal changes with the fields, and what the scheme misses of a source.
 
+import { zoneOf } from "../../mesh/mesh.ts";
 import { brokenSpace } from "../../mesh/space.ts";
 import { isTimed } from "../../methods/finite-volume/flows.ts";
 import { balancedSource } from "../../methods/finite-volume/fluxes.ts";
@@ -105,7 +106,7 @@ export function goalLoads(volumes: Volumes, goal: BoundGoal): GoalLoads {
   const atPoint = (point: readonly number[]): Reader => {
     const [{ cell }, evaluate] = [findPoint(mesh, point, ["goals", goal.name]), stateEvaluator(pde, terms)];
     return (time, into) => {
-      for (const [k, value] of evaluate({ ...volumes.stateOf(cell, time), point }).entries())
+      for (const [k, value] of evaluate({ ...volumes.stateOf(cell, time), point, zone: zoneOf(mesh, cell) }).entries())
         into[cell * terms.length + k] += value;
     };
   };

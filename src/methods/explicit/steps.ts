@@ -11,7 +11,7 @@ import { inPhase } from "../../profile.ts";
 import { binding } from "../../symbolic/algebra.ts";
 import { TIME } from "../../symbolic/calculus.ts";
 import { dependsOn, isZero } from "../../symbolic/graph.ts";
-import { type MethodContext, NEEDS_TIME, type Step, secondOrderRefusal } from "../method.ts";
+import { type MethodContext, NEEDS_TIME, regionsRefusal, type Step, secondOrderRefusal } from "../method.ts";
 
 /** A half step times the source's rate: where the explicit midpoint rule turns unstable, and where it is accurate. */
 const REACTION_LIMIT = 2;
@@ -171,6 +171,6 @@ export function explicitRefusal(model: Model): string | undefined {
   const { time, pde } = model;
   const constraint = pde.fieldNames.find((_, field) => isConstraint(pde, field));
   if (!time) return NEEDS_TIME;
-  if (!constraint) return secondOrderRefusal(model);
+  if (!constraint) return secondOrderRefusal(model) ?? regionsRefusal(model);
   return `is explicit, so it needs a time derivative in every row, and the storage of ${constraint} is 0`;
 }

@@ -5,6 +5,7 @@ import type { Model } from "../../problem/model.ts";
 import { inPhase } from "../../profile.ts";
 import { march } from "../explicit/steps.ts";
 import type { AdaptedRun, Method, MethodContext, MethodResult, Step } from "../method.ts";
+import { regionsRefusal } from "../method.ts";
 import { isRestingStep } from "../resting.ts";
 import { atCorners } from "./corners.ts";
 import { isTimed } from "./flows.ts";
@@ -121,6 +122,6 @@ export const finiteVolume: Method = {
       choices: ["auto", "discrete"],
     },
   },
-  refusal,
+  refusal: (model) => regionsRefusal(model) ?? refusal(model),
   run,
 };

@@ -1,3 +1,4 @@
+import { dependsOnRegion } from "../../problem/regions.ts";
 import { type Method, NEEDS_TIME, secondOrderRefusal } from "../method.ts";
 import { SOLVE_OPTIONS } from "../variational/options.ts";
 
@@ -28,6 +29,11 @@ export const sdfem: Method = {
     ...SOLVE_OPTIONS,
     tolerance: { ...SOLVE_OPTIONS.tolerance, description: "relative tolerance of linear solves" },
   },
-  refusal: (model) => (model.time ? secondOrderRefusal(model) : NEEDS_TIME),
+  refusal: (model) => {
+    if (!model.time) return NEEDS_TIME;
+    return dependsOnRegion(model.pde.storage)
+      ? "hands its state on by points, so its storage cannot vary by region"
+      : secondOrderRefusal(model);
+  },
   run: async (context) => (await import("./run.ts")).run(context),
 };

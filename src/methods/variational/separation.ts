@@ -5,7 +5,7 @@ import { quadrature } from "../../element/quadrature.ts";
 import type { SimplexBasis } from "../../element/simplex-basis.ts";
 import type { Mesh } from "../../mesh/mesh.ts";
 import type { Model } from "../../problem/model.ts";
-import { fieldOf, NORMAL, type Role } from "../../problem/symbols.ts";
+import { fieldOf, NORMAL, type Role, ZONE } from "../../problem/symbols.ts";
 import { linearityOf } from "../../slab/integrand.ts";
 import { ALL_CELLS, type Integral } from "../../slab/regions.ts";
 import { CELL_CENTRE, CELL_SIZE } from "../../slab/symbols.ts";
@@ -40,7 +40,11 @@ export interface Separation {
   readonly held?: SpatialForm;
 }
 
-const IN_SPACE = [...[COORDINATES, CELL_CENTRE, NORMAL].flatMap((leaves) => leaves.slice(0, TIME_AXIS)), CELL_SIZE];
+const IN_SPACE = [
+  ...[COORDINATES, CELL_CENTRE, NORMAL].flatMap((leaves) => leaves.slice(0, TIME_AXIS)),
+  CELL_SIZE,
+  ZONE,
+];
 const orderInTime = ({ axes = [] }: Variable): number => axes.filter((axis) => axis === TIME_AXIS).length;
 
 function inSpace({ name, axes }: Variable): Variable {

@@ -1,12 +1,21 @@
-// What tells one run from another. Formulas count by their values, since functions and tables have nothing else, and
+// What tells one run from another. Formulas count by their values, since functions have nothing else, and
 // since a later release may write the same equation in another way.
 import { range } from "../../element/cell.ts";
 import { interpret } from "../../kernel/interpreter.ts";
 import type { Entries, Entry } from "../../ledger.ts";
-import { cellCount, cellVertices, facetVertices, type Mesh, pointCount, pointOf } from "../../mesh/mesh.ts";
+import {
+  cellCount,
+  cellOfFacet,
+  cellVertices,
+  facetVertices,
+  type Mesh,
+  pointCount,
+  pointOf,
+  zoneOf,
+} from "../../mesh/mesh.ts";
 import type { Model } from "../../problem/model.ts";
 import type { Problem } from "../../problem/problem.ts";
-import { NORMAL } from "../../problem/symbols.ts";
+import { NORMAL, ZONE } from "../../problem/symbols.ts";
 import { sub, ZERO } from "../../symbolic/algebra.ts";
 import { COORDINATES } from "../../symbolic/calculus.ts";
 import { type Expr, isOperation, nodesOf, variablesOf } from "../../symbolic/graph.ts";
@@ -59,7 +68,7 @@ function sampled({ mesh, pde, time }: Model, exprs: readonly Expr[], facets?: In
   const samples = count === 0 ? 0 : Math.min(Math.max(2 * count, FEWEST_SAMPLES), MOST_SAMPLES);
   const state = [...pde.fields, ...pde.gradients.flat(), ...NORMAL];
   const switches = switchesIn(exprs);
-  const evaluate = interpret([...exprs, ...switches], [...COORDINATES, ...state]);
+  const evaluate = interpret([...exprs, ...switches], [...COORDINATES, ZONE, ...state]);
   const [random, [start, end]] = [generator(), times ?? [0, 0]];
   const columns = range(exprs.length + 1).map(() => new Float64Array(samples));
   for (let sample = 0; sample < samples; sample++) {
@@ -72,7 +81,8 @@ function sampled({ mesh, pde, time }: Model, exprs: readonly Expr[], facets?: In
     const point = [0, 1, 2].map(
       (axis) => corners.reduce((sum, own, k) => sum + weights[k] * (own[axis] ?? 0), 0) / total,
     );
-    const values = evaluate([...point, start + random() * (end - start), ...state.map(() => 0.5 + random())]);
+    const zone = zoneOf(mesh, facets ? cellOfFacet(facets[item]) : item);
+    const values = evaluate([...point, start + random() * (end - start), zone, ...state.map(() => 0.5 + random())]);
     for (let k = 0; k < values.length; k++) {
       if (k < exprs.length) columns[k][sample] = values[k];
       else columns[exprs.length][sample] += Math.abs(values[k]);
@@ -87,6 +97,8 @@ function formulasOf(model: Model): Record<string, number[]> {
     equation: sampled(model, [...pde.storage, ...pde.flux.flat(), ...pde.source]),
     "initial data": sampled(model, model.initial, undefined, time && [time[0], time[0]]),
   };
+  // Samples would miss a change to a few rows.
+  if (model.tables.axes.length > 0) found.tables = sumsOf([model.tables.list.values]);
   if (pde.statedWaveSpeed) found["wave speed"] = sampled(model, [pde.statedWaveSpeed]);
   for (const [name, expr] of exact) found[`exact ${name}`] = sampled(model, [expr]).slice(0, 2);
   for (const condition of conditions) {

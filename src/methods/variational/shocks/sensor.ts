@@ -3,7 +3,7 @@ import { nodePositions, type Space } from "../../../mesh/space.ts";
 import { compilePointwise, type Pointwise } from "../../../parallel/pointwise.ts";
 import type { Workspace } from "../../../parallel/workspace.ts";
 import { stateEvaluator } from "../../../problem/diagnosis.ts";
-import { isDerivative } from "../../../problem/symbols.ts";
+import { isDerivative, ZONE } from "../../../problem/symbols.ts";
 import { abs, largest, smallest, substitution, ZERO } from "../../../symbolic/algebra.ts";
 import { COORDINATES, jacobian, TIME_AXIS } from "../../../symbolic/calculus.ts";
 import { timesMatrix } from "../../../symbolic/matrix.ts";
@@ -64,12 +64,18 @@ export class ShockSensor {
     const flat = substitution((leaf) => (isDerivative(leaf) ? ZERO : undefined));
     const outputs = [...watched, ...diffusivities, linear.waveSpeed].map(flat);
     this.width = outputs.length;
-    this.evaluate = compilePointwise(workspace, outputs, [...COORDINATES, ...fields]);
+    this.evaluate = compilePointwise(workspace, outputs, [...COORDINATES, ...fields, ZONE]);
     this.samples = workspace.heap.float64(space.nodeCount * this.width);
-    const stride = COORDINATES.length + fields.length;
+    const stride = COORDINATES.length + fields.length + 1;
     this.inputs = workspace.heap.float64(space.nodeCount * stride);
     nodePositions(space).forEach((coordinate, at) => {
       this.inputs[Math.floor(at / dimension) * stride + (at % dimension)] = coordinate;
+    });
+    space.blocks.forEach(({ element, nodes }, block) => {
+      const { zones } = space.mesh.blocks[block];
+      if (zones)
+        for (const [at, node] of nodes.entries())
+          this.inputs[(node + 1) * stride - 1] = zones[Math.floor(at / element.size)];
     });
     const inFields = linear.advection.map((matrix) =>
       timesMatrix(linear.fieldsByStorage, timesMatrix(matrix, jacobian(pde.storage, fields))),
@@ -85,7 +91,7 @@ export class ShockSensor {
   /** The other methods speak of the state last loaded. */
   load(state: Float64Array, time: number): void {
     const { inputs, fieldCount } = this;
-    for (let node = 0, at = 0; node < this.space.nodeCount; node++) {
+    for (let node = 0, at = 0; node < this.space.nodeCount; node++, at++) {
       inputs[at + TIME_AXIS] = time;
       at += COORDINATES.length;
       for (let field = 0; field < fieldCount; field++) inputs[at++] = state[node * fieldCount + field];
@@ -194,12 +200,13 @@ export class ShockSensor {
     let fastest = 0;
     for (let node = 1; node < this.space.nodeCount; node++)
       if (this.speedAt(node) > this.speedAt(fastest)) fastest = node;
-    const stride = COORDINATES.length + fieldCount;
+    const stride = COORDINATES.length + fieldCount + 1;
     const inputs = [...this.inputs.subarray(fastest * stride, (fastest + 1) * stride)];
     const coupling = this.couplingAt({
       point: inputs,
       time: inputs[TIME_AXIS],
-      fields: inputs.slice(COORDINATES.length),
+      fields: inputs.slice(COORDINATES.length, -1),
+      zone: inputs[stride - 1],
     });
     return own.map((range, i) => {
       if (i >= fieldCount) return range;
