@@ -47,20 +47,21 @@ test("names stay text in the terminal and in every file, and numbers read back e
   const goals = [odd, "__proto__", "constructor"].map((name) => `[${JSON.stringify(name)}]: stfem.integral("u")`);
   write("odd.ts", problemWith("", `title: ${JSON.stringify(odd)}, initial: { u: 1 + 1e-15 }, goals: { ${goals} },`));
   const steering = /[^\n\P{Cc}]|\p{Bidi_Control}/u;
-  const table = await run(["solve", "odd.ts", "--out", "out\x1b[2J"]);
-  const json = await run("solve odd.ts --json --out out");
+  const out = "out\x1b[2J";
+  const table = await run(["solve", "odd.ts", "--out", out]);
+  const json = await run("solve odd.ts --json");
   for (const { status, stdout, stderr } of [table, json]) {
     expect(status).toBe(0);
     expect(stdout + stderr).not.toMatch(steering);
   }
   expect(table.stdout).toMatch(/__proto__.*constructor/s);
   expect(Object.keys(JSON.parse(json.stdout).goals)).toEqual([odd, "__proto__", "constructor"]);
-  expect(read("out/report.html")).not.toContain("</script><b>");
-  for (const name of readdirSync(join(folder, "out")).filter((file) => file.endsWith(".csv")))
-    expect(read(`out/${name}`)).not.toMatch(/(^|,)"?=/m);
-  const first = read("out/solution_0000.vtu");
+  expect(read(`${out}/report.html`)).not.toContain("</script><b>");
+  for (const name of readdirSync(join(folder, out)).filter((file) => file.endsWith(".csv")))
+    expect(read(`${out}/${name}`)).not.toMatch(/(^|,)"?=/m);
+  const first = read(`${out}/solution_0000.vtu`);
   expect(new Set(vtuArray(first, "u"))).toEqual(new Set([1 + 1e-15]));
-  const rows = read("out/solution.csv").trim().split("\n").slice(1);
+  const rows = read(`${out}/solution.csv`).trim().split("\n").slice(1);
   expect(rows.map((row) => Number(row.split(",")[0]))).toEqual(
     vtuArray(first, "Points").filter((_, at) => at % 3 === 0),
   );

@@ -24,7 +24,7 @@ import { solutionFiles } from "../../src/report/solution-files.ts";
 import { Fields } from "../../src/study/fields.ts";
 import { textsOf } from "../report/reading.ts";
 import { ROOT, sandbox } from "../support/cli.ts";
-import { mixedSquare, SHAPES, unitMesh } from "../support/meshes.ts";
+import { gmsh22, mixedSquare, SHAPES, unitMesh } from "../support/meshes.ts";
 
 const PYTHON = "/usr/bin/python3";
 const hasVtk = spawnSync(PYTHON, ["-c", "import vtkmodules"]).status === 0;
@@ -112,6 +112,24 @@ describe.skipIf(!hasVtk && process.env.CI !== "true")("VTK, from Debian's python
     const [cells] = readByVtk([fileOf(continuousSpace(readMeshFile(tetrahedra), 2), powerOf(2))]);
     expect(cells[0].type).toBe(71);
     expectSolution(cells, 2 / 3, powerOf(2));
+  });
+
+  test("follows a parabolic edge at degrees 1 and 3", () => {
+    const nodes = [
+      [1, 0, 0],
+      [2, 1, 0],
+      [3, 0, 1],
+      [4, 0.5, -0.15],
+      [5, 0.5, 0.5],
+      [6, 0, 0.5],
+    ];
+    write("bent.msh", gmsh22(nodes, [[9, 1, 1, 2, 3, 4, 5, 6]]));
+    const mesh = readMeshFile(join(folder, "bent.msh"));
+    const files = [fileOf(continuousSpace(mesh, 1), () => 1), fileOf(continuousSpace(mesh, 3), powerOf(1))];
+    const [linear, cubic] = readByVtk(files);
+    // The segment of a parabola is two thirds of its base times its height.
+    expectSolution(linear, 0.5 + (2 / 3) * 0.15, () => 1);
+    expectSolution(cubic, 0.5 + (2 / 3) * 0.15, powerOf(1));
   });
 
   test("agrees with runs on periodic, discontinuous and adapted spaces", async () => {

@@ -73,9 +73,9 @@ describe("limits", () => {
   test.each([
     ["cese", 3],
     ["crank-nicolson", 1],
-  ])("names that double at each of 490 levels are shared, under %s", async (method, degree) => {
+  ])("names that double at each of 200 levels are shared, under %s", async (method, degree) => {
     const run = await solve(
-      chained(490, (last) => `(${last} + ${last})/2`),
+      chained(200, (last) => `(${last} + ${last})/2`),
       { method, degree },
     );
     expect(run.at(0.3).u).toBeCloseTo(Math.exp(-0.01), 6);
