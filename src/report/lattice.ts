@@ -2,6 +2,7 @@ import { cartesianProduct, range } from "../element/cell.ts";
 import { cellCentre } from "../mesh/geometry.ts";
 import { boundingBox, type Cells, cellCount } from "../mesh/mesh.ts";
 import type { FieldView } from "../study/results.ts";
+import { convexPieces } from "./section.ts";
 
 const BINS = 256;
 /** However coarse the mesh, a picture deserves the samples of this many cells along its longest side. */
@@ -19,7 +20,11 @@ export interface Grading {
 
 export function gradingsOf(mesh: Cells): Grading[] {
   const { dimension, points } = mesh;
-  const box = boundingBox(mesh);
+  const boxes = convexPieces(mesh).map(boundingBox);
+  const box = {
+    low: range(dimension).map((axis) => Math.min(...boxes.map(({ low }) => low[axis]))),
+    high: range(dimension).map((axis) => Math.max(...boxes.map(({ high }) => high[axis]))),
+  };
   const longest = Math.max(...box.high.map((high, axis) => high - box.low[axis]));
   return range(dimension).map((axis) => {
     const low = box.low[axis];

@@ -4,6 +4,7 @@ import { bisectable } from "../../src/mesh/adaptive/bisection.ts";
 import { treeOf } from "../../src/mesh/adaptive/tree.ts";
 import { cellCentre, cellMeasures, facetMeasure, mapPoint } from "../../src/mesh/geometry.ts";
 import { locate } from "../../src/mesh/locate.ts";
+import { curvedBy } from "../../src/mesh/mapped.ts";
 import { blockOf, cellCount, cellOfFacet, faceOf } from "../../src/mesh/mesh.ts";
 import { refineUniformly } from "../../src/mesh/refine.ts";
 import { brokenSpace, conformingSpace, latticeMesh, nodePositions } from "../../src/mesh/space.ts";
@@ -18,7 +19,7 @@ import { simplexSlab } from "../../src/slab/simplex-slab.ts";
 import { Slab } from "../../src/slab/slab.ts";
 import { mul, ONE } from "../../src/symbolic/algebra.ts";
 import { COORDINATES } from "../../src/symbolic/calculus.ts";
-import { curvedBy, unitMesh } from "../support/meshes.ts";
+import { unitMesh } from "../support/meshes.ts";
 
 const total = (list) => list.reduce((sum, entry) => sum + entry, 0);
 

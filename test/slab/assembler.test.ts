@@ -8,6 +8,7 @@ import { parseGmsh } from "../../src/io/gmsh.ts";
 import { interpret } from "../../src/kernel/interpreter.ts";
 import { treeOf } from "../../src/mesh/adaptive/tree.ts";
 import { interiorFacetsOf } from "../../src/mesh/interior-facets.ts";
+import { curvedBy } from "../../src/mesh/mapped.ts";
 import { blockOf, cellCount, cellVertices, pointOf } from "../../src/mesh/mesh.ts";
 import { joinBoundaries } from "../../src/mesh/periodic.ts";
 import { brokenSpace, cellNodes, continuousSpace, elementOf, nodePositions } from "../../src/mesh/space.ts";
@@ -22,7 +23,7 @@ import { Slab } from "../../src/slab/slab.ts";
 import { add, apply, dot, mul, ONE, product, square, sub, sum } from "../../src/symbolic/algebra.ts";
 import { COORDINATES, gradient, TIME, total } from "../../src/symbolic/calculus.ts";
 import { variablesOf } from "../../src/symbolic/graph.ts";
-import { curvedBy, distortedMesh, mixedSquare, unitMesh } from "../support/meshes.ts";
+import { distortedMesh, mixedSquare, unitMesh } from "../support/meshes.ts";
 import { randomlyAdapted, seeded, turned } from "../support/trees.ts";
 
 const [u, w] = fieldVariables("trial", 2);

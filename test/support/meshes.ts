@@ -1,9 +1,7 @@
-import { range } from "../../src/element/cell.ts";
 import { parseGmsh } from "../../src/io/gmsh.ts";
 import { gridMesh } from "../../src/mesh/grid.ts";
 import { facetVertices } from "../../src/mesh/mesh.ts";
 import { refineUniformly } from "../../src/mesh/refine.ts";
-import { brokenSpace, nodePositions } from "../../src/mesh/space.ts";
 
 export const SHAPES = { interval: [1, false], quad: [2, false], triangle: [2, true], hex: [3, false], tet: [3, true] };
 
@@ -31,25 +29,6 @@ export function distorted(shape, cells) {
     description: shape,
     build: ({ refine }) => Array(refine).fill().reduce(refineUniformly, distortedMesh(shape, cells)),
   };
-}
-
-/** Carries the nodes of degree 2 by `move`. Cells in which that is affine stay straight. */
-export function curvedBy(mesh, move) {
-  const moved = (points) => {
-    const size = mesh.dimension;
-    return Float64Array.from(
-      range(points.length / size).flatMap((k) => move(points.subarray(k * size, (k + 1) * size))),
-    );
-  };
-  const straight = { ...mesh, points: moved(mesh.points) };
-  const [places, targets] = [nodePositions(brokenSpace(straight, 2)), moved(nodePositions(brokenSpace(mesh, 2)))];
-  const all = targets.map((target, at) => (Math.abs(target - places[at]) < 1e-14 ? 0 : target - places[at]));
-  let end = 0;
-  const blocks = brokenSpace(mesh, 2).blocks.map(({ nodes }, block) => {
-    end += nodes.length * mesh.dimension;
-    return { ...mesh.blocks[block], bends: all.slice(end - nodes.length * mesh.dimension, end) };
-  });
-  return { ...straight, blocks };
 }
 
 export function facetPoints(mesh, facet) {

@@ -1,8 +1,10 @@
 // Functions of degree 2 that are recovered from an adjoint of degree 1. Becker and Rannacher (1996), section 4.
+
 import { range, vertexWeights } from "../../element/cell.ts";
 import { lagrangeElement } from "../../element/lagrange.ts";
 import type { TiedSpace } from "../../mesh/adaptive/refinable.ts";
 import { NO_TIES } from "../../mesh/adaptive/refinable.ts";
+import { curvatureOf } from "../../mesh/curvature.ts";
 import { boundingBox, type Cells, cellVertices } from "../../mesh/mesh.ts";
 import { interpolation } from "../../mesh/nodal-map.ts";
 import { continuousSpace, type NodalFunction, nodesOnFacets } from "../../mesh/space.ts";
@@ -59,6 +61,7 @@ export const byDifferences: Recovery = (run, adjoint) => {
   space.blocks.forEach(({ element, nodes }, block) => {
     const [{ vertices }, own] = [mesh.blocks[block], adjoint.space.blocks[block].nodes];
     const hats = element.nodes.map((node) => vertexWeights(element.cell, node));
+    const { bends } = mesh.blocks[block];
     for (let at = 0; at < nodes.length; at++) {
       if (isDone[nodes[at]]) continue;
       isDone[nodes[at]] = 1;
@@ -67,8 +70,9 @@ export const byDifferences: Recovery = (run, adjoint) => {
       for (let axis = 0; axis < dimension; axis++) {
         let position = 0;
         for (let v = 0; v < hat.length; v++) position += hat[v] * points[vertices[first + v] * dimension + axis];
+        const bend = bends?.[at * dimension + axis] ?? 0;
         for (let v = 0; v < hat.length; v++) {
-          const way = 0.5 * hat[v] * (position - points[vertices[first + v] * dimension + axis]);
+          const way = hat[v] * (bend + 0.5 * (position - points[vertices[first + v] * dimension + axis]));
           for (let field = 0; field < fieldCount; field++)
             values[nodes[at] * fieldCount + field] +=
               way * gradients[(own[first + v] * fieldCount + field) * dimension + axis];
@@ -100,21 +104,20 @@ function placesInPatch({ model, mesh, refinable }: SteadyRun): Int32Array {
 function patchNodes({ dimension, points, blocks }: Cells, cells: readonly number[], places: Int32Array): Float64Array {
   const [{ cell: cube, vertices }] = blocks;
   const { nodes } = lagrangeElement(cube, 2);
-  const hats = cube.vertices.map((corner) =>
-    nodes.map((node) =>
-      vertexWeights(
-        cube,
-        node.map((own, axis) => 2 * own - corner[axis]),
-      ),
-    ),
+  const references = cube.vertices.map((corner) =>
+    nodes.map((node) => node.map((own, axis) => 2 * own - corner[axis])),
   );
+  const hats = references.map((own) => own.map((reference) => vertexWeights(cube, reference)));
+  const curvature = curvatureOf(blocks[0]);
   const found = new Float64Array(cells.length * nodes.length * dimension);
   let at = 0;
   for (const cell of cells)
-    for (const hat of hats[places[cell]])
+    for (const [node, hat] of hats[places[cell]].entries()) {
+      curvature?.add(cell, references[places[cell]][node], found, at);
       for (let axis = 0; axis < dimension; axis++, at++)
         for (let v = 0; v < hat.length; v++)
           found[at] += hat[v] * points[vertices[cell * hat.length + v] * dimension + axis];
+    }
   return found;
 }
 

@@ -1,8 +1,10 @@
 // Meshes, spaces and their functions, written out in full.
+
 import { range, referenceCell } from "../../element/cell.ts";
 import { productElement } from "../../element/lagrange.ts";
 import { simplexBasis } from "../../element/simplex-basis.ts";
 import type { Ledger } from "../../ledger.ts";
+import { leewayOf } from "../../mesh/curvature.ts";
 import { type CellBlock, type Cells, cellCount, FACE_STRIDE, type Mesh, makeBlocks } from "../../mesh/mesh.ts";
 import type { NodalFunction, Space } from "../../mesh/space.ts";
 
@@ -32,10 +34,12 @@ function carryBlock(
 function carryMesh(ledger: Ledger, root: Mesh, present?: Partial<Mesh>): Mesh {
   const dimension = ledger.number("dimension", present?.dimension ?? 0, root.dimension, root.dimension + 1);
   const points = ledger.list("points", present?.points ?? new Float64Array());
+  const leeway = Math.max(...root.blocks.map(leewayOf));
   const blocks = makeBlocks(
-    range(Math.max(1, ledger.count("blocks", present?.blocks?.length ?? 0, MOST_BLOCKS))).map((k) =>
-      carryBlock(ledger.part(k), dimension, Math.floor(points.length / dimension), present?.blocks?.[k]),
-    ),
+    range(Math.max(1, ledger.count("blocks", present?.blocks?.length ?? 0, MOST_BLOCKS))).map((k) => ({
+      ...carryBlock(ledger.part(k), dimension, Math.floor(points.length / dimension), present?.blocks?.[k]),
+      leeway,
+    })),
   );
   const facets = FACE_STRIDE * cellCount({ dimension, points, blocks });
   return {

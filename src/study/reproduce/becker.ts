@@ -1,11 +1,13 @@
 // Becker and Rannacher (1996), with N cells of degree 1. The paper's values of eta do not follow from its formulas, so
 // those here are from a separate implementation.
+
 import { residual } from "../../adapt/energy.ts";
 import { range } from "../../element/cell.ts";
 import { treeOf } from "../../mesh/adaptive/tree.ts";
 import { cellCount } from "../../mesh/mesh.ts";
 import { runCycle } from "../estimation.ts";
 import { planRun } from "../settings.ts";
+import { boundaryFlux } from "./becker-disc.ts";
 import { errorOf, type GoalName, modelProblem, tableOf } from "./becker-problems.ts";
 import { tables } from "./becker-tables.ts";
 import { type Experiment, type Figure, solved, within, withinPercent } from "./case.ts";
@@ -176,4 +178,5 @@ export const experiments: readonly Experiment[] = [
   derivative,
   hangingNodes,
   ...tables,
+  boundaryFlux,
 ];

@@ -1,6 +1,7 @@
 import { type ReferenceCell, range, vertexWeights } from "../../../element/cell.ts";
 import type { Element } from "../../../element/lagrange.ts";
 import { latticeCells } from "../../../element/subdivision.ts";
+import { curvatureOf } from "../../../mesh/curvature.ts";
 import { combinationOf } from "../../../mesh/geometry.ts";
 import type { Space } from "../../../mesh/space.ts";
 
@@ -40,15 +41,18 @@ export class NodeGraph {
     const neighbours = Array.from({ length: nodeCount }, (): number[] => []);
     space.blocks.forEach(({ element, nodes }, block) => {
       const { cell, count, vertices } = mesh.blocks[block];
-      const links = linksOf(element);
+      const [links, curvature] = [linksOf(element), curvatureOf(mesh.blocks[block])];
+      const bends = new Float64Array(2 * dimension);
       for (let k = 0; k < count; k++) {
         for (const { from, to, start, end } of links) {
           const [a, b] = [nodes[k * element.size + from], nodes[k * element.size + to]];
           if (neighbours[Math.min(a, b)].includes(Math.max(a, b))) continue;
           neighbours[Math.min(a, b)].push(Math.max(a, b));
           ends.push(a, b);
+          curvature?.add(k, element.nodes[from], bends.fill(0));
+          curvature?.add(k, element.nodes[to], bends, dimension);
           for (let axis = 0; axis < dimension; axis++) {
-            let [origin, offset] = [0, 0];
+            let [origin, offset] = [bends[axis], bends[dimension + axis] - bends[axis]];
             for (let v = 0; v < start.length; v++) {
               const coordinate = points[vertices[k * cell.vertices.length + v] * dimension + axis];
               origin += start[v] * coordinate;
