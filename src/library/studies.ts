@@ -16,6 +16,7 @@ import { runOnce } from "../study/estimation.ts";
 import type { Computed } from "../study/recorder.ts";
 import type { Adaptation, Comparison, Convergence } from "../study/results.ts";
 import { checkOptionKeys, type RunOptions, withoutUndefined } from "../study/settings.ts";
+import { withSharedNodes } from "../symbolic/graph.ts";
 import { headingOf } from "./heading.ts";
 import { checkFolder, type Solution, solutionOf, type Writable, writable } from "./solution.ts";
 
@@ -67,7 +68,7 @@ async function withPaths<Options extends RunOptions, Result extends Writable>(
   if (mesh !== undefined && typeof mesh?.build !== "function")
     fail(["mesh"], `Expected a mesh or a path, but found ${describe(mesh)}.`);
   const onPlan = out === undefined ? given.onPlan : await checkFolder(out);
-  const result = await study({ ...options, mesh, onPlan } as unknown as Options);
+  const result = await withSharedNodes(() => study({ ...options, mesh, onPlan } as unknown as Options));
   // A long run is not lost with its files.
   if (out !== undefined) {
     await result.write(out).catch((error) => {

@@ -157,7 +157,7 @@ export class Preconditioning {
     const rivalRate = ledger.number("rivalRate", this.rivalRate ?? -1);
     this.rivalRate = rivalRate < 0 ? undefined : rivalRate;
     this.likeDiffusion = ledger.flag("likeDiffusion", this.likeDiffusion);
-    for (const name of NAMES) {
+    for (const name of this.isSaddlePoint ? NAMES : GENERAL) {
       const own = ledger.part(name);
       if (own.flag("failed", this.failed.has(name))) this.failed.add(name);
       if (!own.flag("isBuilt", this.built[name] !== undefined)) continue;

@@ -38,14 +38,35 @@ export interface Callback extends Node {
 /** A node of an expression graph. Equal subexpressions are one node, so each is computed once. */
 export type Expr = Constant | Variable | Operation | Callback;
 
-/** Forgetting shared nodes loses only sharing, and keeps a long-lived process from growing. */
-const MOST_SHARED_NODES = 200_000;
+/** Shared nodes are forgotten between studies, once this many of those have added some, or there are that many. */
+const [MOST_GROWING_STUDIES, MOST_IDLE_NODES] = [16, 200_000];
+/** Within a study, where a loss of sharing could change round-off, only beyond this. */
+const MOST_SHARED_NODES = 2_000_000;
 const constants = new Map<number, Expr>();
 /** By a mix of the operands' ids; where that is taken, by the next free number. */
 const operations = new Map<number, Operation>();
 /** Variables are compared by identity, so they are never forgotten. */
 const variables = new Map<string, Variable>();
 let nextId = 0;
+const studies = { running: 0, growing: 0, nodes: 0 };
+
+/** Runs a study. This keeps a process from growing that solves ever new problems, as in a sweep of a parameter. */
+export async function withSharedNodes<Result>(study: () => Promise<Result>): Promise<Result> {
+  studies.running++;
+  try {
+    return await study();
+  } finally {
+    studies.growing += Number(operations.size > studies.nodes);
+    const isDue = studies.growing >= MOST_GROWING_STUDIES || operations.size > MOST_IDLE_NODES;
+    if (--studies.running === 0 && isDue) {
+      operations.clear();
+      // Modules hold on to these two.
+      for (const value of constants.keys()) if (value !== 0 && value !== 1) constants.delete(value);
+      studies.growing = 0;
+    }
+    studies.nodes = operations.size;
+  }
+}
 
 function hashOf(text: string, operands: readonly Expr[]): number {
   let hash = 0x811c9dc5;

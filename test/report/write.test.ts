@@ -76,6 +76,38 @@ test("a shorter series removes our stale frames and nobody else's", async () => 
   expect(frames.sort()).toEqual(["solution_0000.vtu", "solution_0001.vtu", "solution_0004.vtu"]);
 });
 
+test("another kind of run leaves none of our earlier files, and all of the user's", async () => {
+  const runs = [levelOf("gls", 2, 0), levelOf("cese", 1, 0)];
+  await writeOutcome({ ...HEADING, kind: "compare", result: { runs }, views: [ramp(2), ramp(2)] }, folder);
+  for (const name of ["notes.csv", "solution-cese-1.csv"]) writeFileSync(join(folder, name), "mine");
+  const paths = await writeOutcome(solved(ramp(1)), folder);
+  expect(readdirSync(folder).sort()).toEqual(
+    [...paths.map((path) => basename(path)), "notes.csv", "solution-cese-1.csv"].sort(),
+  );
+});
+
+test("a failure late in the writing leaves the earlier output as it was", async () => {
+  const contents = (): string[][] => readdirSync(folder).map((name) => [name, read(name)]);
+  await writeOutcome(solved(ramp(3)), folder);
+  const before = contents();
+  const full = Object.assign(new Error("ENOSPC"), { code: "ENOSPC", syscall: "write" });
+  const view = ramp(1, 5);
+  const evenly: FieldView["evenly"] = () => ({
+    ...view.evenly(),
+    valuesAt(frame) {
+      if (frame > 0) throw full;
+      return view.evenly().valuesAt(frame);
+    },
+  });
+  await expect(writeOutcome(solved({ ...view, evenly }), folder)).rejects.toThrow(/the disk is full\. Free some space/);
+  expect(contents()).toEqual(before);
+});
+
+test("a solution that no disk could hold is refused beforehand", () => {
+  expect(() => checkWritable(folder, 1e17)).toThrow(/the disk is too full, with .* MB free/);
+  expect(readdirSync(folder)).toEqual([]);
+});
+
 test("checking a folder leaves nothing behind, and refuses with a remedy", () => {
   checkWritable(join(folder, "new", "deep"));
   expect(readdirSync(folder)).toEqual([]);

@@ -3,21 +3,12 @@
 import { range } from "../../element/cell.ts";
 import { interpret } from "../../kernel/interpreter.ts";
 import type { Entries, Entry } from "../../ledger.ts";
-import {
-  cellCount,
-  cellOfFacet,
-  cellVertices,
-  facetVertices,
-  type Mesh,
-  pointCount,
-  pointOf,
-  zoneOf,
-} from "../../mesh/mesh.ts";
+import { cellCount, cellOfFacet, cellVertices, facetVertices, type Mesh, pointCount, zoneOf } from "../../mesh/mesh.ts";
 import type { Model } from "../../problem/model.ts";
 import type { Problem } from "../../problem/problem.ts";
 import { NORMAL, ZONE } from "../../problem/symbols.ts";
-import { sub, ZERO } from "../../symbolic/algebra.ts";
-import { COORDINATES } from "../../symbolic/calculus.ts";
+import { binding, sub, ZERO } from "../../symbolic/algebra.ts";
+import { COORDINATES, TIME, TIME_AXIS } from "../../symbolic/calculus.ts";
 import { type Expr, isOperation, nodesOf, variablesOf } from "../../symbolic/graph.ts";
 import type { Plan } from "../settings.ts";
 
@@ -62,53 +53,67 @@ function switchesIn(exprs: readonly Expr[]): Expr[] {
   return [...gaps].filter((gap) => variablesOf([gap]).every((leaf) => COORDINATES.includes(leaf)));
 }
 
-/** Of each expression, at random places in the cells or on some facets, at random times and states. */
-function sampled({ mesh, pde, time }: Model, exprs: readonly Expr[], facets?: Int32Array, times = time): number[] {
+/** Rows of `width` numbers: a place in a cell or on one of some facets, a time, the zone, and a state. */
+function samplesOf({ mesh, time: [start, end] = [0, 0] }: Model, width: number, facets?: Int32Array): Float64Array {
+  const { dimension, points } = mesh;
   const count = facets?.length ?? cellCount(mesh);
-  const samples = count === 0 ? 0 : Math.min(Math.max(2 * count, FEWEST_SAMPLES), MOST_SAMPLES);
-  const state = [...pde.fields, ...pde.gradients.flat(), ...NORMAL];
-  const switches = switchesIn(exprs);
-  const evaluate = interpret([...exprs, ...switches], [...COORDINATES, ZONE, ...state]);
-  const [random, [start, end]] = [generator(), times ?? [0, 0]];
-  const columns = range(exprs.length + 1).map(() => new Float64Array(samples));
-  for (let sample = 0; sample < samples; sample++) {
+  const samples = Math.min(Math.max(2 * count, FEWEST_SAMPLES), MOST_SAMPLES, count * MOST_SAMPLES);
+  const [rows, random] = [new Float64Array(samples * width), generator()];
+  for (let sample = 0, at = 0; sample < samples; sample++, at += width) {
     const item = Math.floor(((sample + random()) * count) / samples);
-    const corners = Array.from(facets ? facetVertices(mesh, facets[item]) : cellVertices(mesh, item), (own) =>
-      pointOf(mesh, own),
-    );
-    const weights = corners.map(random);
-    const total = weights.reduce((sum, weight) => sum + weight);
-    const point = [0, 1, 2].map(
-      (axis) => corners.reduce((sum, own, k) => sum + weights[k] * (own[axis] ?? 0), 0) / total,
-    );
-    const zone = zoneOf(mesh, facets ? cellOfFacet(facets[item]) : item);
-    const values = evaluate([...point, start + random() * (end - start), zone, ...state.map(() => 0.5 + random())]);
-    for (let k = 0; k < values.length; k++) {
-      if (k < exprs.length) columns[k][sample] = values[k];
-      else columns[exprs.length][sample] += Math.abs(values[k]);
+    let total = 0;
+    for (const vertex of facets ? facetVertices(mesh, facets[item]) : cellVertices(mesh, item)) {
+      const weight = random();
+      for (let axis = 0; axis < dimension; axis++) rows[at + axis] += weight * points[vertex * dimension + axis];
+      total += weight;
     }
+    for (let axis = 0; axis < dimension; axis++) rows[at + axis] /= total;
+    rows[at + TIME_AXIS] = start + random() * (end - start);
+    rows[at + COORDINATES.length] = zoneOf(mesh, facets ? cellOfFacet(facets[item]) : item);
+    for (let column = COORDINATES.length + 1; column < width; column++) rows[at + column] = 0.5 + random();
   }
-  return columns.flatMap((column) => sumsOf([column]));
+  return rows;
+}
+
+/** Gives the sums of each expression over the samples, and then those of their switches. */
+function samplerOf(model: Model): (exprs: readonly Expr[], facets?: Int32Array) => number[] {
+  const inputs = [...COORDINATES, ZONE, ...model.pde.fields, ...model.pde.gradients.flat(), ...NORMAL];
+  const inCells = samplesOf(model, inputs.length);
+  return (exprs, facets) => {
+    const rows = facets ? samplesOf(model, inputs.length, facets) : inCells;
+    const evaluate = interpret([...exprs, ...switchesIn(exprs)], inputs);
+    const columns = range(exprs.length + 1).map(() => new Float64Array(rows.length / inputs.length));
+    for (let sample = 0; sample < columns[0].length; sample++) {
+      const values = evaluate(rows.subarray(sample * inputs.length));
+      for (let k = 0; k < values.length; k++) {
+        if (k < exprs.length) columns[k][sample] = values[k];
+        else columns[exprs.length][sample] += Math.abs(values[k]);
+      }
+    }
+    return columns.flatMap((column) => sumsOf([column]));
+  };
 }
 
 function formulasOf(model: Model): Record<string, number[]> {
   const { mesh, pde, time, conditions, goals, exact } = model;
+  const sampled = samplerOf(model);
   const found: Record<string, number[]> = {
-    equation: sampled(model, [...pde.storage, ...pde.flux.flat(), ...pde.source]),
-    "initial data": sampled(model, model.initial, undefined, time && [time[0], time[0]]),
+    equation: sampled([...pde.storage, ...pde.flux.flat(), ...pde.source]),
+    "initial data": sampled(model.initial.map(binding([[TIME], [time?.[0] ?? 0]]))),
   };
   // Samples would miss a change to a few rows.
   if (model.tables.axes.length > 0) found.tables = sumsOf([model.tables.list.values]);
-  if (pde.statedWaveSpeed) found["wave speed"] = sampled(model, [pde.statedWaveSpeed]);
-  for (const [name, expr] of exact) found[`exact ${name}`] = sampled(model, [expr]).slice(0, 2);
+  if (pde.statedWaveSpeed) found["wave speed"] = sampled([pde.statedWaveSpeed]);
+  for (const [name, expr] of exact) found[`exact ${name}`] = sampled([expr]).slice(0, 2);
   for (const condition of conditions) {
     const facets = mesh.boundaries.get(condition.boundary) ?? new Int32Array();
     const data = condition.kind === "value" ? condition.values : condition.kind === "flux" ? condition.influx : [];
+    if (condition.kind === "value" && condition.pressure)
+      found[`pressure on ${condition.boundary}`] = sampled([condition.pressure], facets);
     const marks = condition.kind === "wall" ? condition.vectors.map(({ sticks }) => sticks) : data.map(Boolean);
     found[`${condition.kind} condition on ${condition.boundary}`] = [
       ...sumsOf([facets, marks.map(Number)]),
       ...sampled(
-        model,
         data.map((own) => own ?? ZERO),
         facets,
       ),
@@ -117,7 +122,7 @@ function formulasOf(model: Model): Record<string, number[]> {
   for (const { name, expr, point = [], boundary, span } of goals) {
     const facets = boundary === undefined ? undefined : mesh.boundaries.get(boundary);
     const where = sumsOf([point, span ? [span.start, span.end, span.factor] : []]);
-    found[`goal ${name}`] = [...where, ...sampled(model, [expr], facets)];
+    found[`goal ${name}`] = [...where, ...sampled([expr], facets)];
   }
   return found;
 }
