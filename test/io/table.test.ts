@@ -54,6 +54,7 @@ test.each([
   ["t,v\nO,1\n1,2\n2,3", /Line 2: Expected a finite number, but found "O"/],
   ["v,t\n1,0\n#DIV/0!,1\n2,3", /Line 3: Expected a finite number/],
   ["v,x,y\nNaN,0,0\n1,0,1", /Line 2: "NaN" marks a missing value/],
+  ["x,v\n0,x\n1,2\n2,3", /Line 2: Expected a finite number/],
   ["t,v\n0,1\n1,1e999", /Line 3: Expected a finite number/],
   ["t,v\n0,1\n1,2\n0,3", /Line 4: t = 0 has another value on line 2/],
   ["t,v\n01/02/2024,1\n02/02/2024,2", /Line 2: .*looks like a date/],

@@ -93,6 +93,11 @@ test.each([
   expect(run.goals.heat).toBeCloseTo(4, 8);
 });
 
+test("avs-fe-alpha keeps the flux continuous, and not the gradient", async () => {
+  const run = await solve(warming, { method: "avs-fe-alpha", refine: 1, steps: 2 });
+  expect(run.errors.u.max).toBeLessThan(1e-7);
+});
+
 test("estimators see no error at an interface whose flux is continuous", async () => {
   const run = await solve(wallOf("triangle"), { estimate: true, refine: 1 });
   expect(Math.abs(run.estimate)).toBeLessThan(1e-8);

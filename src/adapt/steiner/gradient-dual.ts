@@ -4,6 +4,7 @@ import type { Items } from "../../methods/finite-volume/items.ts";
 import type { Volumes } from "../../methods/finite-volume/volumes.ts";
 import type { BoundGoal } from "../../problem/goals.ts";
 import type { Model } from "../../problem/model.ts";
+import { dependsOnRegion } from "../../problem/regions.ts";
 import { isTrial } from "../../problem/symbols.ts";
 import {
   add,
@@ -29,7 +30,7 @@ import { goalLoads, StepIntegral } from "./loads.ts";
 
 /** The paper's setting: such a law without walls, and the integral of psi u over space and a span of time. */
 export function hasGradientDual({ pde, conditions }: Model, { expr, span, point, boundary }: BoundGoal): boolean {
-  if (pde.dimension > 1 || pde.fields.length > 1) return false;
+  if (pde.dimension > 1 || pde.fields.length > 1 || dependsOnRegion([expr])) return false;
   const [u] = pde.fields;
   const isPlain = pde.storage[0] === u && isZero(pde.source[0]) && !dependsOn(pde.flux[0], (leaf) => leaf !== u);
   const isOpen = conditions.every((own) =>

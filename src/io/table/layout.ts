@@ -60,14 +60,20 @@ function shown(headings: readonly string[]): string[] {
   return headings.slice(0, 30).map((heading) => heading.slice(0, 60));
 }
 
-/** Of the rows above the numbers: the last that names an axis, or else the last that is no mere title. */
+/** Of the rows above the numbers: the last that names an axis, best without numbers, or else the last that is no mere title. */
 function headerAmong(above: readonly Row[], first: Row, { axes }: Choice): Row | undefined {
   const wanted = Object.values(axes ?? {}).flatMap((given) => (typeof given === "string" ? [bare(given)] : []));
   const namesAxis = ({ cells }: Row): boolean =>
     cells.some((cell) => (axes ? wanted.includes(bare(cell)) : axisNamed(cell)));
   const plain = above.filter(({ cells, isComment }) => cells.length > 1 && !isComment);
   const commented = above.filter(({ cells, isComment }) => isComment && cells.length === first.cells.length);
-  return plain.findLast(namesAxis) ?? plain.at(-1) ?? commented.findLast(namesAxis);
+  const naming = plain.filter(namesAxis);
+  return (
+    naming.findLast(({ cells }) => !cells.some(isNumeric)) ??
+    naming.at(-1) ??
+    plain.at(-1) ??
+    commented.findLast(namesAxis)
+  );
 }
 
 function columnsOf(header: Row | undefined, first: Row, choice: Choice): { axes: [AxisName, number][]; value: number } {

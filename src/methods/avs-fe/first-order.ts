@@ -7,7 +7,7 @@ import type { Condition } from "../../problem/conditions.ts";
 import { linearise } from "../../problem/linearisation.ts";
 import type { Model } from "../../problem/model.ts";
 import { isViscous, type Pde } from "../../problem/pde.ts";
-import { fieldVariable, fieldVariables, isDerivative, NORMAL } from "../../problem/symbols.ts";
+import { fieldVariable, fieldVariables, isDerivative, isTrial, NORMAL } from "../../problem/symbols.ts";
 import type { Minimum } from "../../slab/minimiser.ts";
 import { CELL_DIAMETER, CELL_SIZE } from "../../slab/symbols.ts";
 import {
@@ -25,8 +25,8 @@ import {
   sub,
   sum,
 } from "../../symbolic/algebra.ts";
-import { divergence, gradient, jacobian, TIME_AXIS, total } from "../../symbolic/calculus.ts";
-import { dependsOn, type Expr, isZero } from "../../symbolic/graph.ts";
+import { divergence, gradient, jacobian, mayJump, TIME, TIME_AXIS, total } from "../../symbolic/calculus.ts";
+import { dependsOn, type Expr, isZero, nodesOf } from "../../symbolic/graph.ts";
 import { type Matrix, timesVector } from "../../symbolic/matrix.ts";
 import { exchangeSpeed } from "../variational/terms.ts";
 
@@ -57,19 +57,28 @@ function dataByFields({ pde, names }: Model): Matrix {
   return jacobian(isPlain ? pde.fields : given, pde.fields);
 }
 
+function jumpsInSpace(exprs: readonly Expr[]): boolean {
+  const isOfPlace = (node: Expr): boolean => !dependsOn([node], isTrial) && dependsOn([node], (leaf) => leaf !== TIME);
+  return mayJump(nodesOf(exprs).filter(isOfPlace));
+}
+
 export class FirstOrderSystem {
   /** The equation's fields come first, and then one vector after the other. */
   readonly fieldCount: number;
   private readonly pde: Pde;
+  private readonly auxiliary: Auxiliary;
   /** The viscous flux in the extra unknowns, and the residuals that define each vector of them. */
   private readonly viscous: readonly (readonly Expr[])[];
   private readonly definitions: readonly (readonly Expr[])[];
 
   constructor(
     private readonly model: Model,
-    private readonly auxiliary: Auxiliary,
+    wanted: Auxiliary,
   ) {
     const { pde } = model;
+    // Where the diffusivity jumps, so does the gradient, and a continuous one would converge to another solution.
+    const auxiliary = jumpsInSpace(pde.viscousFlux.flat()) ? "flux" : wanted;
+    this.auxiliary = auxiliary;
     const { fields, gradients, viscousFlux, dimension } = pde;
     const owners = range(fields.length).filter((field) =>
       auxiliary === "flux"
