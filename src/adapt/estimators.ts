@@ -4,6 +4,15 @@ import type { Estimator } from "./estimator.ts";
 import { hebeker } from "./hebeker/estimator.ts";
 import { STEADY_ESTIMATORS } from "./steady/estimators.ts";
 import { steiner } from "./steiner/estimator.ts";
+import { timeResidual } from "./theta/estimator.ts";
 
 /** The default is the first that suits the method, and estimates what is asked for. */
-export const ESTIMATORS: readonly Estimator[] = [minimised, residual, puDwr, ...STEADY_ESTIMATORS, steiner, hebeker];
+export const ESTIMATORS: readonly Estimator[] = [
+  minimised,
+  residual,
+  puDwr,
+  ...STEADY_ESTIMATORS,
+  steiner,
+  hebeker,
+  timeResidual,
+];

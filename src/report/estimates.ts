@@ -65,12 +65,12 @@ export function answerOf(run: Run): string {
   const error = estimate === 0 ? "0" : estimate.toExponential(1);
   return corrected === undefined
     ? `${goal} = ${value}, estimated error up to ${error}`
-    : `${goal} = ${value}, estimated error ${error}, corrected ${better}`;
+    : `${goal} = ${value}, estimated error ${run.estimateLeavesOut ? "in time " : ""}${error}, corrected ${better}`;
 }
 
 /** What the columns of `goalColumns` and the parts mean. */
 export function goalNotes(runs: readonly Run[]): string[] {
-  const { estimator, estimate, corrected } = runs[runs.length - 1];
+  const { estimator, estimate, corrected, estimateLeavesOut } = runs[runs.length - 1];
   if (estimate === undefined) return [];
   const isSigned = corrected !== undefined;
   const parts = namesIn(runs, "estimateParts");
@@ -80,6 +80,8 @@ export function goalNotes(runs: readonly Run[]): string[] {
     isSigned
       ? `The estimate, by ${estimator}, is of exact minus computed, and is added to give the corrected value. It is no bound.`
       : `The estimate, by ${estimator}, has no sign: it is a size that the goal's error should stay below.`,
+    estimateLeavesOut === "space" &&
+      "It is of the error in time alone. It leaves out the error in space, which a run with --refine 1 shows.",
     has("primal", "adjoint", "iteration", "quadrature") && "It is (primal + adjoint)/2 + iteration + quadrature.",
     has("space", "time") && "Space and time are what the cells and the steps contribute to it.",
     has("remainder") && "The remainder is what linearising leaves out, and is not in the estimate.",

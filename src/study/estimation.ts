@@ -117,6 +117,7 @@ async function record(run: Run, plan: Plan, { estimator, goal }: Question, estim
   }
   run.estimator = estimator.name;
   run.estimate = value;
+  if (estimator.leavesOut) run.estimateLeavesOut = estimator.leavesOut;
   if (parts) run.estimateParts = { ...parts };
   const isSigned = estimator.withGoal === "signed";
   if (goal && isSigned) run.corrected = run.goals[goal.name] + value;

@@ -28,7 +28,7 @@ function halved(times: readonly number[], steps: Iterable<number>): number[] {
 /** Undefined if nothing is marked. */
 export function markedRefinement(
   { slabs, estimate, finished, size, plan }: Cycle,
-  { power }: Estimator,
+  { power, leavesOut }: Estimator,
   options: AdaptOptions,
 ): Refinement | undefined {
   const { tol = 0, fraction, threshold, coarsening } = options;
@@ -47,7 +47,8 @@ export function markedRefinement(
     return { refine: toRefine(shares, marking, threshold === undefined ? tol ** power / count : threshold ** power) };
   };
   const { indicators, stepIndicators, parts, doubts } = estimate;
-  const sizeOf = (part: "space" | "time"): number => Math.abs(parts?.[part] ?? 0) + doubtsOf(estimate)[part];
+  const split = leavesOut ? { space: 0, time: size } : parts;
+  const sizeOf = (part: "space" | "time"): number => Math.abs(split?.[part] ?? 0) + doubtsOf(estimate)[part];
   const [space, time] = stepIndicators && size !== Infinity ? [sizeOf("space"), sizeOf("time")] : [1, 0];
   const shares = indicators.map((own, mesh) => sharesOf(own, doubts?.cells[mesh]));
   const { refine: cells, coarsen }: Marks =

@@ -68,6 +68,8 @@ export interface Run {
   estimator?: string;
   goal?: string;
   /** Such as `primal` and `adjoint`, or `space` and `time`. */
+  /** From an estimator of the error in time alone. */
+  estimateLeavesOut?: "space";
   estimateParts?: Record<string, number>;
   /** The goal plus its signed estimate. */
   corrected?: number;

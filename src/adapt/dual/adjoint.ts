@@ -33,7 +33,10 @@ export class Adjoint {
 
   constructor(
     private readonly model: Model,
-    private readonly link: Link,
+    private readonly link: Pick<
+      Link,
+      "state" | "solver" | "settings" | "form" | "quadrature" | "ends" | "inflow" | "entryNodes"
+    >,
   ) {
     const { state, solver, settings } = link;
     const { workspace } = state.slab;

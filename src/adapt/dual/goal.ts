@@ -39,7 +39,9 @@ export interface GoalSetting {
   readonly times: readonly number[];
 }
 
-type GoalLink = Pick<Link, "state" | "form" | "ends"> & Partial<Pick<Link, "hats">>;
+interface GoalLink extends Pick<Link, "form" | "ends">, Partial<Pick<Link, "hats">> {
+  readonly state: Pick<Link["state"], "slab" | "mesh" | "solution" | "timeAt">;
+}
 
 interface Sample extends Location {
   readonly time: number;

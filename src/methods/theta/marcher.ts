@@ -22,7 +22,7 @@ type Kind = "first" | "outer" | "middle";
 /** Takes substeps on one mesh. */
 export class ThetaMarcher {
   readonly theta: number;
-  private readonly terms: Terms;
+  readonly terms: Terms;
   private readonly steppers = new Map<Kind, Stepper>();
   private readonly solvers: SlabSolver[] = [];
   private endWeight = 1;
@@ -42,25 +42,35 @@ export class ThetaMarcher {
 
   /** Takes `state` in place to the end of a macro step. Each result is valid until the next is asked for. */
   async *macroStep(start: number, length: number, state: Float64Array): AsyncGenerator<SolvedSubstep> {
-    const { pde, time } = this.context.model;
-    const fieldCount = pde.fields.length;
-    for (const [k, substep] of substepsOf(start, length, this.theta).entries()) {
+    const fieldCount = this.terms.pde.fields.length;
+    for (const substep of substepsOf(start, length, this.theta)) {
       await this.context.workspace.breathe();
-      const held = heldFields(this.terms, k === 0 && start === time?.[0]);
-      const isSpecial = held.some((field) => field !== pde.pressure?.field);
-      const stepper = this.stepperOf(
-        isSpecial ? "first" : k === 1 && this.theta !== BALANCED_THETA ? "middle" : "outer",
-      );
-      this.weigh(substep.theta);
+      const stepper = this.stepperFor(substep);
       this.scalePressure(state, 1 / substep.theta);
       const { value } = await stepper.advance(substep.start, substep.length, state, async () => {}).next();
       const { solver, solved }: Advance = value;
       const [before, after] = [solver.level(0), solver.level()];
       this.scalePressure(after, substep.theta);
-      for (const field of held) for (let at = field; at < after.length; at += fieldCount) before[at] = after[at];
+      for (const field of this.heldIn(substep))
+        for (let at = field; at < after.length; at += fieldCount) before[at] = after[at];
       state.set(after);
       yield Object.assign(solved, { substep });
     }
+  }
+
+  /** The fields that have one value throughout a substep. */
+  heldIn({ start }: ThetaStep): number[] {
+    return heldFields(this.terms, start === this.context.model.time?.[0]);
+  }
+
+  /** A substep's solver, at both levels of the solution that `macroStep` gave. Its form is scaled. */
+  solverAt(substep: ThetaStep, levels: Float64Array): SlabSolver {
+    const solver = this.stepperFor(substep).solver(false);
+    const scaled = levels.slice();
+    this.scalePressure(scaled, 1 / substep.theta);
+    solver.place(substep.start, substep.length, solver.level(0, scaled));
+    solver.solution.values.set(scaled);
+    return solver;
   }
 
   forget(): void {
@@ -75,6 +85,12 @@ export class ThetaMarcher {
       this.weigh(substep.theta);
       await this.stepperOf(kind).carry(ledger.part(kind), substep.length);
     }
+  }
+
+  private stepperFor(substep: ThetaStep): Stepper {
+    this.weigh(substep.theta);
+    if (this.heldIn(substep).some((field) => field !== this.terms.pde.pressure?.field)) return this.stepperOf("first");
+    return this.stepperOf(substep.isMiddle && this.theta !== BALANCED_THETA ? "middle" : "outer");
   }
 
   private weigh(endWeight: number): void {

@@ -13,6 +13,7 @@ export interface ThetaStep {
   readonly length: number;
   /** The weight of its end. Its start has the rest. */
   readonly theta: number;
+  readonly isMiddle: boolean;
 }
 
 /** Four digits are enough to ask for the balanced weight. */
@@ -26,6 +27,7 @@ export function substepsOf(start: number, length: number, theta: number): ThetaS
     start: start + [0, ALPHA, 1 - ALPHA][k] * length,
     length: share * length,
     theta: k === 1 ? 1 - theta : theta,
+    isMiddle: k === 1,
   }));
 }
 

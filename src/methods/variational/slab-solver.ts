@@ -68,9 +68,9 @@ export class SlabSolver {
     workspace: Workspace,
     model: Model,
     private readonly base: Base,
-    form: Form,
+    readonly form: Form,
     readonly layers: number,
-    settings: SlabSettings,
+    readonly settings: SlabSettings,
   ) {
     const { heap } = workspace;
     const fieldCount = model.pde.fields.length;

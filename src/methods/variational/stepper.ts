@@ -152,7 +152,7 @@ export class Stepper {
     return solver;
   }
 
-  private solver(captures: boolean): SlabSolver {
+  solver(captures: boolean): SlabSolver {
     const solver = this.solvers.get(captures) ?? this.source(this.form, this.layers, captures);
     this.solvers.set(captures, solver);
     return solver;
