@@ -126,6 +126,8 @@ test("a bar of two materials stretches by each one's modulus", async () => {
     boundary: { "*": dirichlet("exact") },
   };
   expect((await solve(problem, { refine: 1 })).errors.ux.max).toBeLessThan(1e-9);
+  const unsound = elastodynamics({ young: byRegion({ steel: 4, "*": -1 }) });
+  await expect(solve({ ...problem, equation: unsound })).rejects.toThrow(/modulus is -1 at x = 0.75/);
 });
 
 test("the shock sensor reads coefficients by region", async () => {

@@ -4,6 +4,7 @@ import { interpret } from "../../kernel/interpreter.ts";
 import { formatNumber, formatPoint, mapPoint } from "../../mesh/geometry.ts";
 import { fail } from "../../problem/checks.ts";
 import type { Model } from "../../problem/model.ts";
+import { byPlace } from "../../problem/regions.ts";
 import { COORDINATES, TIME } from "../../symbolic/calculus.ts";
 import { dependsOn, type Expr } from "../../symbolic/graph.ts";
 
@@ -53,7 +54,7 @@ function* samplePoints({ mesh }: Model): Generator<number[]> {
 export function checkMaterial(model: Model, coefficientNamed: (name: string) => Expr): void {
   const [start, end] = model.time ?? [0, 0];
   for (const { coefficient, option, what, fault } of LIMITS) {
-    const expr = coefficientNamed(coefficient);
+    const expr = byPlace(model.mesh)(coefficientNamed(coefficient));
     // What depends on the solution is not known yet.
     if (dependsOn([expr], (leaf) => !COORDINATES.includes(leaf))) continue;
     const [moves, varies] = [dependsOn([expr], (leaf) => leaf === TIME), dependsOn([expr], (leaf) => leaf !== TIME)];
