@@ -16,6 +16,9 @@ const STEP_TOLERANCE = 1e-8;
 /** A large system's steps are solved to this share of the reduction that they can bring, and at least this well. */
 const FORCING_SHARE = 0.1;
 const LOOSEST_STEP = 1e-2;
+/** A dear Jacobian is kept if it promises to finish in this many steps, each reducing the residual at least so much. */
+const MOST_CHORD_STEPS = 5;
+const SLOWEST_CHORD = 0.15;
 /** A residual this small beside the terms that make it up is round-off. */
 const ROUND_OFF = 4 * Number.EPSILON;
 /** A field counts as at least this fraction of the size at which it would dominate some equation. */
@@ -28,6 +31,8 @@ export interface NonlinearSystem {
   readonly matrix: CsrMatrix;
   readonly fieldCount: number;
   readonly isLinear: boolean;
+  /** Whether a Jacobian and its factors cost as much as several steps, so that the last steps had better share one. */
+  readonly isJacobianDear?: boolean;
   /** Overwrites `residual` with its value at `state`. */
   residual(state: Float64Array, residual: Float64Array): void;
   /** Makes `matrix` the Jacobian at the state last given to `residual`. False if it has not changed. */
@@ -88,17 +93,19 @@ export class Newton {
     if (state.length === 0) return 0;
     system.residual(state, residual);
     const reductions: number[] = [];
+    // While the Jacobian is kept: the reduction that each step should bring.
+    let chordRate: number | undefined;
     for (let iteration = 1; iteration <= MOST_ITERATIONS; iteration++) {
       const residualSizes = sizesOf(residual, fieldCount);
       if (!residualSizes.every(Number.isFinite)) throw this.nonFinite(residual, "The residual");
       if (residualSizes.every((size) => size === 0)) return iteration - 1;
-      if (system.updateJacobian() || this.coupling.length === 0) this.takeJacobian();
+      if (chordRate === undefined && (system.updateJacobian() || this.coupling.length === 0)) this.takeJacobian();
       const termSizes = this.termSizes(sizesOf(state, fieldCount), residualSizes);
       if (!system.isLinear && residualSizes.every((size, field) => size <= ROUND_OFF * termSizes[field]))
         return iteration - 1;
       for (let row = 0; row < state.length; row++) this.weights[row] = 1 / termSizes[row % fieldCount];
 
-      const tolerance = system.isLinear ? this.tolerance : this.stepTolerance(reductions);
+      const tolerance = system.isLinear ? this.tolerance : this.stepTolerance(reductions, chordRate);
       await this.solver.solve(residual, step, { tolerance, rowWeights: this.weights });
       if (system.isLinear) {
         for (let row = 0; row < state.length; row++) state[row] -= step[row];
@@ -113,6 +120,10 @@ export class Newton {
       if (reductions.push(reduction) >= STALL_STEPS && reductions.slice(-STALL_STEPS).reduce((a, b) => a * b) > 0.5) {
         throw new NewtonFailure(`Newton's method stalled after ${iteration} iterations`, this.worstRow(), false);
       }
+      // Near a solution, the Jacobian of a full step's start is off by twice what that step left. Kelley (1995).
+      const rate: number = chordRate === undefined ? 2 * reduction : reduction;
+      const isNear = length === 1 && rate <= SLOWEST_CHORD && stepSize * reduction * rate ** MOST_CHORD_STEPS <= this.tolerance;
+      chordRate = system.isJacobianDear && isNear ? rate : undefined;
       await this.workspace.breathe();
     }
     throw new NewtonFailure(
@@ -135,8 +146,8 @@ export class Newton {
   }
 
   /** Each reduction is about the square of the last, so no step needs more. Eisenstat and Walker (1996). */
-  private stepTolerance(reductions: readonly number[]): number {
-    const expected = reductions.length > 0 ? reductions[reductions.length - 1] ** 2 : this.firstReduction / 10;
+  private stepTolerance(reductions: readonly number[], chordRate?: number): number {
+    const expected = chordRate ?? (reductions.length > 0 ? reductions[reductions.length - 1] ** 2 : this.firstReduction / 10);
     const isLarge = this.system.matrix.rows >= LEAST_LARGE_ROWS;
     return Math.max(this.tolerance, STEP_TOLERANCE, isLarge ? Math.min(FORCING_SHARE * expected, LOOSEST_STEP) : 0);
   }
