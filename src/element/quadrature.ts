@@ -35,8 +35,24 @@ function collapsedRule(dimension: number, degree: number): WeightedPoint[] {
 }
 
 /** A weight, and all but the last barycentric coordinate of a point. Their permutations are the other points. */
-type Orbit = readonly [weight: number, a: number, b: number, c: number];
+type Orbit = readonly [weight: number, ...coordinates: number[]];
 const alike = (weight: number, a: number): Orbit => [weight, a, a, a];
+
+/** By degree, for a quadratic flux of quadratics and of cubics. Radon (1948); Dunavant (1985). */
+const TRIANGLE_RULES: Readonly<Record<number, readonly Orbit[]>> = {
+  5: [
+    [9 / 80, 1 / 3, 1 / 3],
+    [0.0661970763942531, 0.4701420641051151, 0.4701420641051151],
+    [0.06296959027241357, 0.10128650732345634, 0.10128650732345634],
+  ],
+  8: [
+    [0.07215780383889359, 1 / 3, 1 / 3],
+    [0.04754581713364231, 0.4592925882927232, 0.4592925882927232],
+    [0.05160868526735912, 0.1705693077517602, 0.1705693077517602],
+    [0.01622924881159904, 0.05054722831703098, 0.05054722831703098],
+    [0.013615157087217496, 0.2631128296346381, 0.008394777409957605],
+  ],
+};
 
 const FOURTEEN_POINTS: readonly Orbit[] = [
   alike(0.018781320953002643, 0.3108859192633006),
@@ -63,10 +79,11 @@ function agree(a: readonly number[], b: readonly number[], from = 0): boolean {
   return a.every((coordinate, axis) => axis < from || Math.abs(coordinate - b[axis]) < SAME_COORDINATE);
 }
 
-function orbitOf([weight, a, b, c]: Orbit): WeightedPoint[] {
-  const points = cartesianProduct([0, 1, 2].map(() => range(4)))
-    .filter((order) => new Set(order).size === 3)
-    .map((order) => order.map((k) => [a, b, c, 1 - a - b - c][k]));
+function orbitOf([weight, ...given]: Orbit): WeightedPoint[] {
+  const all = [...given, given.reduce((rest, coordinate) => rest - coordinate, 1)];
+  const points = cartesianProduct(given.map(() => range(all.length)))
+    .filter((order) => new Set(order).size === given.length)
+    .map((order) => order.map((k) => all[k]));
   return points
     .filter((point, k) => !points.slice(0, k).some((other) => agree(point, other)))
     .map((point) => ({ point, weight }));
@@ -74,7 +91,9 @@ function orbitOf([weight, a, b, c]: Orbit): WeightedPoint[] {
 
 function simplexRule(dimension: number, degree: number): WeightedPoint[] {
   if (dimension > 1 && degree === 2) return vertexRule(dimension);
-  return (dimension === 3 && TETRAHEDRON_RULES[degree]?.flatMap(orbitOf)) || collapsedRule(dimension, degree);
+  return (
+    [TRIANGLE_RULES, TETRAHEDRON_RULES][dimension - 2]?.[degree]?.flatMap(orbitOf) ?? collapsedRule(dimension, degree)
+  );
 }
 
 function productRule(cell: ReferenceCell, degrees: readonly number[]): Quadrature {

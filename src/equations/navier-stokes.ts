@@ -23,7 +23,7 @@ export interface NavierStokesOptions {
 function refuseDensity(): never {
   fail(
     ["navierStokes", "density"],
-    'The density of an incompressible fluid is constant. Give a number or a parameter, and put buoyancy into "force".',
+    'The density of an incompressible fluid is a positive constant. Give a number or a parameter, and put buoyancy into "force".',
   );
 }
 
@@ -62,7 +62,10 @@ export function navierStokes(options: NavierStokesOptions = {}): Equation {
       waveSpeed: `sqrt${sumOver(axes, (axis) => `${axis.velocity}^2`)}`,
       vectors: { velocity },
       checkCoefficients(meaningOf) {
-        if (meaningOf("density").kind !== "constant") refuseDensity();
+        const [mass, friction] = ["density", "viscosity"].map(meaningOf);
+        if (mass.kind !== "constant" || !(mass.value > 0)) refuseDensity();
+        if (friction.kind === "constant" && !(friction.value >= 0))
+          fail(["navierStokes", "viscosity"], `A viscosity of ${friction.value} is ill-posed. Give a positive one.`);
       },
     };
   });

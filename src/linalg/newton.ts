@@ -122,7 +122,8 @@ export class Newton {
       }
       // Near a solution, the Jacobian of a full step's start is off by twice what that step left. Kelley (1995).
       const rate: number = chordRate === undefined ? 2 * reduction : reduction;
-      const isNear = length === 1 && rate <= SLOWEST_CHORD && stepSize * reduction * rate ** MOST_CHORD_STEPS <= this.tolerance;
+      const isNear =
+        length === 1 && rate <= SLOWEST_CHORD && stepSize * reduction * rate ** MOST_CHORD_STEPS <= this.tolerance;
       chordRate = system.isJacobianDear && isNear ? rate : undefined;
       await this.workspace.breathe();
     }
@@ -147,7 +148,8 @@ export class Newton {
 
   /** Each reduction is about the square of the last, so no step needs more. Eisenstat and Walker (1996). */
   private stepTolerance(reductions: readonly number[], chordRate?: number): number {
-    const expected = chordRate ?? (reductions.length > 0 ? reductions[reductions.length - 1] ** 2 : this.firstReduction / 10);
+    const expected =
+      chordRate ?? (reductions.length > 0 ? reductions[reductions.length - 1] ** 2 : this.firstReduction / 10);
     const isLarge = this.system.matrix.rows >= LEAST_LARGE_ROWS;
     return Math.max(this.tolerance, STEP_TOLERANCE, isLarge ? Math.min(FORCING_SHARE * expected, LOOSEST_STEP) : 0);
   }

@@ -20,6 +20,8 @@ interface Rule {
 class Lowering {
   /** As many nodes of each vertex, edge, face and inside as the lower degree has there. */
   readonly isKept: readonly boolean[];
+  /** Of the vertex, edge, face or inside that holds each node. */
+  readonly dimensions: readonly number[];
   private readonly lower: Element;
   private readonly rules = new Map<string, Rule[]>();
 
@@ -32,6 +34,7 @@ class Lowering {
     this.lower = productElement(
       bases.map((own, k) => (k < factors ? simplexBasis(cell.factors[k], own.degree - 1) : own)),
     );
+    this.dimensions = lattice.map((node) => node.flat().filter((share) => share > 0).length - node.length);
     this.isKept = lattice.map((node) =>
       node.slice(0, factors).every((index) => index.find((share) => share > 0) !== 1),
     );
@@ -85,18 +88,20 @@ function resolved(rules: Map<number, Rule>, node: number): Rule {
  */
 export function loweringTies(space: Space, hanging: readonly Ties[], keepsTime: boolean, first = 0): Ties {
   const rules = new Map(hanging.flatMap((ties) => [...rulesOf(ties)]));
-  const roles = new Uint8Array(space.nodeCount);
+  // The first cell at an edge or a face decides for it. The middle of one can also be a vertex of finer cells.
+  const roles = range(space.mesh.dimension + 1).map(() => new Uint8Array(space.nodeCount));
   for (const { element, nodes } of space.blocks) {
     const lowering = loweringOf(element)[Number(keepsTime)];
     for (let start = 0; start < nodes.length; start += element.size) {
       const masters: number[] = [];
       for (let local = 0; local < element.size; local++) {
-        roles[nodes[start + local]] ||= lowering.isKept[local] ? MASTER : TIED;
-        if (roles[nodes[start + local]] === MASTER) masters.push(local);
+        const own = roles[lowering.dimensions[local]];
+        own[nodes[start + local]] ||= lowering.isKept[local] ? MASTER : TIED;
+        if (own[nodes[start + local]] === MASTER) masters.push(local);
       }
       lowering.rulesFor(masters).forEach(({ masters: own, weights }, local) => {
         const node = nodes[start + local];
-        if (roles[node] === TIED && node >= first && !rules.has(node))
+        if (roles[lowering.dimensions[local]][node] === TIED && node >= first && !rules.has(node))
           rules.set(node, { masters: own.map((master) => nodes[start + master]), weights });
       });
     }

@@ -1,4 +1,5 @@
 import { bisectable } from "../../mesh/adaptive/bisection.ts";
+import type { Model } from "../../problem/model.ts";
 import { simplexSlab } from "../../slab/simplex-slab.ts";
 import { degreesFrom, type Method, type MethodContext, type MethodResult, secondOrderRefusal } from "../method.ts";
 import { solveOnFreeSlabs } from "../variational/free-slabs.ts";
@@ -28,6 +29,11 @@ function run(context: MethodContext): Promise<MethodResult> {
 }
 
 /** The automatic variationally stable finite element method, on simplices in space-time. Valseth and Dawson (2021). */
+function levelRefusal({ pde, floating }: Model): string | undefined {
+  if (pde.pressure) return "has no spaces for a pressure";
+  return floating.length > 0 ? `needs a condition that fixes the level of ${pde.fieldNames[floating[0]]}` : undefined;
+}
+
 export const avsFe: Method = {
   name: "avs-fe",
   summary: "minimum residual on space-time simplices, with a built-in error indicator",
@@ -36,6 +42,6 @@ export const avsFe: Method = {
   adapts: true,
   minimises: true,
   options: sharedOptions("flux"),
-  refusal: (model) => secondOrderRefusal(model) ?? wholeSlabRefusal(model),
+  refusal: (model) => secondOrderRefusal(model) ?? levelRefusal(model) ?? wholeSlabRefusal(model),
   run,
 };

@@ -95,7 +95,14 @@ export class FormSolver {
       constrainResidual(into);
     };
     const updateJacobian = this.jacobianUpdater();
-    const system = { matrix, fieldCount: solution.fieldCount, isLinear: assembler.isLinear, isJacobianDear: model.pde.pressure !== undefined, residual, updateJacobian };
+    const system = {
+      matrix,
+      fieldCount: solution.fieldCount,
+      isLinear: assembler.isLinear,
+      isJacobianDear: model.pde.pressure !== undefined,
+      residual,
+      updateJacobian,
+    };
     this.constrainMatrix = () => {
       levels?.addToMatrix();
       constrainMatrix();
