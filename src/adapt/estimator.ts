@@ -24,8 +24,10 @@ export interface Task extends Omit<MethodContext, "workspace" | "observer"> {
 }
 
 export interface FinishedRun extends Pick<MethodResult, "slabs" | "counts"> {
-  /** The start, and the end of each step. Empty for a steady problem. */
+  /** The start, and the end of each step. Empty for a steady problem, and if the steps are even. */
   readonly times: readonly number[];
+  /** How many, if they are even. */
+  readonly steps?: number;
   readonly goals: Readonly<Record<string, number>>;
 }
 
@@ -94,6 +96,8 @@ export interface Estimator {
   readonly power: 1 | 2;
   /** True if it also follows a run that is not on refinable meshes. */
   readonly followsPlainRuns?: boolean;
+  /** True if it needs only means over a goal's window. Unless the caller asks for them, runs keep nothing by step. */
+  readonly averages?: boolean;
   /** The method's options with which the loop starts, unless the caller gives them. */
   readonly firstOptions?: MethodContext["options"];
   /** For one that estimates some goals and only indicates for others: itself, as it is for this goal. */

@@ -1,3 +1,4 @@
+import { TIME_AVERAGE_ESTIMATORS } from "./average/estimator.ts";
 import { puDwr } from "./dual/pu-dwr.ts";
 import { minimised, residual } from "./energy.ts";
 import type { Estimator } from "./estimator.ts";
@@ -15,4 +16,5 @@ export const ESTIMATORS: readonly Estimator[] = [
   steiner,
   hebeker,
   timeResidual,
+  ...TIME_AVERAGE_ESTIMATORS,
 ];

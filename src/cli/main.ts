@@ -106,6 +106,7 @@ function defineCommands(): Command {
       )
       .option("--threshold <e>", "mark the cells whose indicator is above this", number)
       .option("--coarsening <share>", "merge cells that hold less of all indicators than this", number)
+      .option("--settle <time>", "for time-average: go on from the last cycle, this long before the window", number)
       .option("--uniform", "also refine uniformly, for comparison (default: with --out)")
       .option("--no-uniform", "do not")
       .option("--method <name>", "one that has an estimator (default: gls; with a goal, as for solve)"),

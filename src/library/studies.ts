@@ -68,7 +68,8 @@ async function withPaths<Options extends RunOptions, Result extends Writable>(
   if (mesh !== undefined && typeof mesh?.build !== "function")
     fail(["mesh"], `Expected a mesh or a path, but found ${describe(mesh)}.`);
   const onPlan = out === undefined ? given.onPlan : await checkFolder(out);
-  const result = await withSharedNodes(() => study({ ...options, mesh, onPlan } as unknown as Options));
+  const keep = given.keep ?? (out === undefined ? undefined : "auto");
+  const result = await withSharedNodes(() => study({ ...options, mesh, keep, onPlan } as unknown as Options));
   // A long run is not lost with its files.
   if (out !== undefined) {
     await result.write(out).catch((error) => {

@@ -1,9 +1,11 @@
 // Linear maps from the nodal values of one space to values elsewhere.
-import type { Location } from "./locate.ts";
+import { type Location, locatorOf } from "./locate.ts";
 import { cellNodes, elementOf, type Space } from "./space.ts";
 
 /** A shape function this small at a point is zero but for round-off. */
 const ROUND_OFF = 1e-13;
+
+export type AddToRow = (source: number, weight: number) => void;
 
 /** Row `k` is the sum of `weights` times `sources` over `starts[k]` to `starts[k + 1]`. It treats all fields alike. */
 export class NodalMap {
@@ -29,6 +31,17 @@ export class NodalMap {
     return result;
   }
 
+  visitRow(row: number, visit: AddToRow): void {
+    for (let at = this.starts[row]; at < this.starts[row + 1]; at++) visit(this.sources[at], this.weights[at]);
+  }
+
+  /** The map that applies `first`, and then this one. */
+  after(first: NodalMap): NodalMap {
+    return mapByRows(first.sourceCount, this.starts.length - 1, (row, add) =>
+      this.visitRow(row, (middle, outer) => first.visitRow(middle, (source, inner) => add(source, outer * inner))),
+    );
+  }
+
   applyTransposed(loads: Float64Array): Float64Array {
     const { starts, sources, weights } = this;
     const rows = starts.length - 1;
@@ -45,27 +58,50 @@ export class NodalMap {
   }
 }
 
-/** `rowOf` gives a cell of the space, and the value of each of its shape functions. */
-function mapOf(from: Space, rows: number, rowOf: (row: number) => [number, readonly number[]]): NodalMap {
+/** `fill` may add to one source several times. */
+export function mapByRows(sourceCount: number, rows: number, fill: (row: number, add: AddToRow) => void): NodalMap {
   const starts = new Int32Array(rows + 1);
+  const places = new Int32Array(sourceCount).fill(-1);
   const [sources, weights]: number[][] = [[], []];
-  for (let row = 0; row < rows; row++) {
-    const [cell, shapes] = rowOf(row);
-    const nodes = cellNodes(from, cell);
-    for (let local = 0; local < shapes.length; local++) {
-      if (Math.abs(shapes[local]) < ROUND_OFF) continue;
-      sources.push(nodes[local]);
-      weights.push(shapes[local]);
+  let row = 0;
+  const add: AddToRow = (source, weight) => {
+    if (Math.abs(weight) < ROUND_OFF) return;
+    if (places[source] >= starts[row]) weights[places[source]] += weight;
+    else {
+      places[source] = sources.push(source) - 1;
+      weights.push(weight);
     }
+  };
+  for (; row < rows; row++) {
+    fill(row, add);
     starts[row + 1] = sources.length;
   }
-  return new NodalMap(from.nodeCount, starts, new Int32Array(sources), new Float64Array(weights));
+  return new NodalMap(sourceCount, starts, new Int32Array(sources), new Float64Array(weights));
+}
+
+/** `rowOf` gives a cell of the space, and the value of each of its shape functions. */
+function mapOf(from: Space, rows: number, rowOf: (row: number) => [number, readonly number[]]): NodalMap {
+  return mapByRows(from.nodeCount, rows, (row, add) => {
+    const [cell, shapes] = rowOf(row);
+    const nodes = cellNodes(from, cell);
+    for (let local = 0; local < shapes.length; local++) add(nodes[local], shapes[local]);
+  });
 }
 
 export function evaluationAt(from: Space, locations: readonly Location[]): NodalMap {
   return mapOf(from, locations.length, (row) => {
     const { cell, reference } = locations[row];
     return [cell, elementOf(from, cell).evaluate(reference)];
+  });
+}
+
+/** Just outside the mesh, the nearest cell's polynomial is continued. */
+export function evaluationNear(from: Space, points: Float64Array): NodalMap {
+  const { dimension } = from.mesh;
+  const locator = locatorOf(from.mesh);
+  return mapOf(from, points.length / dimension, (row) => {
+    locator.findNearest(points, row * dimension);
+    return [locator.cell, elementOf(from, locator.cell).evaluate([...locator.reference.subarray(0, dimension)])];
   });
 }
 

@@ -10,7 +10,7 @@ import { dependsOnRegion } from "../problem/regions.ts";
 import type { FieldFunction, Slab } from "../slab/slab.ts";
 import { ZERO } from "../symbolic/algebra.ts";
 import type { Expr } from "../symbolic/graph.ts";
-import type { Chain } from "./variational/chain.ts";
+import type { Chain, Link } from "./variational/chain.ts";
 import type { Richness } from "./variational/posing.ts";
 
 export type OptionValue = number | boolean | string;
@@ -65,6 +65,8 @@ export interface SolvedSlab {
   readonly matrix: CsrMatrix;
   readonly freeNodes: Int32Array;
   readonly newtonIterations: number;
+  /** From a form on layers: what was solved. */
+  readonly equations?: Pick<Link, "form" | "quadrature" | "inflow" | "ends">;
 }
 
 /** The same on a mesh that can be refined, with what an estimator needs. */
@@ -96,6 +98,10 @@ export interface AdaptedRun {
   readonly times?: readonly number[];
   /** The solutions on the meshes before. */
   readonly earlier?: readonly SlabSolution[];
+  /** In place of `times`: the steps are those of a plain run, and no list of them is made. */
+  readonly hasEvenSteps?: boolean;
+  /** With even steps: the run starts from the earlier solution, not from the initial data. */
+  readonly continues?: boolean;
 }
 
 /** Hears of a run as it goes. Values are `[node * fieldCount + field]` in the space given to `begin`. */
@@ -164,6 +170,8 @@ export interface Method {
   readonly minimises?: boolean;
   /** Whether it builds its own geometry from the vertices. It is then given the straight cells through them. */
   readonly needsStraightCells?: boolean;
+  /** Whether it takes one step at a time, and tells the observer of the `equations` of each. */
+  readonly showsEquations?: boolean;
   /** What an explicit method keeps to when it is given no step. */
   safeCfl?(degree: number): number;
   readonly options: Readonly<Record<string, MethodOption>>;

@@ -31,6 +31,11 @@ export interface AdaptOptions extends EstimatorOptions {
   threshold?: number;
   /** Merges cells that together hold less than this share of all indicators. Trees only; by default as the marking says. */
   coarsening?: number;
+  /**
+   * For means over time of a solution that forgets its start. Each later cycle starts from the end of the one before,
+   * this long before the goals' first window.
+   */
+  settle?: number;
   /** Also refines uniformly, up to as many unknowns, for comparison. By default only if files are written. */
   uniform?: boolean;
 }
@@ -44,15 +49,16 @@ export const ADAPT_KEYS: readonly (keyof AdaptOptions)[] = [
   "fraction",
   "threshold",
   "coarsening",
+  "settle",
   "uniform",
 ];
 
 export function checkSettings(options: AdaptOptions): void {
-  const { tol, cycles, maxUnknowns, marking, fraction, threshold, coarsening = 0, uniform = false } = options;
+  const { tol, cycles, maxUnknowns, marking, fraction, threshold, coarsening = 0, settle, uniform = false } = options;
   checkEstimateOptions(options);
   if ((tol ?? cycles ?? threshold) === undefined)
     throw new InputError("Say when to stop: give a tolerance (--tol 1e-3) or a number of cycles (--cycles 10).");
-  for (const [name, value] of Object.entries({ tol, fraction, threshold }))
+  for (const [name, value] of Object.entries({ tol, fraction, threshold, settle }))
     if (value !== undefined) checkPositive(value, [name]);
   for (const [name, value] of Object.entries({ cycles, maxUnknowns }))
     if (value !== undefined) checkWhole(value, [name], 1);
@@ -85,4 +91,19 @@ export function planAdaptation(problem: Problem, options: AdaptOptions): Plan {
   const preferred = problem?.defaults?.method;
   const serves = preferred !== undefined && methodNamed(preferred).adapts;
   return planRun(problem, { ...options, method: serves ? preferred : FALLBACK_METHOD });
+}
+
+/** The plan of the cycles after the first, which took `steps`. They keep its step. */
+export function settlingPlan(plan: Plan, steps: number, settle?: number): Plan {
+  if (settle === undefined) return plan;
+  const { model } = plan;
+  const [start, end] = model.time as readonly [number, number];
+  const from = Math.min(...model.goals.map(({ span }) => span?.start ?? end)) - settle;
+  const skipped = Math.max(0, Math.floor(((from - start) / (end - start)) * steps * (1 + 1e-9)));
+  return {
+    ...plan,
+    model: { ...model, time: [start + ((end - start) * skipped) / steps, end] },
+    stepping: { steps: steps - skipped },
+    adapted: { ...plan.adapted, continues: true },
+  };
 }

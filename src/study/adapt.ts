@@ -3,13 +3,15 @@
 import type { Estimator } from "../adapt/estimator.ts";
 import { InputError, SolverError } from "../errors.ts";
 import { formatNumber } from "../mesh/geometry.ts";
+import { fail } from "../problem/checks.ts";
 import type { Problem } from "../problem/problem.ts";
 import { inPhase } from "../profile.ts";
-import { type AdaptOptions, checkSettings, planAdaptation } from "./adapt-settings.ts";
+import { type AdaptOptions, checkSettings, planAdaptation, settlingPlan } from "./adapt-settings.ts";
 import type { CycleKeeper } from "./checkpoint/cycles.ts";
-import { type Steering, steeringFor } from "./estimate-settings.ts";
+import { planFor, type Steering, steeringFor } from "./estimate-settings.ts";
 import { type Cycle, runCycle } from "./estimation.ts";
 import { markedRefinement, uniformRefinements, unknownsOf } from "./refinement.ts";
+import type { Plan } from "./settings.ts";
 
 /** Without `maxUnknowns`, no linear system grows beyond this; nor one of an estimator's own beyond the second. */
 const DEFAULT_SYSTEM_SIZE = 300_000;
@@ -41,7 +43,12 @@ function runnerOf(keeper: CycleKeeper | undefined, name: string): typeof runCycl
   return keeper ? (...given) => keeper.run(name, ...given) : runCycle;
 }
 
-async function refineUniformly(adapted: readonly Cycle[], steering: Steering, keeper?: CycleKeeper): Promise<Cycle[]> {
+async function refineUniformly(
+  adapted: readonly Cycle[],
+  later: Plan,
+  steering: Steering,
+  keeper?: CycleKeeper,
+): Promise<Cycle[]> {
   const [first, most] = [adapted[0], adapted[adapted.length - 1].run.unknowns];
   const refinements = steering.estimator.uniformly?.(adapted) ?? uniformRefinements(first);
   const cycles = [first];
@@ -51,7 +58,9 @@ async function refineUniformly(adapted: readonly Cycle[], steering: Steering, ke
     if (total > 1.5 * most && 2 * last.run.unknowns > most && last !== first) break;
     if (total < Math.min(2 * last.run.unknowns, most)) continue;
     const run = runnerOf(keeper, `uniform.${cycles.length}`);
-    const next = await orReason(run(first.plan, steering, { ...refinement, earlier: last.slabs }, 0));
+    const next = await orReason(
+      run(later.adapted?.continues ? later : first.plan, steering, { ...refinement, earlier: last.slabs }, 0),
+    );
     if (typeof next === "string") break;
     cycles.push(next);
     if (next.run.unknowns >= most) break;
@@ -84,18 +93,22 @@ export async function runAdaptation(
 ): Promise<Adapted> {
   checkSettings(options);
   const { tol, maxUnknowns } = options;
-  const plan = planAdaptation(problem, options);
+  const planned = planAdaptation(problem, options);
   const steering = {
-    ...steeringFor(plan, options, tol === undefined ? "marks" : "both"),
+    ...steeringFor(planned, options, tol === undefined ? "marks" : "both"),
     ...(marker && { estimator: marker }),
   };
   const { estimator } = steering;
+  if (options.settle !== undefined && !estimator.averages)
+    fail(["settle"], `It is for means over time, and not for ${estimator.name}. Add --estimator time-average.`);
+  const plan = planFor(estimator, planned);
   const isMarkingGiven = (options.marking ?? options.fraction ?? options.threshold ?? options.coarsening) !== undefined;
   const unset = Object.entries((!isMarkingGiven && estimator.firstOptions) || {}).filter(
     ([name]) => plan.options.option?.[name] === undefined,
   );
   await keeper?.begin(plan, steering, options);
   const cycles = [await runnerOf(keeper, "cycles.0")(plan, steering, { options: Object.fromEntries(unset) })];
+  const later = settlingPlan(plan, cycles[0].run.steps, options.settle);
 
   /** The next cycle; or why there is none, where that is empty if the work is done. */
   const advance = async (last: Cycle): Promise<Cycle | string> => {
@@ -116,7 +129,7 @@ export async function runAdaptation(
       return `the next mesh would have ${sizes.total} unknowns. Raise --max-unknowns${plan.method.degrees.length > 1 ? ", or try a higher --degree" : ""}`;
     const seconds = (performance.now() - started) / 1000;
     const run = runnerOf(keeper, `cycles.${cycles.length}`);
-    return orReason(run(plan, steering, { earlier: last.slabs, ...refinement }, seconds, last.estimate));
+    return orReason(run(later, steering, { earlier: last.slabs, ...refinement }, seconds, last.estimate));
   };
   let next = await advance(cycles[0]);
   for (; typeof next !== "string"; next = await advance(next)) cycles.push(next);
@@ -128,6 +141,6 @@ export async function runAdaptation(
     steering,
     converged: next === "",
     reason: next === "" ? undefined : reasonOf(last, next, tol),
-    uniform: options.uniform ? await refineUniformly(cycles, steering, keeper) : undefined,
+    uniform: options.uniform ? await refineUniformly(cycles, later, steering, keeper) : undefined,
   };
 }

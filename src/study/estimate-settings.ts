@@ -73,14 +73,21 @@ export function planEstimated(problem: Problem, options: EstimatorOptions, hasGo
   return method === plan.method ? plan : planRun(problem, { ...options, method: method.name });
 }
 
-/** The named one, or else all; but none unasked if the method's estimators can all do without. */
+export function planFor({ averages }: Estimator, plan: Plan): Plan {
+  if (!averages) return plan;
+  return { ...plan, adapted: { hasEvenSteps: true }, options: { ...plan.options, keep: plan.options.keep ?? "ends" } };
+}
+
+/** The named one, or else all that are of the estimator's kind; but none unasked if the method's estimators can all do without. */
 export function goalsToEstimate(
   { method, model }: Plan,
   { goal, estimator }: EstimatorOptions,
 ): (string | undefined)[] {
   const suited = ESTIMATORS.filter((own) => own.name === (estimator ?? own.name) && own.suits(method, model));
   const needsNone = suited.length > 0 && suited.every(({ withoutGoal }) => withoutGoal);
-  return goal !== undefined || model.goals.length === 0 || needsNone ? [goal] : namesOf(model.goals);
+  if (goal !== undefined || model.goals.length === 0 || needsNone) return [goal];
+  const means = suited.every(({ averages }) => averages) ? model.goals.filter(({ span }) => span) : [];
+  return namesOf(means.length > 0 ? means : model.goals);
 }
 
 function goalNamed({ model: { goals } }: Plan, name?: string): BoundGoal | undefined {

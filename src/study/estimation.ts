@@ -21,6 +21,7 @@ import {
   type EstimateOptions,
   goalsToEstimate,
   planEstimated,
+  planFor,
   type Steering,
   steeringFor,
 } from "./estimate-settings.ts";
@@ -68,7 +69,8 @@ async function answer(
   questions: readonly Question[],
 ): Promise<{ computed: Computed; finished: FinishedRun; estimates: Estimate[]; seconds: number }> {
   const followers = questions.map((question) => question.estimator.follow(taskOf(plan, question)));
-  const times = plan.model.time ? [plan.model.time[0]] : [];
+  const { hasEvenSteps } = plan.adapted ?? {};
+  const times = plan.model.time && !hasEvenSteps ? [plan.model.time[0]] : [];
   let duringRun = 0;
   const onSlab = (solved: SolvedSlab | SolvedPart): void => {
     plan.options.onSlab?.(solved, plan);
@@ -77,12 +79,12 @@ async function answer(
     duringRun += (performance.now() - started) / 1000;
   };
   const onStep = (info: StepInfo): void => {
-    times.push(info.time);
+    if (!hasEvenSteps) times.push(info.time);
     plan.options.onStep?.(info);
   };
   const computed = await execute({ ...plan, options: { ...plan.options, onSlab, onStep } });
   const { run, slabs } = computed;
-  const finished = { slabs, times, goals: run.goals, counts: run.counts };
+  const finished = { slabs, times, goals: run.goals, counts: run.counts, steps: hasEvenSteps ? run.steps : undefined };
   const started = performance.now();
   const estimates: Estimate[] = [];
   for (const follower of followers) estimates.push(await inPhase("estimating", () => follower.finish(finished)));
@@ -128,7 +130,7 @@ async function record(run: Run, plan: Plan, { estimator, goal }: Question, estim
 export function planOfCycle(first: Plan, { options, ...adapted }: Refinement, refining?: number): Plan {
   return {
     ...first,
-    adapted,
+    adapted: first.adapted?.hasEvenSteps ? { ...first.adapted, ...adapted } : adapted,
     methodOptions: { ...first.methodOptions, ...options },
     seconds: refining ?? first.seconds,
   };
@@ -180,11 +182,12 @@ export async function runOnce(problem: Problem, options: EstimateOptions, store?
   const planned = planEstimated(problem, options, Object.keys(problem?.goals ?? {}).length > 0);
   const names = goalsToEstimate(planned, options);
   const questions = names.map((goal) => steeringFor(planned, { ...options, goal }, "estimate"));
-  const plan = questions[0].estimator.followsPlainRuns ? planned : { ...planned, adapted: {} };
+  const [{ estimator }] = questions;
+  const plan = estimator.followsPlainRuns ? planned : planFor(estimator, { ...planned, adapted: {} });
   const { computed, estimates } = await answer(plan, questions);
   const byGoal = questions.map((_, k) => (k === 0 ? computed.run : { ...computed.run }));
   for (const [k, question] of questions.entries()) await record(byGoal[k], plan, question, estimates[k]);
-  if (!questions[0].goal) return { ...computed, meaning: questions[0].estimator.withoutGoal };
+  if (!questions[0].goal) return { ...computed, meaning: estimator.withoutGoal };
   computed.run.estimates = Object.fromEntries(names.map((name, k) => [name, estimates[k].value]));
   return { ...computed, byGoal };
 }

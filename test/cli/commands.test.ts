@@ -78,6 +78,7 @@ test("mesh and list say what there is", async () => {
     [
       "becker",
       "bilyeu",
+      "braack",
       "endtmayer",
       "hansbo-moving",
       "hebeker",

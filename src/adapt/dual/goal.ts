@@ -150,11 +150,12 @@ function onTop({ model, goal }: GoalSetting, { state, ends }: GoalLink): SlabGoa
   };
 }
 
-function inSpace({ pde }: Model, goal: BoundGoal, slab: Slab, mesh: Mesh, space: Space): SlabGoal {
+/** At the slab's present instant. */
+export function inSpace({ pde }: Model, goal: BoundGoal, slab: Slab, mesh: Mesh, space: Space): SlabGoal {
   if (!goal.point)
     return integrated(slab, { space, fieldCount: pde.fields.length }, cellsOrBoundary(mesh, goal.boundary), goal.expr);
-  const sample = { ...findPoint(mesh, goal.point, ["goals", goal.name]), time: slab.instant, weight: 1 };
-  return sampled(pde, space, goal.expr, () => [sample]);
+  const location = findPoint(mesh, goal.point, ["goals", goal.name]);
+  return sampled(pde, space, goal.expr, () => [{ ...location, time: slab.instant, weight: 1 }]);
 }
 
 /** The samples of a point's history that fall within the slab, wherever it has been placed. */

@@ -16,17 +16,21 @@ export interface Dual extends Posing {
   boundaryTerm(): Float64Array;
 }
 
-/** Linearised halfway between the run's solution and the state's present values, which hold the Dirichlet data. */
-async function dualOf({ model }: SteadyRun, { link, goal }: Posing, lifted: Float64Array): Promise<Dual> {
+/** The state's present values hold the Dirichlet data. By default it is linearised halfway from the run's solution to them. */
+export async function dualOf(
+  { model }: SteadyRun,
+  { link, goal }: Posing,
+  lifted: Float64Array,
+  point: Float64Array = link.state.solution.values.map((own, at) => (own + lifted[at]) / 2),
+): Promise<Dual> {
   const { values, space, fieldCount } = link.state.solution;
   const [better, load] = [values.slice(), new Float64Array(values.length)];
-  const halfway = better.map((own, at) => (own + lifted[at]) / 2);
   const adjoint = new Adjoint(model, link);
-  values.set(halfway);
-  goal.addGradient(halfway, load);
+  values.set(point);
+  goal.addGradient(point, load);
   await adjoint.solve(load);
   const boundaryTerm = (): Float64Array => {
-    values.set(halfway);
+    values.set(point);
     const { boundary } = adjoint.sensitivity(load);
     values.set(better);
     const byNode = new Float64Array(space.nodeCount);

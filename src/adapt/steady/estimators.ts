@@ -79,7 +79,7 @@ export function steadyEstimator(
  * the sign is wrong; nor has a flux that jumps, or one without diffusion. And where the equation is nonlinear in the
  * gradient, linearising errs by as much as the error.
  */
-function isRecoverable({ point, boundary, expr }: BoundGoal, { pde }: Model): boolean {
+export function isRecoverable({ point, boundary, expr }: BoundGoal, { pde }: Model): boolean {
   const isSmooth = !point && boundary === undefined && !dependsOn([expr], isDerivative);
   const diffuses = pde.fields.every((_, field) => isViscous(pde, field));
   return (

@@ -2,14 +2,15 @@
 
 import { range, vertexWeights } from "../../element/cell.ts";
 import { lagrangeElement } from "../../element/lagrange.ts";
-import type { TiedSpace } from "../../mesh/adaptive/refinable.ts";
+import type { Refinable, TiedSpace } from "../../mesh/adaptive/refinable.ts";
 import { NO_TIES } from "../../mesh/adaptive/refinable.ts";
+import { countingSort } from "../../mesh/counting-sort.ts";
 import { curvatureOf } from "../../mesh/curvature.ts";
 import { boundingBox, type Cells, cellVertices } from "../../mesh/mesh.ts";
-import { interpolation } from "../../mesh/nodal-map.ts";
-import { continuousSpace, type NodalFunction, nodesOnFacets } from "../../mesh/space.ts";
-import { valuesAt } from "../../mesh/transfer.ts";
+import { evaluationNear, interpolation, mapByRows, type NodalMap } from "../../mesh/nodal-map.ts";
+import { continuousSpace, type NodalFunction, nodesOnFacets, type Space } from "../../mesh/space.ts";
 import { fixedValues } from "../../methods/variational/nodal-data.ts";
+import type { Model } from "../../problem/model.ts";
 import { fieldVariables } from "../../problem/symbols.ts";
 import { compileLoad } from "../../slab/load.ts";
 import { applyTies, foldTies } from "../../slab/reduction.ts";
@@ -23,7 +24,7 @@ export type Recovered = NodalFunction & TiedSpace;
 export type Recovery = (run: SteadyRun, adjoint: FieldFunction) => Recovered;
 
 /** Makes a function a test function: zero where Dirichlet data are given, and continuous at hanging nodes. */
-function admitted({ model, mesh }: SteadyRun, recovered: Recovered): Recovered {
+export function admitted({ model, mesh }: SteadyRun, recovered: Recovered): Recovered {
   const { space, ties, fieldCount, values } = recovered;
   for (const condition of model.conditions) {
     const fixed = range(fieldCount).filter((field) => fixedValues(condition, fieldCount)[field]);
@@ -84,9 +85,8 @@ export const byDifferences: Recovery = (run, adjoint) => {
 };
 
 /** Each cell's place in its patch, or -1. The roots of a generated box are paired along each axis. */
-function placesInPatch({ model, mesh, refinable }: SteadyRun): Int32Array {
-  const places = refinable?.placesInFamily?.() as Int32Array;
-  const { grid } = model.mesh;
+function placesInPatch({ mesh: { grid } }: Model, refinable: Refinable): Int32Array {
+  const [{ mesh }, places] = [refinable, refinable.placesInFamily?.() as Int32Array];
   if (!grid) return places;
   const { low, high } = boundingBox(mesh);
   return places.map((place, cell) => {
@@ -121,30 +121,38 @@ function patchNodes({ dimension, points, blocks }: Cells, cells: readonly number
   return found;
 }
 
-/**
- * Interpolates on each patch of siblings. Differences supply the values at a patch's hanging nodes, where the adjoint
- * itself is only linear, and serve the cells that have no patch.
- */
-export const byPatches: Recovery = (run, adjoint) => {
-  const start = byDifferences(run, adjoint);
-  const { space, fieldCount, values } = start;
+/** Interpolates a function of degree 2 on each patch of siblings of a tree. Cells without a patch keep their values. */
+export function patchInterpolation(model: Model, refinable: Refinable, space: Space): NodalMap {
   const [{ element, nodes }] = space.blocks;
   const { size } = element;
-  const places = placesInPatch(run);
+  const places = placesInPatch(model, refinable);
   const cells = range(places.length).filter((cell) => places[cell] >= 0);
-  const data = valuesAt(start, patchNodes(run.mesh, cells, places));
+  const samples = evaluationNear(space, patchNodes(refinable.mesh, cells, places));
   const shapes = element.cell.vertices.map((corner) =>
     element.nodes.map((node) => element.evaluate(node.map((own, axis) => (own + corner[axis]) / 2))),
   );
-  const [sums, counts] = [new Float64Array(values.length), new Int32Array(values.length)];
-  cells.forEach((cell, k) => {
-    for (let local = 0; local < size; local++) {
-      const row = shapes[places[cell]][local];
-      for (let field = 0, at = nodes[cell * size + local] * fieldCount; field < fieldCount; field++, at++) {
-        for (let from = 0; from < size; from++) sums[at] += row[from] * data[(k * size + from) * fieldCount + field];
-        counts[at]++;
-      }
+  const held = new Int32Array(cells.length * size).map(
+    (_, at) => nodes[cells[Math.floor(at / size)] * size + (at % size)],
+  );
+  const { order, starts } = countingSort(held, space.nodeCount);
+  return mapByRows(space.nodeCount, space.nodeCount, (node, add) => {
+    const holders = order.subarray(starts[node], starts[node + 1]);
+    if (holders.length === 0) add(node, 1);
+    for (const at of holders) {
+      const k = Math.floor(at / size);
+      shapes[places[cells[k]]][at % size].forEach((shape, from) => {
+        samples.visitRow(k * size + from, (source, weight) => add(source, (shape * weight) / holders.length));
+      });
     }
   });
-  return admitted(run, { ...start, values: values.map((own, at) => (counts[at] > 0 ? sums[at] / counts[at] : own)) });
+}
+
+/**
+ * Differences supply the values at a patch's hanging nodes, where the adjoint itself is only linear, and serve the cells
+ * that have no patch.
+ */
+export const byPatches: Recovery = (run, adjoint) => {
+  const start = byDifferences(run, adjoint);
+  const patches = patchInterpolation(run.model, run.refinable as Refinable, start.space);
+  return admitted(run, { ...start, values: patches.apply(start.values) });
 };

@@ -26,6 +26,8 @@ export class ThetaMarcher {
   private readonly steppers = new Map<Kind, Stepper>();
   private readonly solvers: SlabSolver[] = [];
   private endWeight = 1;
+  /** What a solution satisfies once its pressure is no longer scaled: in later substeps, and in a special first one. */
+  private readonly unscaledForms: readonly Form[];
 
   constructor(
     private readonly context: FormContext & Pick<MethodContext, "workspace">,
@@ -34,6 +36,8 @@ export class ThetaMarcher {
   ) {
     this.theta = thetaOf(context.options);
     this.terms = new Terms(context.model.pde, context.degree, true);
+    const isUpwinded = context.options.stabilisation as boolean;
+    this.unscaledForms = [false, true].map((isFirst) => thetaForm(this.terms, { isUpwinded, isFirst }));
   }
 
   get isLinear(): boolean {
@@ -54,7 +58,8 @@ export class ThetaMarcher {
       for (const field of this.heldIn(substep))
         for (let at = field; at < after.length; at += fieldCount) before[at] = after[at];
       state.set(after);
-      yield Object.assign(solved, { substep });
+      const equations = solved.equations && { ...solved.equations, form: this.unscaledForms[Number(isSpecial)] };
+      yield Object.assign(solved, { substep, equations });
     }
   }
 

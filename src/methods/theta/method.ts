@@ -9,6 +9,7 @@ export const fractionalStepTheta: Method = {
   degrees: degreesFrom(1, 8),
   defaultDegree: 2,
   marching: "implicit",
+  showsEquations: true,
   options: {
     theta: {
       description: "weight of the end in the outer substeps; with 0.5858 all substeps share one matrix",

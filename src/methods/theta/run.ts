@@ -43,7 +43,7 @@ export async function runTheta(context: MethodContext): Promise<MethodResult> {
   const refinable = adapted && (adapted.meshes?.[0] ?? refinableOf(model.mesh));
   const base: Base = refinable ? { mesh: refinable.mesh, ...refinable.spaceOf(degree) } : baseOf(context, {});
   const { state, shocks, steps: wanted } = beginOn(base, new Terms(pde, degree, true), context);
-  const times = adapted && (adapted.times ?? pairedTimes(model, wanted));
+  const times = adapted && !adapted.hasEvenSteps ? (adapted.times ?? pairedTimes(model, wanted)) : undefined;
   const [[start, end], steps] = [model.time as readonly [number, number], times ? times.length - 1 : wanted];
   const timeAfter = (done: number): number =>
     times?.[done] ?? (done === steps ? end : start + ((end - start) * done) / steps);

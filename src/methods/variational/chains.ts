@@ -2,8 +2,7 @@
 import { range } from "../../element/cell.ts";
 import { simplexBasis } from "../../element/simplex-basis.ts";
 import { NO_TIES, type Refinable, type TiedSpace } from "../../mesh/adaptive/refinable.ts";
-import { type Location, locatorOf } from "../../mesh/locate.ts";
-import { evaluationAt, type NodalMap } from "../../mesh/nodal-map.ts";
+import { evaluationNear, type NodalMap } from "../../mesh/nodal-map.ts";
 import { conformingSpace, continuousSpace, nodePositions, nodesOnFacets } from "../../mesh/space.ts";
 import type { Workspace } from "../../parallel/workspace.ts";
 import { extrudeSpace, SLAB_ENDS } from "../../slab/layers.ts";
@@ -93,12 +92,7 @@ function freeChain(
     const points = columnsOf(state.positions, mesh.dimension, mesh.dimension, entryNodes);
     let below: NodalMap | undefined;
     const fromBelow = (): NodalMap => {
-      const locator = locatorOf(meshes[index - 1].mesh);
-      const locate = (row: number): Location => {
-        locator.findNearest(points, row * mesh.dimension);
-        return { cell: locator.cell, reference: [...locator.reference.subarray(0, mesh.dimension)] };
-      };
-      below ??= evaluationAt(spaceOf(index - 1).space, range(entryNodes.length).map(locate));
+      below ??= evaluationNear(spaceOf(index - 1).space, points);
       return below;
     };
     return {

@@ -1,9 +1,11 @@
 import { oncePer } from "../../cache.ts";
 import { range } from "../../element/cell.ts";
+import { nodePositions } from "../../mesh/space.ts";
+import { valuesAt } from "../../mesh/transfer.ts";
 import { applyTies } from "../../slab/reduction.ts";
 import { type Method, type MethodContext, type MethodOption, type MethodResult, NEEDS_TIME } from "../method.ts";
 import { isRestingStep } from "../resting.ts";
-import { solveAdaptively } from "./adaptive-form.ts";
+import { refinableOf, solveAdaptively } from "./adaptive-form.ts";
 import { marchAdaptively } from "./adaptive-march.ts";
 import { withBalancedRows } from "./balance.ts";
 import { chainOf } from "./chains.ts";
@@ -84,6 +86,8 @@ export function beginOn(
   const { model, workspace, observer, adapted } = context;
   const fieldCount = model.pde.fields.length;
   const state = interpolateInitial(workspace, model, base.space);
+  if (adapted?.continues && adapted.earlier)
+    state.set(valuesAt(adapted.earlier[0].solution, nodePositions(base.space)));
   if (base.ties) applyTies([{ ties: base.ties, fields: range(fieldCount) }], state, fieldCount);
   const scale = model.time && !adapted && canFormShocks(model.pde) ? (context.options.shockCapturing as number) : 0;
   const shocks = scale > 0 ? new ShockCapturing(workspace, model, terms, base, scale) : undefined;
@@ -99,14 +103,15 @@ export function beginOn(
 }
 
 async function run(method: VariationalMethod, context: MethodContext): Promise<MethodResult> {
-  const { model, workspace, observer, checkpoints } = context;
+  const { model, workspace, observer, checkpoints, adapted } = context;
   checkNetFlow(context);
-  if (context.adapted && method.marching === "implicit") return marchAdaptively(method, context);
+  if (adapted && !adapted.hasEvenSteps && method.marching === "implicit") return marchAdaptively(method, context);
   const terms = new Terms(model.pde, context.degree, model.time !== undefined);
   const form = method.form(terms, context);
-  if (context.adapted)
+  if (adapted && !adapted.hasEvenSteps)
     return solveAdaptively(context, withBalancedRows(form, model.pde), quadratureFor(terms, form, context));
-  const base = baseOf(context, form);
+  const refinable = adapted && (adapted.meshes?.[0] ?? refinableOf(model.mesh));
+  const base: Base = refinable ? { mesh: refinable.mesh, ...refinable.spaceOf(context.degree) } : baseOf(context, form);
   const fieldCount = model.pde.fields.length;
   const { state, shocks, steps } = beginOn(base, terms, context);
   const [start, end] = model.time ?? [0, 0];
@@ -175,12 +180,10 @@ async function run(method: VariationalMethod, context: MethodContext): Promise<M
       await checkpoints?.rest();
     }
   }
-  return {
-    steps,
-    unknowns: levels * base.space.nodeCount * fieldCount,
-    endValues: () => atEnd.slice(),
-    counts: shocks?.counts,
-  };
+  const { space, ties } = base;
+  const unknowns = levels * (space.nodeCount - (ties?.nodes.length ?? 0)) * fieldCount;
+  const slabs = refinable && [{ refinable, solution: { space, fieldCount, values: atEnd.slice() }, unknowns }];
+  return { steps, unknowns, slabs, endValues: () => atEnd.slice(), counts: shocks?.counts };
 }
 
 export function variationalMethod(method: VariationalMethod): Method {
@@ -192,6 +195,7 @@ export function variationalMethod(method: VariationalMethod): Method {
     timeDegrees,
     marching,
     adapts: adapts && marching === "whole-slab",
+    showsEquations: marching === "implicit",
     options: { ...method.options, ...sharedOptions(capturesShocks) },
     refusal: (model) => (marching === "whole-slab" ? wholeSlabRefusal(model) : model.time ? undefined : NEEDS_TIME),
     run: (context) => run(method, context),

@@ -36,7 +36,12 @@ export function addToEquations(
   });
 }
 
-export function integralsOf(form: Form, { conditions }: Model, { mesh }: SlabState, ends: Ends): Integral[] {
+export function integralsOf(
+  form: Form,
+  { conditions }: Model,
+  { mesh }: Pick<SlabState, "mesh">,
+  ends: Ends,
+): Integral[] {
   const onFacets = (integrand: Expr | undefined, facets: () => Int32Array | number[]): Integral[] =>
     integrand && !isZero(integrand)
       ? [{ region: { kind: "facets", facets: facets() }, integrand: () => integrand }]

@@ -56,6 +56,7 @@ export class SlabSolver {
   readonly isLinear: boolean;
   readonly state: SlabState;
   readonly inflow: FieldFunction;
+  private readonly equations: SolvedSlab["equations"];
   private readonly makePlain: () => FormSolver;
   private plain?: FormSolver;
   private separated?: SeparatedSolver;
@@ -99,6 +100,7 @@ export class SlabSolver {
     const inflowCount = fieldCount + (form.frozenCount ?? 0);
     this.inflow = { space: trial, fieldCount: inflowCount, values: heap.float64(trial.nodeCount * inflowCount) };
     const { state, inflow, discretisation } = this;
+    this.equations = { form, quadrature: settings.quadrature, inflow, ends };
     this.makePlain = () => {
       if (separation) heap.require(plainBytes);
       return new FormSolver(state, model, form, { ends, inflow }, settings);
@@ -178,6 +180,10 @@ export class SlabSolver {
   }
 
   async solve(): Promise<SolvedSlab> {
+    return Object.assign(await this.solveFastest(), { equations: this.equations });
+  }
+
+  private async solveFastest(): Promise<SolvedSlab> {
     if (await this.separated?.solve(this.step)) {
       return this.state.accept(1, () => {
         this.solver.jacobianUpdater()();

@@ -117,8 +117,8 @@ export class CycleKeeper {
 
   /** Tries the files before any work. Limits that merely end the loop may differ from those of the saved run. */
   async begin(plan: Plan, { estimator, goal }: Steering, options: AdaptOptions): Promise<void> {
-    const { tol, marking, fraction, threshold, coarsening, partition } = options;
-    const steering = { estimator: estimator.name, "steering goal": goal?.name, partition };
+    const { tol, marking, fraction, threshold, coarsening, partition, settle } = options;
+    const steering = { estimator: estimator.name, "steering goal": goal?.name, partition, settle };
     this.store.claim(plan, { command: "adapt", ...steering, tolerance: tol, marking, fraction, threshold, coarsening });
     for (const [name, entry] of this.store.files.resumed?.entries ?? [])
       if (!name.startsWith("run.")) this.entries.set(name, entry);

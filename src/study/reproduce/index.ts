@@ -6,6 +6,7 @@ import type { CommonOptions, Experiment } from "./case.ts";
 const EXPERIMENTS: Record<string, () => Promise<{ experiments: readonly Experiment[] }>> = {
   becker: () => import("./becker.ts"),
   bilyeu: () => import("./bilyeu.ts"),
+  braack: () => import("./braack.ts"),
   endtmayer: () => import("./endtmayer.ts"),
   "hansbo-moving": () => import("./hansbo-moving.ts"),
   hebeker: () => import("./hebeker.ts"),
