@@ -91,7 +91,7 @@ export interface Estimator {
   /** A sentence on what it estimates without a goal. Absent if it needs one. */
   readonly withoutGoal?: string;
   /** An error that it does not see, and that the loop does not lower. */
-  readonly leavesOut?: "space";
+  readonly leavesOut?: "space" | "time";
   /** The indicators' moduli to this power are what marking sums. */
   readonly power: 1 | 2;
   /** True if it also follows a run that is not on refinable meshes. */

@@ -57,6 +57,8 @@ export function partsTable(title: string, runs: Run[]): Table {
   return tableOf(title, runs[0].goal === undefined ? "estimator" : "goal", keys, runs, columns);
 }
 
+const KIND_LEFT = { space: "in time ", time: "in space " };
+
 /** The goal as one would quote it. */
 export function answerOf(run: Run): string {
   const { goal, estimate, corrected } = run;
@@ -65,7 +67,7 @@ export function answerOf(run: Run): string {
   const error = estimate === 0 ? "0" : estimate.toExponential(1);
   return corrected === undefined
     ? `${goal} = ${value}, estimated error up to ${error}`
-    : `${goal} = ${value}, estimated error ${run.estimateLeavesOut ? "in time " : ""}${error}, corrected ${better}`;
+    : `${goal} = ${value}, estimated error ${run.estimateLeavesOut ? KIND_LEFT[run.estimateLeavesOut] : ""}${error}, corrected ${better}`;
 }
 
 /** What the columns of `goalColumns` and the parts mean. */
@@ -80,6 +82,10 @@ export function goalNotes(runs: readonly Run[]): string[] {
     isSigned
       ? `The estimate, by ${estimator}, is of exact minus computed, and is added to give the corrected value. It is no bound.`
       : `The estimate, by ${estimator}, has no sign: it is a size that the goal's error should stay below.`,
+    estimateLeavesOut === "time" &&
+      "It leaves out the error in time, and the steps are not refined. Check them with a run of half the step.",
+    has("eta1", "eta2", "eta3") &&
+      "Eta1 comes of the mean residual, eta2 of the fluctuations about the mean, and eta3 of the window's two ends.",
     estimateLeavesOut === "space" &&
       "It is of the error in time alone. It leaves out the error in space, which a run with --refine 1 shows.",
     has("primal", "adjoint", "iteration", "quadrature") && "It is (primal + adjoint)/2 + iteration + quadrature.",

@@ -47,7 +47,7 @@ export function markedRefinement(
     return { refine: toRefine(shares, marking, threshold === undefined ? tol ** power / count : threshold ** power) };
   };
   const { indicators, stepIndicators, parts, doubts } = estimate;
-  const split = leavesOut ? { space: 0, time: size } : parts;
+  const split = leavesOut === "space" ? { space: 0, time: size } : parts;
   const sizeOf = (part: "space" | "time"): number => Math.abs(split?.[part] ?? 0) + doubtsOf(estimate)[part];
   const [space, time] = stepIndicators && size !== Infinity ? [sizeOf("space"), sizeOf("time")] : [1, 0];
   const shares = indicators.map((own, mesh) => sharesOf(own, doubts?.cells[mesh]));

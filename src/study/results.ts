@@ -67,9 +67,9 @@ export interface Run {
   /** The estimator that gave it, and the goal that it is of. */
   estimator?: string;
   goal?: string;
+  /** From an estimator of the other error alone. */
+  estimateLeavesOut?: "space" | "time";
   /** Such as `primal` and `adjoint`, or `space` and `time`. */
-  /** From an estimator of the error in time alone. */
-  estimateLeavesOut?: "space";
   estimateParts?: Record<string, number>;
   /** The goal plus its signed estimate. */
   corrected?: number;

@@ -82,6 +82,7 @@ function averaging(name: string, isPrimed: boolean): Estimator {
     withGoal: "signed",
     power: 1,
     averages: true,
+    leavesOut: "time",
     suits: (method) => method.showsEquations === true,
     follow(task) {
       const goal = task.goal as BoundGoal;
