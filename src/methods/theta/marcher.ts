@@ -58,7 +58,8 @@ export class ThetaMarcher {
       for (const field of this.heldIn(substep))
         for (let at = field; at < after.length; at += fieldCount) before[at] = after[at];
       state.set(after);
-      const equations = solved.equations && { ...solved.equations, form: this.unscaledForms[Number(isSpecial)] };
+      const form = this.unscaledForms[Number(stepper === this.steppers.get("first"))];
+      const equations = solved.equations && { ...solved.equations, form };
       yield Object.assign(solved, { substep, equations });
     }
   }
