@@ -37,7 +37,8 @@ function saveFindings(ledger: Ledger, spaces: Spaces, { run, finished, estimate,
 function loadFindings(ledger: Ledger, spaces: Spaces): Findings {
   try {
     return JSON.parse(ledger.text("findings", ""), (_, value) => {
-      if (value?.$number !== undefined) return Number(value.$number);
+      if (value?.$number !== undefined)
+        return Number.isNaN(Number(value.$number)) ? ledger.misfit("findings", 0) : Number(value.$number);
       if (value?.$list !== undefined) return ledger.part("lists").list(String(value.$list), new Float64Array());
       if (value?.$function !== undefined) return spaces.function(ledger.part("functions").part(value.$function));
       return value ?? undefined;
@@ -67,7 +68,13 @@ function isLike(saved: unknown, model: unknown, mayLack = false): boolean {
 
 function isSound(saved: Findings, first: Cycle, meshes: readonly Refinable[]): boolean {
   const { run, finished, estimate, seconds } = first;
-  const model = { finished: { ...finished, slabs: undefined }, estimate, seconds };
+  const { range, totals, goals, probes } = run;
+  const model = {
+    run: { range, totals, goals, probes, errors: {} },
+    finished: { ...finished, slabs: undefined },
+    estimate,
+    seconds,
+  };
   if (!isLike(saved, model) || !isLike(saved.run, run, true)) return false;
   const [{ indicators, stepIndicators }, { times }] = [saved.estimate, saved.finished];
   return (
