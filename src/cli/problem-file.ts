@@ -5,7 +5,7 @@ import { pathToFileURL } from "node:url";
 import type { BuildFailure, Plugin } from "esbuild";
 import { InputError } from "../errors.ts";
 import { readText } from "../io/text.ts";
-import { STUDY_KEYS } from "../library/heading.ts";
+import { CHECKPOINT_KEYS, STUDY_KEYS } from "../library/heading.ts";
 import { defineProblem, type Problem } from "../problem/problem.ts";
 import { nearestName, suggestion } from "../suggest.ts";
 import { bundledProblems, PROBLEMS_FOLDER } from "./bundled.ts";
@@ -93,7 +93,7 @@ export class ProblemFile {
   /** The error with the file's name, and the line if its landmarks can be found. */
   located(error: InputError): InputError {
     const [first] = error.landmarks;
-    if (first === undefined || STUDY_KEYS.includes(first)) return error;
+    if (first === undefined || [...STUDY_KEYS, ...CHECKPOINT_KEYS].includes(first)) return error;
     const line = this.lineOf(error.landmarks);
     return new InputError(`${this.path}${line ? `:${line}` : ""}: ${error.message}`);
   }

@@ -4,6 +4,7 @@ import type { Computed } from "../study/recorder.ts";
 import type { Outcome } from "../study/results.ts";
 import { SETTING_KEYS } from "../study/settings.ts";
 
+export const CHECKPOINT_KEYS = ["checkpoint", "resume", "checkpointEvery"] as const;
 export const STUDY_KEYS: readonly string[] = [...SETTING_KEYS, ...ADAPT_KEYS, "estimate", "levels", "in", "methods"];
 
 function listed(record: Readonly<Record<string, unknown>>): string {

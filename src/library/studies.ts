@@ -17,7 +17,7 @@ import type { Computed } from "../study/recorder.ts";
 import type { Adaptation, Comparison, Convergence } from "../study/results.ts";
 import { checkOptionKeys, type RunOptions, withoutUndefined } from "../study/settings.ts";
 import { withSharedNodes } from "../symbolic/graph.ts";
-import { headingOf } from "./heading.ts";
+import { CHECKPOINT_KEYS, headingOf } from "./heading.ts";
 import { checkFolder, type Solution, solutionOf, type Writable, writable } from "./solution.ts";
 
 type WithPaths<Options> = Omit<Options, "mesh"> & {
@@ -40,8 +40,6 @@ export interface CheckpointOptions {
   /** @internal Hears of what does not stop the run. */
   onNote?(text: string): void;
 }
-
-const CHECKPOINT_KEYS = ["checkpoint", "resume", "checkpointEvery"] as const;
 
 export type SolveOptions = WithPaths<EstimateOptions> & CheckpointOptions;
 export type ConvergeOptions = WithPaths<Converge>;

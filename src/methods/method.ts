@@ -158,6 +158,8 @@ export interface MethodResult {
 export interface Method {
   readonly name: string;
   readonly summary: string;
+  /** Of a user's method: what defines it, as text. Checkpoints compare that. */
+  readonly definition?: string;
   /** In ascending order. The first is the default, unless another is named. */
   readonly degrees: readonly number[];
   readonly defaultDegree?: number;

@@ -88,7 +88,7 @@ export function defineMethod(definition: MethodDefinition): DefinedMethod {
       ["defineMethod", "name"],
       `Another method is named "${name}" already. Rename one, or make their difference an option.`,
     );
-  const method = earlier?.method ?? addMethod(methodFrom(structuredClone(definition)));
+  const method = earlier?.method ?? addMethod({ ...methodFrom(structuredClone(definition)), definition: text });
   defined.set(name, { text, method });
   return method;
 }

@@ -151,7 +151,12 @@ export function identityOf(problem: Problem, plan: Plan, study: Readonly<Record<
     value === undefined ? [] : [[name, String(value)]],
   );
   const mesh = [...meshSums(model.mesh), ...sumsOf([model.mesh.periodicPairs ?? []])];
-  const sums = Object.entries({ mesh, ...formulasOf(model) }).map(([name, own]) => [name, [Float64Array.from(own)]]);
+  const letters = method.definition && new TextEncoder().encode(method.definition);
+  const defined = letters ? { "definition of the method": sumsOf([letters]) } : {};
+  const sums = Object.entries({ mesh, ...defined, ...formulasOf(model) }).map(([name, own]) => [
+    name,
+    [Float64Array.from(own)],
+  ]);
   return new Map([...texts, ...sums].map(([name, entry]) => [PREFIX + name, entry as Entry]));
 }
 
