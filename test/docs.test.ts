@@ -13,6 +13,8 @@ test.each([
   ["README.md", ({ totals }) => expect(totals.u[1] / (Math.PI / 30)).toBeCloseTo(1, 1)],
   ["docs/problems.md", ({ totals }) => expect(totals.h[1]).toBeCloseTo(15, 11)],
   ["docs/flow.md", ({ goals }) => expect(goals.drag).toBeCloseTo(0.16, 10)],
+  // A beam's tip swings about its static deflection, 4 F L^3/(E h^3).
+  ["docs/elasticity.md", ({ goals }) => expect(Math.abs(goals.tip + 2e-3)).toBeLessThan(2e-3)],
   ["docs/running.md", ({ errors }) => expect(errors.u.l2).toBeLessThan(1e-3)],
 ])("the program in %s runs", async (page, check) => {
   write("page.ts", programIn(page));

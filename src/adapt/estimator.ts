@@ -14,6 +14,11 @@ export interface Task extends Omit<MethodContext, "workspace" | "observer"> {
   readonly method: Method;
   readonly goal?: BoundGoal;
   readonly partition?: PartitionName;
+  /** For an estimator that sweeps. */
+  readonly tolerance?: number;
+  readonly maxUnknowns?: number;
+  readonly modes?: number;
+  readonly blocks?: number;
   /** That of the cycle before. */
   readonly earlier?: Estimate;
   /** Bytes for stored states. The others are computed again. */
@@ -53,6 +58,8 @@ export interface Estimate {
   /** The unknowns of its largest linear system, where that is larger than the run's. */
   readonly systemSize?: number;
   readonly counts?: Readonly<Record<string, number>>;
+  /** A sentence on why the value is not to be trusted. */
+  readonly warning?: string;
 }
 
 export function doubtsOf({ doubts }: Estimate): Record<"space" | "time", number> {
@@ -64,6 +71,8 @@ export function doubtsOf({ doubts }: Estimate): Record<"space" | "time", number>
 
 /** Follows one run. */
 export interface Follower {
+  /** From an estimator that sweeps: this takes the place of the method's own run. */
+  run?(context: MethodContext): Promise<MethodResult>;
   /** Sees each slab while it is still in the run's memory. */
   onSlab?(solved: SolvedSlab | SolvedPart): void;
   finish(run: FinishedRun): Estimate | Promise<Estimate>;
@@ -98,6 +107,8 @@ export interface Estimator {
   readonly followsPlainRuns?: boolean;
   /** True if it needs only means over a goal's window. Unless the caller asks for them, runs keep nothing by step. */
   readonly averages?: boolean;
+  /** True if it adapts while the run goes, block by block. It then takes no marking, and has no checkpoints. */
+  readonly sweeps?: boolean;
   /** The method's options with which the loop starts, unless the caller gives them. */
   readonly firstOptions?: MethodContext["options"];
   /** For one that estimates some goals and only indicates for others: itself, as it is for this goal. */

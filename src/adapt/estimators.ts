@@ -3,6 +3,7 @@ import { puDwr } from "./dual/pu-dwr.ts";
 import { minimised, residual } from "./energy.ts";
 import type { Estimator } from "./estimator.ts";
 import { hebeker } from "./hebeker/estimator.ts";
+import { modalEstimatorWith } from "./modal/estimator.ts";
 import { STEADY_ESTIMATORS } from "./steady/estimators.ts";
 import { steiner } from "./steiner/estimator.ts";
 import { timeResidual } from "./theta/estimator.ts";
@@ -17,4 +18,5 @@ export const ESTIMATORS: readonly Estimator[] = [
   hebeker,
   timeResidual,
   ...TIME_AVERAGE_ESTIMATORS,
+  modalEstimatorWith(),
 ];

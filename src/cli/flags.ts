@@ -54,7 +54,9 @@ export function withEstimatorFlags(command: Command): Command {
     .option("--goal <name>", "estimate the error of this goal")
     .option("--estimator <name>", "one of those in `stfem list` (default: the method's own; with a goal, pu-dwr)")
     .option("--partition <hats|cells>", "how pu-dwr shares its estimate out (default: hats)")
-    .option("--adjoint-memory <mb>", "for stored states; the others are computed again (default: 256)", number);
+    .option("--adjoint-memory <mb>", "for stored states; the others are computed again (default: 256)", number)
+    .option("--modes <m>", "vibration modes in the adjoint of modal-adjoint (default: 60)", number)
+    .option("--blocks <n>", "blocks of time that modal-adjoint gives a mesh and a step each (default: 10)", number);
 }
 
 /** A command that has no checkpoints hides these flags, and says why it refuses them. */

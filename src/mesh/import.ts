@@ -181,20 +181,22 @@ export function importMesh(file: MeshRecords): ImportedMesh {
   };
 }
 
-/** A mesh from three coordinates per node, three nodes per triangle, and two per edge of each named boundary. */
-export function triangleMesh(
+/** A mesh from three coordinates per node, the nodes around each cell, and two per edge of each named boundary. */
+export function planeMesh(
   coordinates: readonly number[],
-  triangles: readonly number[],
+  corners: readonly number[],
   boundaries: Readonly<Record<string, readonly number[]>>,
+  shape: "triangle" | "quad" = "triangle",
 ): Mesh {
-  const originOf = (record: number): Origin => ({ place: "Triangles", label: record + 1 });
+  const originOf = (record: number): Origin => ({ place: "Cells", label: record + 1 });
   const edges = Object.values(boundaries).map((nodes, group) => ({
     kind: elementKind([1], "0 2"),
     nodes: Int32Array.from(nodes),
     groups: new Map([[group, Int32Array.from(range(nodes.length / 2))]]),
     originOf,
   }));
-  const cells = { kind: elementKind([2], "00 20 02"), nodes: Int32Array.from(triangles), groups: new Map(), originOf };
+  const kind = shape === "quad" ? elementKind([1, 1], "00 20 22 02") : elementKind([2], "00 20 02");
+  const cells = { kind, nodes: Int32Array.from(corners), groups: new Map(), originOf };
   return importMesh({
     coordinates: Float64Array.from(coordinates),
     elements: [cells, ...edges],

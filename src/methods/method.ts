@@ -47,6 +47,8 @@ export interface Substep {
 export interface Step {
   readonly start: number;
   readonly end: number;
+  /** If this is a mere sample of the run: how many steps before it were passed over. */
+  readonly skipped?: number;
   endValues(): Float64Array;
   /** Without it, the solution is linear between the ends of steps. */
   polynomial?(): StepPolynomial;
@@ -104,10 +106,18 @@ export interface AdaptedRun {
   readonly continues?: boolean;
 }
 
+/** Measures steps that count only once they are accepted. */
+export interface Attempt {
+  step(step: Step): void;
+  accept(): void;
+}
+
 /** Hears of a run as it goes. Values are `[node * fieldCount + field]` in the space given to `begin`. */
 export interface Observer {
   begin(mesh: Mesh, space: Space, initialValues: () => Float64Array): void;
   step(step: Step): void;
+  /** For a run whose mesh changes, and whose `step`s are therefore samples. It may be called before `begin`. */
+  attempt?(mesh: Mesh, space: Space, values: Float64Array, start: number): Attempt;
   /** From variational methods, after each solve. */
   slab(solved: SolvedSlab | SolvedPart): void;
   /** The part of the run that is done, within a step too. */
@@ -143,6 +153,19 @@ export interface ChainRequest extends Pick<MethodContext, "model" | "degree" | "
   readonly meshes?: readonly Refinable[];
 }
 
+/** A span of time with one mesh and one step. */
+export interface TimeBlock {
+  start: number;
+  end: number;
+  cells: number;
+  steps: number;
+  /** How often it was solved. */
+  passes: number;
+  /** Its parts of the estimate. */
+  space: number;
+  time: number;
+}
+
 export interface MethodResult {
   readonly steps: number;
   readonly unknowns: number;
@@ -153,6 +176,8 @@ export interface MethodResult {
   readonly counts?: Record<string, number>;
   /** From a run on meshes that can be refined. */
   readonly slabs?: readonly SlabSolution[];
+  /** If each of those holds the end of a block of steps. */
+  readonly blocks?: TimeBlock[];
 }
 
 export interface Method {

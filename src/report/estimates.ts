@@ -90,6 +90,8 @@ export function goalNotes(runs: readonly Run[]): string[] {
       "It is of the error in time alone. It leaves out the error in space, which a run with --refine 1 shows.",
     has("primal", "adjoint", "iteration", "quadrature") && "It is (primal + adjoint)/2 + iteration + quadrature.",
     has("space", "time") && "Space and time are what the cells and the steps contribute to it.",
+    has("truncation", "outrun") && "Truncation and outrun are doubts about the modes. They count against a tolerance.",
+    ...new Set(runs.flatMap(({ warning }) => warning ?? [])),
     has("remainder") && "The remainder is what linearising leaves out, and is not in the estimate.",
     runs.some(({ goalError }) => goalError !== undefined) && ratio,
   ].filter((note) => note !== false);

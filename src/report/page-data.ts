@@ -131,6 +131,8 @@ export interface MeshPictures {
   areShares: boolean;
   /** Whether this is the x-t plane, with one row of cells for each step. */
   showsSteps: boolean;
+  /** Whether each frame, or each row of cells, is the mesh of one block of time. */
+  showsBlocks?: boolean;
   /** Of the solution on a spatial mesh, such as "t = 1"; else empty. */
   endTime: string;
   /** One for each frame; none if the mesh is not sliced in time. */

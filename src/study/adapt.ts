@@ -103,6 +103,12 @@ export async function runAdaptation(
     fail(["settle"], `It is for means over time, and not for ${estimator.name}. Add --estimator time-average.`);
   const plan = planFor(estimator, planned);
   const isMarkingGiven = (options.marking ?? options.fraction ?? options.threshold ?? options.coarsening) !== undefined;
+  if (estimator.sweeps && (isMarkingGiven || keeper)) {
+    const [what, remedy] = keeper ? ["checkpoints", "--checkpoint and --resume"] : ["other marking", "its options"];
+    throw new InputError(
+      `The estimator ${estimator.name} adapts within one run, and has no ${what}. Remove ${remedy}.`,
+    );
+  }
   const unset = Object.entries((!isMarkingGiven && estimator.firstOptions) || {}).filter(
     ([name]) => plan.options.option?.[name] === undefined,
   );
@@ -141,6 +147,6 @@ export async function runAdaptation(
     steering,
     converged: next === "",
     reason: next === "" ? undefined : reasonOf(last, next, tol),
-    uniform: options.uniform ? await refineUniformly(cycles, later, steering, keeper) : undefined,
+    uniform: options.uniform && !estimator.sweeps ? await refineUniformly(cycles, later, steering, keeper) : undefined,
   };
 }

@@ -32,13 +32,14 @@ export function viewsOf({ plan, run, slabs, estimate }: Cycle): AdaptedView[] {
     const { space, values, fieldCount } = solution;
     const readerAt = sampler(pde, space, quantities, fieldCount);
     const hasTime = space.mesh.dimension > pde.dimension;
+    const block = run.blocks?.[slab];
     const withGeometry: AdaptedView["at"] = (cell, reference) => {
-      const time = hasTime ? mapPoint(space.mesh, cell, reference)[pde.dimension] : run.time;
+      const time = hasTime ? mapPoint(space.mesh, cell, reference)[pde.dimension] : (block?.end ?? run.time);
       return readerAt({ cell, reference })((index) => values[index], time);
     };
     const at = needsGeometry ? withGeometry : fieldReader(pde, quantities, solution);
     const adjoint = estimate.adjoints?.[slab];
     const adjointAt = adjoint && fieldReader(pde, [...pde.fields], adjoint);
-    return { space, hasTime, indicators: estimate.indicators[slab], at, adjointAt };
+    return { space, hasTime, block, indicators: estimate.indicators[slab], at, adjointAt };
   });
 }

@@ -5,7 +5,7 @@ import { InputError } from "../errors.ts";
 import type { Method } from "../methods/method.ts";
 import { METHODS, methodNamed } from "../methods/registry.ts";
 import { canFormShocks } from "../methods/variational/shocks/capturing.ts";
-import { checkName, checkPositive, describe, fail } from "../problem/checks.ts";
+import { checkName, checkPositive, checkWhole, describe, fail } from "../problem/checks.ts";
 import type { BoundGoal } from "../problem/goals.ts";
 import { isViscous } from "../problem/pde.ts";
 import type { Problem } from "../problem/problem.ts";
@@ -15,6 +15,7 @@ import { isZero, variablesOf } from "../symbolic/graph.ts";
 import { isOffered, type Plan, planRun, type RunOptions } from "./settings.ts";
 
 export const FALLBACK_METHOD = "gls";
+const MOST_MODES_OR_BLOCKS = 1000;
 
 /** Their estimators cope with shocks, where the richer solves of the others fail. */
 const METHODS_FOR_SHOCKS = ["finite-volume", "sdfem"];
@@ -28,6 +29,9 @@ export interface EstimatorOptions extends RunOptions {
   partition?: PartitionName;
   /** Megabytes for the states that an adjoint reads, 256 by default. The others are computed again. */
   adjointMemory?: number;
+  /** For "modal-adjoint": how many modes make up the adjoint (60), and how many blocks of time get a mesh each (10). */
+  modes?: number;
+  blocks?: number;
 }
 
 export interface EstimateOptions extends EstimatorOptions {
@@ -35,7 +39,14 @@ export interface EstimateOptions extends EstimatorOptions {
   estimate?: boolean;
 }
 
-export const ESTIMATOR_KEYS: readonly (keyof EstimatorOptions)[] = ["goal", "estimator", "partition", "adjointMemory"];
+export const ESTIMATOR_KEYS: readonly (keyof EstimatorOptions)[] = [
+  "goal",
+  "estimator",
+  "partition",
+  "adjointMemory",
+  "modes",
+  "blocks",
+];
 
 export interface Steering {
   readonly estimator: Estimator;
@@ -44,11 +55,18 @@ export interface Steering {
   readonly judge?: Estimator;
 }
 
-export function checkEstimateOptions({ estimate = false, estimator, partition, adjointMemory }: EstimateOptions): void {
+export function checkEstimateOptions(options: EstimateOptions): void {
+  const { estimate = false, estimator, partition, adjointMemory } = options;
   if (typeof estimate !== "boolean") fail(["estimate"], `Expected true or false, but found ${describe(estimate)}.`);
   if (estimator !== undefined) checkName(estimator, namesOf(ESTIMATORS), ["estimator"], "estimator");
   if (partition !== undefined) checkName(partition, PARTITIONS, ["partition"], "value");
   if (adjointMemory !== undefined) checkPositive(adjointMemory, ["adjointMemory"]);
+  for (const key of ["modes", "blocks"] as const) {
+    if (options[key] === undefined) continue;
+    checkWhole(options[key], [key], 1, MOST_MODES_OR_BLOCKS);
+    if (!ESTIMATORS.some(({ name, sweeps }) => sweeps && name === estimator))
+      fail([key], "Only the estimator modal-adjoint takes this. Add --estimator modal-adjoint, or remove it.");
+  }
 }
 
 function namesOf(items: readonly { readonly name: string }[]): string[] {

@@ -15,6 +15,7 @@ import { type Workspace, withWorkspace } from "../parallel/workspace.ts";
 import type { BoundGoal } from "../problem/goals.ts";
 import type { Problem } from "../problem/problem.ts";
 import { inPhase } from "../profile.ts";
+import type { AdaptOptions } from "./adapt-settings.ts";
 import type { Store } from "./checkpoint/store.ts";
 import {
   checkEstimateOptions,
@@ -53,10 +54,11 @@ interface Question {
 
 export function taskOf(plan: Plan, { goal, earlier }: Omit<Question, "estimator">): Task {
   const { model, method, degree, timeDegree, stepping, methodOptions, adapted } = plan;
-  const options: EstimateOptions = plan.options;
+  const options: AdaptOptions = plan.options;
   const { threads, signal, partition, slabs = 1, adjointMemory = DEFAULT_MEGABYTES } = options;
   return {
     ...{ model, method, degree, timeDegree, stepping, slabs, adapted, goal, earlier, partition },
+    ...{ tolerance: options.tol, maxUnknowns: options.maxUnknowns, modes: options.modes, blocks: options.blocks },
     options: methodOptions,
     memory: adjointMemory * 2 ** 20,
     resources: { threads, signal },
@@ -82,7 +84,8 @@ async function answer(
     if (!hasEvenSteps) times.push(info.time);
     plan.options.onStep?.(info);
   };
-  const computed = await execute({ ...plan, options: { ...plan.options, onSlab, onStep } });
+  const method = { ...plan.method, run: followers[0].run ?? plan.method.run };
+  const computed = await execute({ ...plan, method, options: { ...plan.options, onSlab, onStep } });
   const { run, slabs } = computed;
   const finished = { slabs, times, goals: run.goals, counts: run.counts, steps: hasEvenSteps ? run.steps : undefined };
   const started = performance.now();
@@ -120,6 +123,7 @@ async function record(run: Run, plan: Plan, { estimator, goal }: Question, estim
   run.estimator = estimator.name;
   run.estimate = value;
   if (estimator.leavesOut) run.estimateLeavesOut = estimator.leavesOut;
+  if (estimate.warning) run.warning = estimate.warning;
   if (parts) run.estimateParts = { ...parts };
   const isSigned = estimator.withGoal === "signed";
   if (goal && isSigned) run.corrected = run.goals[goal.name] + value;

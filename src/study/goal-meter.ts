@@ -74,6 +74,13 @@ export class GoalMeter {
     return Object.fromEntries(this.meters.map(({ goal, history }) => [goal.name, history]));
   }
 
+  /** The goals over a span of time, as far as the steps have come. */
+  get spanResults(): Record<string, number> {
+    return Object.fromEntries(
+      this.meters.flatMap(({ goal, total }) => (goal.span ? [[goal.name, total * goal.span.factor]] : [])),
+    );
+  }
+
   carry(ledger: Ledger): void {
     const spanning = this.meters.filter(({ goal }) => goal.span);
     for (const meter of spanning) meter.total = ledger.part("goalsSoFar").number(meter.goal.name, meter.total);

@@ -52,6 +52,7 @@ export class History {
   }
 
   add(step: Step): void {
+    this.steps += step.skipped ?? 0;
     if (++this.steps % this.stride !== 0) return;
     const polynomial = this.stride === 1 ? step.polynomial?.() : undefined;
     const values = polynomial?.levels.at(-1) ?? step.endValues();

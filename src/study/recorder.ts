@@ -4,6 +4,7 @@ import { cellSizes } from "../mesh/geometry.ts";
 import { cellCount, type Mesh } from "../mesh/mesh.ts";
 import type { Space } from "../mesh/space.ts";
 import type {
+  Attempt,
   MethodResult,
   Observer,
   SlabSolution,
@@ -20,6 +21,7 @@ import { compileFunctional } from "../slab/functional.ts";
 import { ALL_CELLS, ofDegree } from "../slab/regions.ts";
 import type { Slab } from "../slab/slab.ts";
 import { square } from "../symbolic/algebra.ts";
+import { Attempts } from "./attempts.ts";
 import { carryHistories } from "./checkpoint/histories.ts";
 import { checkBounded } from "./divergence.ts";
 import { Fields } from "./fields.ts";
@@ -46,12 +48,13 @@ export function cellsOf(meshes?: readonly Refinable[]): number | undefined {
 }
 
 /** The history and the goals may both want a step's values, and neither changes them. */
-function copiedOnce({ start, end, endValues, polynomial, held, substeps }: Step): Step {
+function copiedOnce({ start, end, skipped, endValues, polynomial, held, substeps }: Step): Step {
   let values: Float64Array | undefined;
   let levels: StepPolynomial | undefined;
   return {
     start,
     end,
+    skipped,
     held,
     substeps,
     endValues: () => (values ??= endValues()),
@@ -74,6 +77,8 @@ export class Recorder implements Observer {
   /** For slabs that are not layers. The steps that follow them are mere samples. */
   private slabMeter?: SlabMeter;
   private squaredErrors?: number[];
+  /** For a run whose mesh changes. Its steps are mere samples too. */
+  private attempts?: Attempts;
   private forces: ForceMeter[] = [];
 
   constructor(
@@ -107,11 +112,16 @@ export class Recorder implements Observer {
       else this.forces = [];
       if (!this.slabMeter) this.kept.goals.add(step);
       this.record(step.endValues, step.end);
-      this.steps++;
+      this.steps += 1 + (step.skipped ?? 0);
       this.time = step.end;
       this.plan.options.onStep?.({ step: this.steps, time: step.end });
       this.progress((step.end - start) / (end - start));
     });
+  }
+
+  attempt(mesh: Mesh, space: Space, values: Float64Array, start: number): Attempt {
+    this.attempts ??= new Attempts(this.plan, this.workspace);
+    return this.attempts.begin(mesh, space, values, start);
   }
 
   slab(solved: SolvedSlab | SolvedPart): void {
@@ -208,7 +218,10 @@ export class Recorder implements Observer {
       method: method.name,
       degree: plan.degree,
       ...(method.timeDegrees && model.time ? { timeDegree: plan.timeDegree } : {}),
-      cells: cellsOf(adapted) ?? cellCount(model.mesh),
+      cells:
+        result.blocks?.reduce((sum, own) => sum + own.cells * own.steps, 0) ??
+        cellsOf(adapted) ??
+        cellCount(model.mesh),
       steps: result.steps,
       unknowns: result.unknowns,
       threads,
@@ -219,10 +232,12 @@ export class Recorder implements Observer {
       errors,
       range: rangesOf(fields),
       totals: Object.fromEntries(conserved),
+      ...(result.blocks ? { blocks: result.blocks } : {}),
       ...(result.counts ? { counts: result.counts } : {}),
       ...(model.floating.length > 0 ? { zeroMean: model.floating.map((field) => model.pde.fieldNames[field]) } : {}),
       goals: {
         ...goals.results(history.last.values, time),
+        ...this.attempts?.spanGoals,
         ...this.slabMeter?.goals(result.slabs ?? []),
         ...Object.fromEntries(this.forces.map((meter) => [meter.goal.name, meter.result(history.last.values, time)])),
       },
@@ -244,6 +259,7 @@ export class Recorder implements Observer {
 
   private histories({ slabs }: MethodResult): Histories | undefined {
     if (!this.probes) return undefined;
+    if (this.attempts) return this.attempts.histories;
     const forces = Object.fromEntries(this.forces.map(({ goal, record }) => [goal.name, record.history]));
     const histories = { goals: { ...this.kept.goals.histories, ...forces }, probes: this.probes.histories };
     if (this.slabMeter && slabs) rereadHistories(this.plan.model, slabs, histories, this.plan.options.probe ?? []);

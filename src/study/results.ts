@@ -1,5 +1,6 @@
 import type { Cells, Mesh } from "../mesh/mesh.ts";
 import type { Space } from "../mesh/space.ts";
+import type { TimeBlock } from "../methods/method.ts";
 
 /** Absolute errors at the end time. */
 export interface ErrorNorms {
@@ -71,6 +72,10 @@ export interface Run {
   estimateLeavesOut?: "space" | "time";
   /** Such as `primal` and `adjoint`, or `space` and `time`. */
   estimateParts?: Record<string, number>;
+  /** Why the estimate is not to be trusted. */
+  warning?: string;
+  /** From a run that has a mesh and a step for each block of time. */
+  blocks?: TimeBlock[];
   /** The goal plus its signed estimate. */
   corrected?: number;
   /** Exact minus computed goal, and the estimate over that, where `exact` gives them. */
@@ -154,6 +159,8 @@ export interface AdaptedView {
   readonly space: Space;
   /** Whether the last coordinate is time. Otherwise this is a spatial mesh, with the solution at the end. */
   readonly hasTime: boolean;
+  /** If the spatial mesh is that of one block of time. The solution is then at the block's end. */
+  readonly block?: TimeBlock;
   /** By cell. Those of a goal may have signs. */
   readonly indicators: Float64Array;
   /** By field of the equation, as `at` gives the solution. On a spatial mesh it is the mean over time. */

@@ -89,10 +89,11 @@ test("mesh and list say what there is", async () => {
       "tu",
       "valseth-convection",
       "valseth-water",
+      "verdugo",
     ],
   ]);
   expect(equations.map((name) => typeof new Map(Object.entries(stfem)).get(name)().termsFor)).toEqual(
-    Array(9).fill("function"),
+    Array(10).fill("function"),
   );
   expect(problems).toEqual(
     readdirSync(join(ROOT, "problems"))

@@ -32,6 +32,7 @@ describe("a wave of steel, with a moving support and tractions", () => {
 
   test.each([
     ["crank-nicolson", 1, 2],
+    ["fractional-step-theta", 2, 2],
     ["dg-time", 2, 3],
     ["gls", 1, 2],
     ["gls", 2, 3],

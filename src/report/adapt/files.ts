@@ -44,6 +44,13 @@ function* sliceFiles(slabs: readonly AdaptedView[], view: VtuFields): Generator<
   yield { name: `${STEM}.pvd`, content: pvdIndex(entries) };
 }
 
+function* blockFiles(slabs: readonly AdaptedView[], view: VtuFields): Generator<OutputFile> {
+  const entries = slabs.map(({ block }, index) => ({ time: block?.end ?? 0, file: frameFileName("mesh", index) }));
+  for (const [index, { time, file }] of entries.entries())
+    yield { name: file, content: vtuOf(wholeGrid([slabs[index]], view.names.length), view, time) };
+  yield { name: "mesh.pvd", content: pvdIndex(entries) };
+}
+
 function stepsCsv({ times, indicators }: Steps): Iterable<string> {
   const rowOf = (step: number): number[] => [
     step + 1,
@@ -69,7 +76,8 @@ export function* adaptedFiles(outcome: AdaptOutcome): Generator<OutputFile> {
   const written = { names, vectors: view.vectors };
   const [{ hasTime, space }] = slabs;
   if (outcome.steps) yield { name: "steps.csv", content: stepsCsv(outcome.steps) };
-  if (space.mesh.dimension <= 3) {
+  if (slabs[0].block) yield* blockFiles(slabs, written);
+  else if (space.mesh.dimension <= 3) {
     yield { name: hasTime ? "spacetime.vtu" : "mesh.vtu", content: vtuOf(wholeGrid(slabs, names.length), written) };
   }
   if (!hasTime) return yield* solutionFiles(STEM, view, VTU_NUMBERS);

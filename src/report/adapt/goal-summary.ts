@@ -10,7 +10,7 @@ import {
   partsTable,
   tableOf,
 } from "../estimates.ts";
-import { formatCount, formatDigits, formatSeconds, formatValue, plural } from "../numbers.ts";
+import { formatCount, formatDigits, formatError, formatSeconds, formatValue, plural } from "../numbers.ts";
 import { describeEnd, describeMethod, errorsTable, GOAL_DIGITS, goalsTable } from "../run-tables.ts";
 import { type AdaptOutcome, namesIn, refinementsOf } from "../series.ts";
 import type { Summary, Table } from "../table-model.ts";
@@ -44,7 +44,18 @@ function cyclesTable(title: string, key: string, runs: Run[], goal: string): Tab
   return { ...tableOf(title, key, numbers, runs, columns), width: WIDTH };
 }
 
+function blocksTable({ blocks = [] }: Run): Table {
+  const rows = blocks.map(({ end, cells, steps, passes, space, time }, index) => [
+    ...[String(index + 1), formatValue(end)],
+    ...[cells, steps, passes].map((count) => formatCount(count)),
+    ...[space, time].map((part) => formatError(part, 2)),
+  ]);
+  const header = ["block", "until", "cells", "steps", "passes", "space", "time"];
+  return { title: "Blocks of the last run", header, rows, keys: 1 };
+}
+
 function describeRefinement({ result: { runs }, slabs }: AdaptOutcome, goal: string): string {
+  if (slabs[0].block) return `refined for ${goal} in space and time, in ${plural(slabs.length, "block")}`;
   if (!varies(runs, "cells") && !varies(runs, "steps")) return "not refined";
   const { steps } = runs[0];
   const refined = `refined for ${goal}`;
@@ -70,6 +81,7 @@ export function summariseGoal(outcome: AdaptOutcome, goal: string): Summary {
     tables: [
       cyclesTable("Adaptive refinement", "cycle", runs, goal),
       ...(uniform ? [cyclesTable("Uniform refinement, for comparison", "level", uniform.runs, goal)] : []),
+      ...(last.blocks ? [blocksTable(last)] : []),
       partsTable("Parts of the last estimate", [last]),
       goalsTable("Other goals", others),
       errorsTable("Errors of the last solution", last),

@@ -11,7 +11,7 @@ import type { AdaptOutcome } from "../series.ts";
 import { withAdjoints } from "./adjoint.ts";
 import { meshFrame, type Part, type Raster } from "./mesh-frame.ts";
 import { profileOf } from "./profiles.ts";
-import { areSteps } from "./slabs.ts";
+import { areSteps, overItsBlock } from "./slabs.ts";
 import { type Cut, cutAt, Timeline } from "./timeline.ts";
 
 /** By the dimension of space. */
@@ -86,7 +86,9 @@ function spatialPlanes(
   const gradings = gradingsOf(view.mesh);
   const through = dimension === 3 ? focusOf(view, gradings) : low;
   const timeline = slabs[0].hasTime ? new Timeline(slabs) : undefined;
-  const times = timeline?.evenTimes(SLICES[dimension]) ?? [];
+  const stride = Math.ceil(slabs.length / SLICES[dimension]);
+  const shown = slabs.filter((_, k) => (slabs.length - 1 - k) % stride === 0);
+  const times = timeline?.evenTimes(SLICES[dimension]) ?? shown.flatMap(({ block }) => block?.end ?? []);
   const moments = timeline && times.map((time) => timeline.at(time));
   const pictures = PLANE_AXES[dimension].length * Math.max(1, times.length);
   const mostPolygons = Math.min(MOST_POLYGONS, Math.floor(POLYGONS / pictures));
@@ -102,7 +104,7 @@ function spatialPlanes(
       place: placeOf(gradings, through, axes),
       axes: axesOf(raster, AXIS_NAMES),
       mask: maskOf(view.mesh, window, layers),
-      frames: (parts ?? [whole(slabs[0], across)]).map((part) =>
+      frames: (parts ?? shown.map((slab) => whole(slab, across))).map((part) =>
         meshFrame([part], raster, levels, mostPolygons, layers),
       ),
     };
@@ -112,8 +114,8 @@ function spatialPlanes(
 
 export function meshData(outcome: AdaptOutcome, view: FieldView, layers: LayerWriter): AdaptationData["mesh"] {
   const { slabs, fields } = withAdjoints(outcome);
-  const [{ hasTime }] = slabs;
-  if (view.mesh.dimension === 1 && !hasTime) return profileOf(slabs[0], fields);
+  const [{ hasTime, block }] = slabs;
+  if (view.mesh.dimension === 1 && !hasTime && !block) return profileOf(slabs[0], fields);
   // An adjoint may be drawn on a logarithmic scale, which needs finer levels.
   const levels = [...view.names.map(() => PICTURE_LEVELS), ...fields.map(() => CURVE_LEVELS)];
   return {
@@ -121,10 +123,11 @@ export function meshData(outcome: AdaptOutcome, view: FieldView, layers: LayerWr
     names: [...view.names],
     adjoints: [...fields],
     areShares: outcome.estimator?.power === 1,
-    showsSteps: view.mesh.dimension === 1 && areSteps(slabs),
-    endTime: !hasTime && view.times.length > 1 ? `t = ${formatValue(view.times.at(-1))}` : "",
+    showsSteps: view.mesh.dimension === 1 && !block && areSteps(slabs),
+    showsBlocks: block !== undefined,
+    endTime: !hasTime && !block && view.times.length > 1 ? `t = ${formatValue(view.times.at(-1))}` : "",
     ...(view.mesh.dimension > 1
       ? spatialPlanes(slabs, view, levels, layers)
-      : { times: [], planes: [spaceTimePlane(slabs, levels, layers)] }),
+      : { times: [], planes: [spaceTimePlane(slabs.map(overItsBlock), levels, layers)] }),
   };
 }

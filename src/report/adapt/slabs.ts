@@ -1,4 +1,6 @@
 import { boundingBox } from "../../mesh/mesh.ts";
+import { conformingSpace } from "../../mesh/space.ts";
+import { extrudeOver } from "../../slab/layers.ts";
 import type { AdaptedView } from "../../study/results.ts";
 import { plural } from "../numbers.ts";
 
@@ -12,6 +14,18 @@ export function areSteps(slabs: readonly AdaptedView[]): boolean {
       return mesh.points.every((own, at) => at % mesh.dimension < axis || own === low[axis] || own === high[axis]);
     })
   );
+}
+
+/** The mesh of a block of time as a slab, which holds the solution of the block's end throughout. */
+export function overItsBlock(view: AdaptedView): AdaptedView {
+  const { block, space } = view;
+  if (!block) return view;
+  const mesh = extrudeOver({ ...space.mesh, exterior: new Int32Array(), boundaries: new Map() }, [
+    block.start,
+    block.end,
+  ]);
+  const at: AdaptedView["at"] = (cell, reference) => view.at(cell, reference.slice(0, -1));
+  return { ...view, space: conformingSpace(mesh, 1), hasTime: true, at };
 }
 
 /** How they were refined, as the end of a sentence. */

@@ -15,15 +15,16 @@ import { type Shading, shadingsOf } from "./shadings.ts";
 /** Two panels stand side by side if each gets this many pixels. */
 const NARROWEST_PANEL = 400;
 
-export function isInSpaceTime({ times, planes }: MeshPictures): boolean {
-  return times.length > 0 || planes[0].mask === null;
+export function isInSpaceTime({ times, planes, showsBlocks }: MeshPictures): boolean {
+  return !showsBlocks && (times.length > 0 || planes[0].mask === null);
 }
 
-function noteOn({ times, planes, showsSteps }: MeshPictures, onIndicators: string): string {
+function noteOn({ times, planes, showsSteps, showsBlocks }: MeshPictures, onIndicators: string): string {
   const lattice = planes[0].axes.map(({ positions }) => positions.length).join(" × ");
-  const isCut = times.length > 0 || planes.length > 1;
+  const isSliced = times.length > 0 && !showsBlocks;
   return [
-    isCut && `The outlines are sections through the ${times.length > 0 ? "space-time " : ""}cells.`,
+    showsBlocks && "Each block of time has its own mesh, and is shown with the solution at its end.",
+    (isSliced || planes.length > 1) && `The outlines are sections through the ${isSliced ? "space-time " : ""}cells.`,
     showsSteps && "Each row of cells is one step. Lines between thin rows are left out.",
     onIndicators,
     `The solution is drawn from ${lattice} sample points.`,

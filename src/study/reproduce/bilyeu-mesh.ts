@@ -1,5 +1,5 @@
 import { range } from "../../element/cell.ts";
-import { triangleMesh } from "../../mesh/import.ts";
+import { planeMesh } from "../../mesh/import.ts";
 import type { MeshSource } from "../../problem/mesh-source.ts";
 
 /** The paper's structured mesh: a square about the origin, of `count` by `count` squares that are each cut in four. */
@@ -24,5 +24,5 @@ export function crossedSquares(halfSide: number, count: number): MeshSource {
   };
   const edgesAlong = (nodes: number[]): number[] => range(count).flatMap((k) => nodes.slice(k, k + 2));
   const boundaries = Object.fromEntries(Object.entries(sides).map(([name, nodes]) => [name, edgesAlong(nodes)]));
-  return { description: `${cells.length / 3} triangles`, build: () => triangleMesh(coordinates, cells, boundaries) };
+  return { description: `${cells.length / 3} triangles`, build: () => planeMesh(coordinates, cells, boundaries) };
 }

@@ -17,6 +17,7 @@ const EXPERIMENTS: Record<string, () => Promise<{ experiments: readonly Experime
   tu: () => import("./tu.ts"),
   "valseth-convection": () => import("./valseth-convection.ts"),
   "valseth-water": () => import("./valseth-water.ts"),
+  verdugo: () => import("./verdugo.ts"),
 };
 
 export const PAPERS: readonly string[] = Object.keys(EXPERIMENTS);

@@ -1,7 +1,7 @@
 // The method and the problems of Jansson, Hoffman, Degirmenci and Spühler.
 import { range } from "../../element/cell.ts";
 import { advectionDiffusion } from "../../equations/advection-diffusion.ts";
-import { triangleMesh } from "../../mesh/import.ts";
+import { planeMesh } from "../../mesh/import.ts";
 import { addMethod } from "../../methods/registry.ts";
 import { variationalMethod } from "../../methods/variational/define.ts";
 import { dirichlet } from "../../problem/boundary.ts";
@@ -63,7 +63,7 @@ function squareWithHole(count: number): MeshSource {
       ]),
     );
   const groups = { outer: around(0, count), hole: around(low, high) };
-  return { description: `${cells.length / 3} triangles`, build: () => triangleMesh(coordinates, cells, groups) };
+  return { description: `${cells.length / 3} triangles`, build: () => planeMesh(coordinates, cells, groups) };
 }
 
 export interface HoleCase {
