@@ -293,7 +293,7 @@ export function planRun(problem: Problem, requested: RunOptions): Plan {
   const methodOptions = methodOptionsOf(method, options.option);
   const plan = {
     options,
-    model: withPairing(model, degree, methodOptions),
+    model: withPairing(model, method, degree, methodOptions),
     method,
     degree,
     timeDegree: options.timeDegree ?? timeDegreeFor(method, degree),

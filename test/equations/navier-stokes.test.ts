@@ -1,5 +1,6 @@
-import { describe, expect, it } from "vitest";
+import { describe, expect, it, vi } from "vitest";
 import {
+  adapt,
   box,
   converge,
   defineProblem,
@@ -18,6 +19,7 @@ import {
   solve,
   wall,
 } from "../../src/index.ts";
+import { LinearSolver } from "../../src/linalg/linear-solver.ts";
 
 const kovasznay = (shape) =>
   defineProblem({
@@ -71,8 +73,10 @@ describe("orders", () => {
     ["galerkin", 3, 2],
   ])("of the Taylor-Green vortex under %s", async (method, u, p) => {
     const { rates } = await converge(taylorGreen, { method, cells: 3, steps: 2, levels: 2 });
-    expect(rates.u.l2[0]).toBeGreaterThan(u - 0.15);
-    expect(rates.p.l2[0]).toBeGreaterThan(p - 0.15);
+    // The theory of whole slabs is for their own norm.
+    const [velocity, pressure] = [rates.u, rates.p].map(({ l2, l2SpaceTime = l2 }) => l2SpaceTime[0]);
+    expect(velocity).toBeGreaterThan(u - 0.15);
+    expect(pressure).toBeGreaterThan(p - 0.15);
   });
 
   it("in time, of velocity, pressure and force, from Crank-Nicolson", async () => {
@@ -161,6 +165,24 @@ describe("flows that the spaces hold", () => {
     expect(run.zeroMean).toEqual(["p"]);
   });
 
+  it.each(["gls", "galerkin"])("a channel that is sped up towards an open end, under %s", async (method) => {
+    const boundary = { right: outflow(), "*": dirichlet({ u: "3*t", v: 0 }) };
+    const problem = channel({
+      time: [0, 1],
+      exact: { u: "3*t", v: 0, p: "3*(2 - x)" },
+      initial: { u: 0, v: 0, p: 0 },
+      boundary,
+    });
+    expect((await solve(problem, { method, steps: 2 })).errors.p.max).toBeLessThan(1e-8);
+  });
+
+  it.each([1e-9, 1e5])("a fluid at rest under a gravity of %d", async (gravity) => {
+    const tank = channel({ boundary: { "*": wall() } }, { force: [0, -gravity], density: 1000, viscosity: 1e-6 });
+    const run = await solve({ ...tank, time: [0, 1], initial: { u: 0, v: 0 } }, { steps: 2 });
+    expect(run.at([1, 0]).p / gravity).toBeCloseTo(500, 7);
+    expect(run.range.v[1] / gravity).toBeCloseTo(0, 9);
+  });
+
   it("Stokes's equations, as a user writes them", async () => {
     const stokes = equation({
       fields: ["a", "b", "q"],
@@ -177,6 +199,46 @@ describe("flows that the spaces hold", () => {
     const { errors } = await solve(problem, { steps: 3 });
     expect(errors.a.max + errors.q.max).toBeLessThan(1e-9);
   });
+});
+
+describe("the estimate of a force", () => {
+  const swirl = (phase, rest) => ({
+    equation: navierStokes({ viscosity: 0.1 }),
+    mesh: rectangle({ cells: 3 }),
+    exact: { u: `${phase}*sin(2*x)*cos(2*y + 0.3)`, v: `-${phase}*cos(2*x)*sin(2*y + 0.3)`, p: "cos(pi*x)*exp(y)" },
+    manufactured: true,
+    boundary: { "*": dirichlet("exact") },
+    ...rest,
+  });
+
+  it("is right on meshes with hanging nodes", async () => {
+    const problem = swirl(1, { goals: { drag: force("bottom", "x") } });
+    const { runs } = await adapt(problem, { goal: "drag", tol: 2e-4 });
+    expect(runs.length).toBeGreaterThan(3);
+    for (const { effectivity } of [runs[0], runs.at(-1)]) expect(Math.abs(effectivity - 1)).toBeLessThan(0.2);
+  });
+
+  it("and of its mean, where the momentum jumps from step to step", async () => {
+    const problem = swirl("sin(1 + 2*t)", {
+      time: [0, 0.5],
+      goals: { drag: force("bottom", "x", { mean: [0.125, 0.375] }) },
+    });
+    const run = await solve(problem, { goal: "drag", steps: 4, timeDegree: 1 });
+    expect(Math.abs(run.effectivity - 1)).toBeLessThan(0.2);
+    expect(Math.abs(run.estimateParts.quadrature / run.estimate)).toBeLessThan(0.01);
+  });
+});
+
+it.each([2, 1])("solves a flow of degree %i with the block preconditioner, in few iterations", async (degree) => {
+  const solves = vi.spyOn(LinearSolver.prototype, "solve");
+  const options = { degree, cells: 24 / degree };
+  const iterated = await solve(kovasznay("quad"), { ...options, option: { solver: "gmres" } });
+  const reports = await Promise.all(solves.mock.results.map(({ value }) => value));
+  solves.mockRestore();
+  expect(new Set(reports.map(({ preconditioner }) => preconditioner))).toEqual(new Set(["block"]));
+  expect(Math.max(...reports.map(({ iterations }) => iterations))).toBeLessThan(90);
+  const factored = await solve(kovasznay("quad"), { ...options, option: { solver: "lu" } });
+  expect(iterated.at([0.3, 0.4]).p).toBeCloseTo(factored.at([0.3, 0.4]).p, 10);
 });
 
 it("gives a gas at rest the force of its pressure", async () => {
@@ -214,6 +276,7 @@ it.each([
   [{ boundary: poiseuille, goals: { drag: force("botom", "x") } }, /botom.*bottom/s],
   [{ boundary: poiseuille, goals: { drag: force("top", "z") } }, /one of "x", "y", or a vector/],
   [{ boundary: poiseuille, defaults: { degree: 1, option: { pairing: "taylor-hood" } } }, /begin at degree 2/],
+  [{ boundary: poiseuille, equation: navierStokes({ viscosity: -1 }) }, /viscosity of -1 is ill-posed/],
   [{ mesh: interval({ cells: 4 }), boundary: { "*": wall() } }, /2D or 3D/],
 ])("refuses bad input: %#", async (rest, message) => {
   await expect(solve(channel(rest))).rejects.toMatchObject({

@@ -31,6 +31,7 @@ export const sdfem: Method = {
   },
   refusal: (model) => {
     if (!model.time) return NEEDS_TIME;
+    if (model.pde.pressure) return "has no spaces for a pressure";
     return dependsOnRegion(model.pde.storage)
       ? "hands its state on by points, so its storage cannot vary by region"
       : secondOrderRefusal(model);

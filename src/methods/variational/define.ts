@@ -15,7 +15,7 @@ import { checkNetFlow } from "./net-flow.ts";
 import { interpolateInitial } from "./nodal-data.ts";
 import { linearOptionsOf, SOLVE_OPTIONS, wholeSlabRefusal } from "./options.ts";
 import { baseOf, type FormContext, quadratureFor, type VariationalMethod } from "./posing.ts";
-import { PAIRING, withPressureInTime } from "./pressure.ts";
+import { PAIRING, withAnchoredPressure, withPressureInTime } from "./pressure.ts";
 import { reportSteps } from "./report-steps.ts";
 import { canFormShocks, ShockCapturing } from "./shocks/capturing.ts";
 import { withShockViscosity } from "./shocks/viscous-form.ts";
@@ -186,7 +186,11 @@ async function run(method: VariationalMethod, context: MethodContext): Promise<M
   return { steps, unknowns, slabs, endValues: () => atEnd.slice(), counts: shocks?.counts };
 }
 
-export function variationalMethod(method: VariationalMethod): Method {
+export function variationalMethod(given: VariationalMethod): Method {
+  const method: VariationalMethod = {
+    ...given,
+    form: (terms, context) => withAnchoredPressure(given.form(terms, context), terms),
+  };
   const { name, summary, degrees, timeDegrees, marching, adapts = true, capturesShocks = true } = method;
   return {
     name,

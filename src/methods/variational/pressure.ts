@@ -4,16 +4,17 @@ import type { LinearSolverOptions } from "../../linalg/linear-solver.ts";
 import { fail } from "../../problem/checks.ts";
 import type { Model } from "../../problem/model.ts";
 import type { Pde } from "../../problem/pde.ts";
-import { CELL_SIZE, REFERENCE_AXIS } from "../../slab/symbols.ts";
-import { div, dot, mul, norm, product, square, sum, ZERO } from "../../symbolic/algebra.ts";
+import { NORMAL } from "../../problem/symbols.ts";
+import { CELL_DURATION, CELL_SIZE, REFERENCE_AXIS } from "../../slab/symbols.ts";
+import { add, div, dot, mul, norm, product, square, sub, sum, ZERO } from "../../symbolic/algebra.ts";
 import { derivativeOf, gradient } from "../../symbolic/calculus.ts";
 import type { Expr } from "../../symbolic/graph.ts";
-import type { MethodContext, MethodOption } from "../method.ts";
+import type { Method, MethodContext, MethodOption } from "../method.ts";
 import type { Form } from "./form.ts";
 import type { Terms } from "./terms.ts";
 
 export const PAIRING: MethodOption = {
-  description: "spaces of an incompressible flow; auto is taylor-hood from degree 2 on",
+  description: "spaces of an incompressible flow; auto is taylor-hood from degree 2 on, except in whole slabs",
   fallback: "auto",
   choices: ["auto", "taylor-hood", "equal-order"],
 };
@@ -21,21 +22,57 @@ export const PAIRING: MethodOption = {
 /** The weights of diffusion and of convection in the stabilisation's rate. Meidner and Richter (2014); Tezduyar (1992). */
 const PROJECTION_RATES = [5, 5];
 const RESIDUAL_RATES = [12, 2];
+const ANCHOR_WEIGHT = 0.1;
 
 /** Decides whether the pressure is of one degree less than the velocity. Taylor and Hood (1973). */
-export function withPairing(model: Model, degree: number, { pairing }: MethodContext["options"]): Model {
+export function withPairing(
+  model: Model,
+  { marching }: Method,
+  degree: number,
+  { pairing }: MethodContext["options"],
+): Model {
   const { pressure } = model.pde;
   if (!pressure) return model;
   if (pairing === "taylor-hood" && degree < 2)
     fail(["option", "pairing"], "Taylor-Hood spaces begin at degree 2. Raise the degree, or use equal-order.");
-  const isLowered = degree > 1 && pairing !== "equal-order";
+  // A whole slab is stabilised by its residual in any case, and that is the smaller for a richer pressure.
+  const prefersEqual = model.time !== undefined && marching === "whole-slab";
+  const isLowered = pairing === "taylor-hood" || (pairing !== "equal-order" && degree > 1 && !prefersEqual);
   return { ...model, pde: { ...model.pde, pressure: { ...pressure, isLowered } } };
+}
+
+function isContinuousInTime({ time }: Form, hasTime: boolean): boolean {
+  return hasTime && time.continuous && time.testDegree === time.trialDegree;
+}
+
+/**
+ * A pressure that is continuous in time has one level more than there are momentum equations, and stabilisation sees
+ * only its gradient. Open boundaries therefore add their condition on the normal traction in least squares.
+ */
+export function withAnchoredPressure(form: Form, terms: Terms): Form {
+  const { pde, linear, test, hasTime } = terms;
+  if (!pde.pressure || !isContinuousInTime(form, hasTime)) return form;
+  const { field, velocity } = pde.pressure;
+  const speeds = [div(linear.diffusivity, CELL_SIZE), div(CELL_SIZE, CELL_DURATION)].map((speed) =>
+    mul(terms.degree, speed),
+  );
+  const weight = div(mul(ANCHOR_WEIGHT, linear.fieldsByStorage[velocity[0]][velocity[0]]), norm(speeds));
+  return {
+    ...form,
+    lateral(condition) {
+      if (condition.kind === "wall") return form.lateral(condition);
+      const given = terms.normalFlux(condition);
+      const misfits = velocity.map((row) =>
+        condition.kind === "value" && condition.values[row] ? ZERO : sub(dot(pde.flux[row], NORMAL), given[row]),
+      );
+      return add(form.lateral(condition), product(weight, dot(misfits, NORMAL), test[field]));
+    },
+  };
 }
 
 /** The block preconditioner scales by the diagonal, which lacks the time derivative where the tests are continuous. */
 export function withPressureBlock(linear: LinearSolverOptions, { pde, time }: Model, form: Form): LinearSolverOptions {
-  const isSkew = time && form.time.continuous && form.time.testDegree === form.time.trialDegree;
-  return isSkew ? linear : { ...linear, pressureField: pde.pressure?.field };
+  return isContinuousInTime(form, time !== undefined) ? linear : { ...linear, pressureField: pde.pressure?.field };
 }
 
 /** All lists of `length` axes in ascending order. */
@@ -69,9 +106,9 @@ function fluctuations({ pde, degree, hasTime, test }: Terms, field: number, { fa
  * project on, so the rest of the momentum's residual keeps the term consistent. Barrenechea and Valentin (2010).
  * A pressure that is continuous in time needs that form at every degree: nothing else determines it on the bottom.
  */
-export function pressureStabilisation(terms: Terms, cell: ReferenceCell, isContinuousInTime = false): Expr {
+export function pressureStabilisation(terms: Terms, cell: ReferenceCell, isOnWholeSlab = false): Expr {
   const { pde, degree, linear, residual, test } = terms;
-  const isByResidual = degree === 1 || isContinuousInTime;
+  const isByResidual = degree === 1 || isOnWholeSlab;
   if (!pde.pressure || (pde.pressure.isLowered && !isByResidual)) return ZERO;
   const { field, velocity } = pde.pressure;
   const size = div(CELL_SIZE, isByResidual ? degree : degree / 2);
