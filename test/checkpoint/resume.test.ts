@@ -65,11 +65,7 @@ const MARCHES: March[] = [
   ["cese with calm cells", { ...tube, time: [0, 0.003], goals: {} }, { cells: 1001 }],
   ["backward Euler", wave, { method: "finite-volume", option: { scheme: "implicit" }, steps: 12 }],
   ["steps that separate", warmth, { method: "dg-time", degree: 2, steps: 6 }],
-  [
-    "a constant Jacobian that is first iterated on",
-    { ...seepage, equation: warmth.equation, parameters: warmth.parameters },
-    LARGE,
-  ],
+  ["a large constant Jacobian", { ...seepage, equation: warmth.equation, parameters: warmth.parameters }, LARGE],
   ["Newton's method with old preconditioners", seepage, LARGE],
   ["a flow with a force", cavity, { method: "crank-nicolson", degree: 2, steps: 8 }],
 ];

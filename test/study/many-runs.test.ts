@@ -10,13 +10,15 @@ import { everythingOf } from "../support/resuming.ts";
 
 /** In a process of its own, since other tests leave garbage and caches. */
 const SWEEP = `
-import { advectionDiffusion, dirichlet, interval, solve } from ${JSON.stringify(pathToFileURL(join(ROOT, "dist/index.js")))};
+import { dirichlet, equation, interval, solve } from ${JSON.stringify(pathToFileURL(join(ROOT, "dist/index.js")))};
+// A long formula, all of whose nodes depend on the parameter.
+const w = Array.from({ length: 70 }, (_, k) => "sin(nu*u + " + k + ")").join(" + ");
+const transport = equation({ fields: ["u"], define: { w }, flux: { u: ["u - nu*dx(u)"] } });
 const sizes = [];
 for (let run = 1; run <= 200; run++) {
   // The same problem, another mesh, and other parameters, in turn.
   const [cells, nu] = [[8, 0.01], [8 + (run % 50), 0.01], [8, 0.01 + run * 1e-6], [8, 0.02 + run * 1e-6]][run % 4];
-  const equation = advectionDiffusion({ velocity: [1], diffusivity: nu });
-  const problem = { equation, mesh: interval({ cells }), time: [0, 0.01], initial: { u: "x" }, boundary: { "*": dirichlet({ u: "x" }) } };
+  const problem = { equation: transport, parameters: { nu }, mesh: interval({ cells }), time: [0, 0.01], initial: { u: "x" }, boundary: { "*": dirichlet({ u: "x" }) } };
   await solve(problem, { method: run % 8 < 6 ? "crank-nicolson" : "cese", steps: 3, threads: run % 50 === 1 ? 2 : 1 });
   if (run < 60 || run % 20 > 0) continue;
   await new Promise((resolve) => setTimeout(resolve, 1));
