@@ -15,6 +15,8 @@ export interface BoundaryParts {
   readonly mesh: Mesh;
   /** `key` is the name as the problem wrote it, and `boundary` as the mesh has it. */
   readonly parts: readonly { key: string; boundary: string; condition: OpenCondition }[];
+  /** How many pairs of facets are periodic because the mesh's file says so. */
+  readonly linkedPairs: number;
 }
 
 export function boundaryName(mesh: Mesh, key: string, place: Place): string {
@@ -86,16 +88,20 @@ export function divideBoundary(given: Mesh, conditions: Readonly<Record<string, 
   }
 
   // The mesh's own links hold, except where the problem gives either side a condition.
-  const links = given.periodicPairs?.filter((facet, at, pairs) => !owners.has(facet) && !owners.has(pairs[at ^ 1]));
+  const condition = conditions[REST];
+  const free = given.periodicPairs?.filter((facet, at, pairs) => !owners.has(facet) && !owners.has(pairs[at ^ 1]));
+  // Data for the rest would be ignored without a word if the links left no rest.
+  const isRestLinked = owners.size + new Set(free).size === given.exterior.length;
+  const links = isRestLinked && condition && "data" in condition ? free?.slice(0, 0) : free;
   let mesh = links ? { ...given, periodicPairs: links } : given;
   for (const [boundary, other] of joined) mesh = joinBoundaries(mesh, boundary, other);
   const linked = new Set(links);
   const rest = given.exterior.filter((facet) => !owners.has(facet) && !linked.has(facet));
-  const condition = conditions[REST];
+  const linkedPairs = linked.size / 2;
   if (condition?.kind === "periodic")
     fail(["boundary", REST], 'Name both periodic sides, as in left: periodic("right").');
-  if (rest.length === 0) return { mesh, parts };
+  if (rest.length === 0) return { mesh, parts, linkedPairs };
   if (!condition) reportUncovered(given, rest);
   parts.push({ key: REST, boundary: REST, condition });
-  return { mesh: { ...mesh, boundaries: new Map([...mesh.boundaries, [REST, rest]]) }, parts };
+  return { mesh: { ...mesh, boundaries: new Map([...mesh.boundaries, [REST, rest]]) }, parts, linkedPairs };
 }

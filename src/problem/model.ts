@@ -36,6 +36,7 @@ export interface Model {
   readonly goals: readonly BoundGoal[];
   /** The fields that are determined only up to a constant, and are given a mean of zero. */
   readonly floating: readonly number[];
+  readonly linkedPairs: number;
   /** Fields and defined names, in the order of output: first those that data give. */
   readonly names: readonly string[];
   /** Expressions can look the tables up for as long as this is held. */
@@ -89,11 +90,12 @@ export function bindModel(
   const exact = withRates(reader.read(problem.exact ?? {}, ["exact"], [...stated.quantities.keys()]), stated);
   const pde = problem.manufactured ? withManufacturedSource(stated, reader, exact) : stated;
   const scope = root.with(pde.quantities);
-  const { mesh, parts } = divideBoundary(unjoined, problem.boundary ?? {});
+  const { mesh, parts, linkedPairs } = divideBoundary(unjoined, problem.boundary ?? {});
   checkRecord(problem.goals ?? {}, ["goals"], '{ mass: integral("u") }');
   const placed = byPlace(unjoined);
   const model = {
     mesh,
+    linkedPairs,
     pde,
     time,
     initial: initialFields(problem, pde, reader, exact).map(placed),

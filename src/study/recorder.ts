@@ -234,6 +234,7 @@ export class Recorder implements Observer {
       totals: Object.fromEntries(conserved),
       ...(result.blocks ? { blocks: result.blocks } : {}),
       ...(result.counts ? { counts: result.counts } : {}),
+      ...(model.linkedPairs > 0 ? { linkedPairs: model.linkedPairs } : {}),
       ...(model.floating.length > 0 ? { zeroMean: model.floating.map((field) => model.pde.fieldNames[field]) } : {}),
       goals: {
         ...goals.results(history.last.values, time),

@@ -61,6 +61,8 @@ export interface Run {
   counts?: Record<string, number>;
   /** The fields that the problem determines only up to a constant. They are given a mean of zero. */
   zeroMean?: string[];
+  /** The pairs of facets that the periodic links of the mesh's file have joined. */
+  linkedPairs?: number;
   goals: Record<string, number>;
   probes: Probe[];
   /** From `adapt`, and from `solve` on request. For a goal it is exact minus computed, if the estimator has a sign. */

@@ -91,6 +91,17 @@ describe("periodic links", () => {
     expect(await middleOf(poisson(linked(), { "*": ZERO, 4: periodic("2") }))).toEqual(close(0.125));
   });
 
+  test('are counted, and give way to data for a "*" that would otherwise reach nothing', async () => {
+    expect((await poisson(linked(), CHANNEL)).linkedPairs).toBeGreaterThan(0);
+    const parted = await poisson(linked(), { ...CHANNEL, "*": ZERO });
+    const plain = await solve(
+      { equation, mesh: meshFile(linked(), { periodic: false }), boundary: { "*": ZERO } },
+      { degree: 2 },
+    );
+    expect(parted.linkedPairs).toBeUndefined();
+    expect(parted.range.u).toEqual(plain.range.u.map(close));
+  });
+
   test("give way to a condition on either side, or to an option", async () => {
     const tilted = dirichlet({ u: "x + y*(1 - y)/2" });
     expect(await middleOf(poisson(linked(), { 2: ONE, "*": tilted }))).toEqual(close(0.425));
