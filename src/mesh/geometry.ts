@@ -33,8 +33,15 @@ export function smallDeterminant(m: ArrayLike<number>, size: number): number {
 
 /** The x with the sum over r of x[r] rows[r] equal to `target`, by Cramer's rule. */
 export function combinationOf(rows: readonly (readonly number[])[], target: readonly number[]): number[] {
-  const whole = smallDeterminant(rows.flat(), rows.length);
-  return rows.map((_, row) => smallDeterminant(rows.with(row, target).flat(), rows.length) / whole);
+  const size = rows.length;
+  const entries: number[] = [];
+  const determinantWith = (replaced: number): number => {
+    for (let row = 0, at = 0; row < size; row++)
+      for (let column = 0; column < size; column++) entries[at++] = (row === replaced ? target : rows[row])[column];
+    return smallDeterminant(entries, size);
+  };
+  const whole = determinantWith(-1);
+  return rows.map((_, row) => determinantWith(row) / whole);
 }
 
 function weightedSum(mesh: Cells, vertices: ArrayLike<number>, weights: readonly number[]): number[] {

@@ -14,12 +14,17 @@ import type { FieldView, Histories } from "./results.ts";
 import { type PointReader, sampler } from "./sampling.ts";
 import { slabReader } from "./slab-measures.ts";
 
+/** Each takes about a kilobyte. */
+const MOST_KEPT_READERS = 50_000;
+
 /** A space at whose nodes the solution is shown. */
 interface Drawn {
   readonly space: Space;
   readonly positions: Float64Array;
   /** By block, from the solution's own nodes. */
   readonly stencils: readonly Stencil[][];
+  /** By node, for names that need its cell, such as stresses. They serve every frame. */
+  readonly readers: PointReader[];
 }
 
 /** A computed solution, which no longer depends on the run's memory. */
@@ -93,7 +98,7 @@ export class Fields implements FieldView {
     return { space: drawn.space, valuesAt: (frame) => this.valuesOn(drawn, frame) };
   }
 
-  private valuesOn({ space: drawn, positions, stencils }: Drawn, frame: number): Record<string, Float64Array> {
+  private valuesOn({ space: drawn, positions, stencils, readers }: Drawn, frame: number): Record<string, Float64Array> {
     const { pde } = this.model;
     const { values, time } = this.history.frames[frame];
     const needsCell = dependsOn(this.quantities, (leaf) => isDerivative(leaf) || leaf === ZONE);
@@ -102,6 +107,7 @@ export class Fields implements FieldView {
     const inputs = new Float64Array(COORDINATES.length + fieldCount);
     inputs[TIME_AXIS] = time;
     const columns = this.names.map(() => new Float64Array(drawn.nodeCount));
+    const keepsReaders = this.times.length > 2 && drawn.nodeCount <= MOST_KEPT_READERS;
     const isDone = new Uint8Array(drawn.nodeCount);
     drawn.blocks.forEach(({ element, nodes }, block) => {
       const own = this.space.blocks[block];
@@ -120,9 +126,12 @@ export class Fields implements FieldView {
           inputs[COORDINATES.length + field] = base + change;
         }
         const cell = this.mesh.blocks[block].first + Math.floor(at / element.size);
-        const results =
-          atNode?.(inputs) ??
-          this.readerAt({ cell, reference: element.nodes[at % element.size] })((index) => values[index], time);
+        let results = atNode?.(inputs);
+        if (!results) {
+          const read = readers[node] ?? this.readerAt({ cell, reference: element.nodes[at % element.size] });
+          if (keepsReaders) readers[node] = read;
+          results = read((index) => values[index], time);
+        }
         for (let k = 0; k < columns.length; k++) columns[k][node] = results[k];
       }
     });
@@ -141,7 +150,7 @@ export class Fields implements FieldView {
 
   private drawnOn(space: Space): Drawn {
     const stencils = space.blocks.map(({ element }, block) => stencilsOf(this.space.blocks[block].element, element));
-    return { space, positions: nodePositions(space), stencils };
+    return { space, positions: nodePositions(space), stencils, readers: [] };
   }
 
   private drawnNodes(): Drawn {
