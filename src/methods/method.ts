@@ -117,7 +117,7 @@ export interface Observer {
   begin(mesh: Mesh, space: Space, initialValues: () => Float64Array): void;
   step(step: Step): void;
   /** For a run whose mesh changes, and whose `step`s are therefore samples. It may be called before `begin`. */
-  attempt?(mesh: Mesh, space: Space, values: Float64Array, start: number): Attempt;
+  attempt?(refinable: Refinable, space: Space, values: Float64Array, start: number): Attempt;
   /** From variational methods, after each solve. */
   slab(solved: SolvedSlab | SolvedPart): void;
   /** The part of the run that is done, within a step too. */

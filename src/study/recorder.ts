@@ -119,9 +119,9 @@ export class Recorder implements Observer {
     });
   }
 
-  attempt(mesh: Mesh, space: Space, values: Float64Array, start: number): Attempt {
+  attempt(refinable: Refinable, space: Space, values: Float64Array, start: number): Attempt {
     this.attempts ??= new Attempts(this.plan, this.workspace);
-    return this.attempts.begin(mesh, space, values, start);
+    return this.attempts.begin(refinable, space, values, start);
   }
 
   slab(solved: SolvedSlab | SolvedPart): void {
@@ -238,7 +238,7 @@ export class Recorder implements Observer {
       ...(model.floating.length > 0 ? { zeroMean: model.floating.map((field) => model.pde.fieldNames[field]) } : {}),
       goals: {
         ...goals.results(history.last.values, time),
-        ...this.attempts?.spanGoals,
+        ...this.attempts?.goals(history.last.values, time),
         ...this.slabMeter?.goals(result.slabs ?? []),
         ...Object.fromEntries(this.forces.map((meter) => [meter.goal.name, meter.result(history.last.values, time)])),
       },

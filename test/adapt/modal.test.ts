@@ -73,13 +73,14 @@ describe("the estimate is the error", () => {
 
 test("without a tolerance the steps are those of crank-nicolson", async () => {
   const plucked = { ...bar, exact: undefined, manufactured: false, initial: { ux: "x^2" } };
-  const problem = { ...plucked, boundary: { left: wall(), right: neumann({ ux: "t" }) } };
+  const goals = { ...bar.goals, pull: force("left", "x"), meanPull: force("left", "x", { mean: [0.6, 1.9] }) };
+  const problem = { ...plucked, goals, boundary: { left: wall(), right: neumann({ ux: "t" }) } };
   const options = { method: "crank-nicolson", steps: 12, probe: [[0.4]] };
   const [plain, led] = [
     await solve(problem, options),
     await solve(problem, { ...options, estimator, goal: "tip", blocks: 3 }),
   ];
-  for (const name of Object.keys(bar.goals)) expect(led.goals[name]).toBeCloseTo(plain.goals[name], 10);
+  for (const name of Object.keys(goals)) expect(led.goals[name]).toBeCloseTo(plain.goals[name], 10);
   expect(led.histories.probes[0].vx.values).toEqual(
     plain.histories.probes[0].vx.values.map((own) => expect.closeTo(own, 10)),
   );

@@ -66,15 +66,15 @@ async function solveOnce(task: BlockTask, { stage, weigher, pencil }: Prepared, 
   const mark = context.workspace.heap.mark();
   const times = [...range(steps).map((step) => start + ((end - start) * step) / steps), end];
   const nodal = ([u, v]: Motion): Motion => [body.nodalValues(u), body.nodalValues(v)];
-  const first = stage.fieldsOf(stage.entry);
-  const samples = [{ step: 0, time: start, values: transfer(union.space, body.space).apply(first) }];
-  const attempt = context.observer.attempt?.(union.mesh, union.space, first, start);
+  const first = transfer(union.space, body.space).apply(stage.fieldsOf(stage.entry));
+  const samples = [{ step: 0, time: start, values: first }];
+  const attempt = context.observer.attempt?.(refinable, body.space, first, start);
   const residual = new BlockResidual(stage, weigher, adjoint);
   let [done, last] = [0, stage.entry];
   for await (last of stage.march(pencil, times)) {
     const [from, to, motion] = [times[done], times[++done], last];
     inPhase("estimating", () => residual.add(from, to, motion));
-    attempt?.step({ start: from, end: to, endValues: () => union.from.apply(stage.fieldsOf(nodal(motion))) });
+    attempt?.step({ start: from, end: to, endValues: () => stage.fieldsOf(nodal(motion)) });
     if (Math.floor((done * SAMPLES) / steps) > Math.floor(((done - 1) * SAMPLES) / steps))
       samples.push({ step: done, time: to, values: stage.fieldsOf(nodal(motion)) });
   }
