@@ -1,5 +1,6 @@
 // The commands that solve.
 
+import { join } from "node:path";
 import { InputError } from "../errors.ts";
 import { checkFolder, outcomeOf, type Writable, writeFiles } from "../library/solution.ts";
 import { adapt } from "../library/studies.ts";
@@ -10,6 +11,7 @@ import { printable } from "../report/text.ts";
 import { reproduce } from "../study/reproduce/index.ts";
 import type { Outcome } from "../study/results.ts";
 import type { Plan } from "../study/settings.ts";
+import { PROBLEMS_FOLDER } from "./bundled.ts";
 import type { Printout } from "./inspect.ts";
 import { interruptibly } from "./interrupt.ts";
 import { ProblemFile } from "./problem-file.ts";
@@ -95,6 +97,12 @@ export async function runStudy(
   }
 }
 
+/** By its path, so that a file of the same name in the working directory cannot stand in for it. */
+async function loadBundled(name: string): Promise<{ problem: Problem; folder: string }> {
+  const file = new ProblemFile(join(PROBLEMS_FOLDER, `${name}.ts`));
+  return { problem: await file.load(), folder: file.folder };
+}
+
 export async function runPapers(
   paper: string | undefined,
   { quick = false, out, threads }: Flags,
@@ -102,7 +110,7 @@ export async function runPapers(
 ): Promise<Printout> {
   let status = 0;
   const printout = await withFiles(out, progress, async () => {
-    const cases = await reproduce(paper, quick, { threads, onProgress: progress.update });
+    const cases = await reproduce(paper, quick, loadBundled, { threads, onProgress: progress.update });
     status = Number(cases.some(({ ok }) => !ok));
     return {
       kind: "reproduce",

@@ -68,6 +68,8 @@ const MARCHES: March[] = [
   ["a large constant Jacobian", { ...seepage, equation: warmth.equation, parameters: warmth.parameters }, LARGE],
   ["Newton's method with old preconditioners", seepage, LARGE],
   ["a flow with a force", cavity, { method: "crank-nicolson", degree: 2, steps: 8 }],
+  ["a flow in substeps", cavity, { method: "fractional-step-theta", steps: 8 }],
+  ["substeps with one matrix", rod, { method: "fractional-step-theta", steps: 7, option: { theta: 0.5858 } }],
 ];
 
 test.each(MARCHES)("a resumed run is the unbroken one to the bit: %s", async (_, problem, given) => {
@@ -120,6 +122,7 @@ const LOOPS: [string, Problem, AdaptOptions][] = [
     { method: "gls", goal: "moment", steps: 2 },
   ],
   ["planned steps", wave, { method: "finite-volume", goal: "moment" }],
+  ["patches of steps", rod, { method: "fractional-step-theta", goal: "energy" }],
   ["a mesh for each step", wave, { method: "sdfem", cells: 6, steps: 3, fraction: 0.3 }],
 ];
 

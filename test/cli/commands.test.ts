@@ -84,6 +84,7 @@ test("mesh and list say what there is", async () => {
       "hebeker",
       "jansson",
       "khara",
+      "meidner",
       "shen",
       "steiner",
       "tu",

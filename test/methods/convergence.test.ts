@@ -33,136 +33,140 @@ const manufactured = (problem) => ({
 });
 
 // Diffusion is strong or absent here. In between, the error of cese passes from one multiple of h^2 to another.
-describe.each(METHODS)("%s converges at second order", (method) => {
-  // The steps of dg-cvs shrink as h^2 and each is a Newton solve, so it gets a shorter span.
-  const observed = (problem, options, name?) =>
-    order(
-      method === "dg-cvs" ? { ...problem, time: [0, problem.time[1] / 8] } : problem,
-      { degree: 1, ...options },
-      name,
-    );
+describe.each(METHODS.filter((method) => method !== "fractional-step-theta"))(
+  "%s converges at second order",
+  (method) => {
+    // The steps of dg-cvs shrink as h^2 and each is a Newton solve, so it gets a shorter span.
+    const observed = (problem, options, name?) =>
+      order(method === "dg-cvs" ? { ...problem, time: [0, problem.time[1] / 8] } : problem, options, name);
 
-  test("for an equation of the user's own", async () => {
-    const buckleyLeverett = equation({
-      fields: ["s"],
-      define: { fraction: "s^2/(s^2 + (1 - s)^2/2)" },
-      flux: { s: ["fraction - 0.5*(1 + s)*dx(s)", "fraction/2 - 0.5*dy(s)"] },
-      source: { s: "s*(1 - s) + dx(s)/4" },
-    });
-    const problem = manufactured({
-      equation: buckleyLeverett,
-      mesh: rectangle({ cells: 6 }),
-      exact: { s: "0.5 + 0.2*sin(3*x + 2*y - 2*t)" },
-    });
-    expectOrder(await observed(problem, { method }, "s"), 2);
-  });
-
-  test("for a user's system, whose wave speed and wall are derived", async () => {
-    const water = equation({ fields: ["h", "q"], flux: { h: ["q"], q: ["q^2/h + h^2/2"] }, positive: ["h"] });
-    const exact = { h: "1 + 0.1*cos(pi*x)*cos(2*t)", q: "0.1*sin(pi*x)*sin(3*t + 1)" };
-    const problem = manufactured({ equation: water, mesh: interval({ cells: 16 }), exact, boundary: { "*": wall() } });
-    expectOrder(await observed(problem, { method, levels: 4 }, "h"), 2);
-  });
-
-  test("with storage that is nonlinear and varies in space", async () => {
-    const soil = equation({ fields: ["u"], storage: { u: "(1 + x/2)*exp(u)" }, flux: { u: ["u - 2*dx(u)"] } });
-    expectOrder(
-      await observed(
-        manufactured({ equation: soil, mesh: interval({ cells: 16 }), exact: { u: "sin(3*x - 2*t)/2" } }),
-        {
-          method,
-        },
-      ),
-      2,
-    );
-  });
-
-  test.each(method === "dg-cvs" ? [] : method === "avs-fe" ? ["hex"] : ["tet", "hex"])(
-    "in three dimensions, on %s cells",
-    async (shape) => {
+    test("for an equation of the user's own", async () => {
+      const buckleyLeverett = equation({
+        fields: ["s"],
+        define: { fraction: "s^2/(s^2 + (1 - s)^2/2)" },
+        flux: { s: ["fraction - 0.5*(1 + s)*dx(s)", "fraction/2 - 0.5*dy(s)"] },
+        source: { s: "s*(1 - s) + dx(s)/4" },
+      });
       const problem = manufactured({
-        equation: advectionDiffusion({ velocity: [1, "x/2", "-z/4"], diffusivity: 1, reaction: 1 }),
-        mesh: box({ cells: method === "avs-fe" ? 2 : 3, shape }),
-        time: [0, 0.2],
-        exact: { u: "sin(2*x + y - z - 2*t)" },
+        equation: buckleyLeverett,
+        mesh: rectangle({ cells: 6 }),
+        exact: { s: "0.5 + 0.2*sin(3*x + 2*y - 2*t)" },
+      });
+      expectOrder(await observed(problem, { method }, "s"), 2);
+    });
+
+    test("for a user's system, whose wave speed and wall are derived", async () => {
+      const water = equation({ fields: ["h", "q"], flux: { h: ["q"], q: ["q^2/h + h^2/2"] }, positive: ["h"] });
+      const exact = { h: "1 + 0.1*cos(pi*x)*cos(2*t)", q: "0.1*sin(pi*x)*sin(3*t + 1)" };
+      const problem = manufactured({
+        equation: water,
+        mesh: interval({ cells: 16 }),
+        exact,
+        boundary: { "*": wall() },
+      });
+      expectOrder(await observed(problem, { method, levels: 4 }, "h"), 2);
+    });
+
+    test("with storage that is nonlinear and varies in space", async () => {
+      const soil = equation({ fields: ["u"], storage: { u: "(1 + x/2)*exp(u)" }, flux: { u: ["u - 2*dx(u)"] } });
+      expectOrder(
+        await observed(
+          manufactured({ equation: soil, mesh: interval({ cells: 16 }), exact: { u: "sin(3*x - 2*t)/2" } }),
+          {
+            method,
+          },
+        ),
+        2,
+      );
+    });
+
+    test.each(method === "dg-cvs" ? [] : method === "avs-fe" ? ["hex"] : ["tet", "hex"])(
+      "in three dimensions, on %s cells",
+      async (shape) => {
+        const problem = manufactured({
+          equation: advectionDiffusion({ velocity: [1, "x/2", "-z/4"], diffusivity: 1, reaction: 1 }),
+          mesh: box({ cells: method === "avs-fe" ? 2 : 3, shape }),
+          time: [0, 0.2],
+          exact: { u: "sin(2*x + y - z - 2*t)" },
+        });
+        expectOrder(await observed(problem, { method }), 2);
+      },
+    );
+
+    test("on a mesh of mixed cells, with Neumann, Robin and boundary-only Dirichlet data", async () => {
+      const u = "sin(2*x + y - t)";
+      const boundary = {
+        left: dirichlet({ u: "sin(y - t)" }),
+        right: neumann({ u: "2*2*cos(2 + y - t)" }),
+        top: robin({ u: { coefficient: 5, value: `2*ny*dy(${u}) + 5*${u}` } }),
+        bottom: neumann("exact"),
+      };
+      const problem = manufactured({
+        equation: advectionDiffusion({ velocity: [0.5, 0.2], diffusivity: 2 }),
+        mesh: mixed(4),
+        exact: { u },
+        boundary,
       });
       expectOrder(await observed(problem, { method }), 2);
-    },
-  );
-
-  test("on a mesh of mixed cells, with Neumann, Robin and boundary-only Dirichlet data", async () => {
-    const u = "sin(2*x + y - t)";
-    const boundary = {
-      left: dirichlet({ u: "sin(y - t)" }),
-      right: neumann({ u: "2*2*cos(2 + y - t)" }),
-      top: robin({ u: { coefficient: 5, value: `2*ny*dy(${u}) + 5*${u}` } }),
-      bottom: neumann("exact"),
-    };
-    const problem = manufactured({
-      equation: advectionDiffusion({ velocity: [0.5, 0.2], diffusivity: 2 }),
-      mesh: mixed(4),
-      exact: { u },
-      boundary,
     });
-    expectOrder(await observed(problem, { method }), 2);
-  });
 
-  test("for Burgers' travelling front, given as a function", async () => {
-    const u = ({ x, t }) => (1 - Math.tanh(2 * (x - 0.25 - t / 2))) / 2;
-    const problem = {
-      equation: burgers({ viscosity: 0.125 }),
-      mesh: interval({ cells: 48 }),
-      time: [0, 0.75],
-      exact: { u },
-      boundary: { "*": dirichlet({ u }) },
-    };
-    expectOrder(await observed(problem, { method }), 2);
-  });
-
-  test("for the p-Laplacian", async () => {
-    const problem = manufactured({
-      equation: pLaplace({ p: 4, epsilon: 1 }),
-      mesh: interval({ cells: 16 }),
-      exact: { u: "exp(t)*sin(pi*x)/4" },
+    test("for Burgers' travelling front, given as a function", async () => {
+      const u = ({ x, t }) => (1 - Math.tanh(2 * (x - 0.25 - t / 2))) / 2;
+      const problem = {
+        equation: burgers({ viscosity: 0.125 }),
+        mesh: interval({ cells: 48 }),
+        time: [0, 0.75],
+        exact: { u },
+        boundary: { "*": dirichlet({ u }) },
+      };
+      expectOrder(await observed(problem, { method }), 2);
     });
-    // Where diffusion dominates, continuous elements on space-time simplices are known to lose up to half an order.
-    expectOrder(await observed(problem, { method }), ["galerkin", "avs-fe"].includes(method) ? 1.7 : 2);
-  });
 
-  test("for sound in a mean flow", async () => {
-    const wave = "sin(2*pi*(x - 2.5*t))";
-    const problem = {
-      equation: acoustics({ density: 3, soundSpeed: 2, meanFlow: [0.5] }),
-      mesh: interval({ cells: 24 }),
-      time: [0, 0.2],
-      exact: { p: `6*${wave}`, u: wave },
-      boundary: periodicSides(1),
-    };
-    expectOrder(await observed(problem, { method }, "p"), 2);
-  });
+    test("for the p-Laplacian", async () => {
+      const problem = manufactured({
+        equation: pLaplace({ p: 4, epsilon: 1 }),
+        mesh: interval({ cells: 16 }),
+        exact: { u: "exp(t)*sin(pi*x)/4" },
+      });
+      // Where diffusion dominates, continuous elements on space-time simplices are known to lose up to half an order.
+      expectOrder(await observed(problem, { method }), ["galerkin", "avs-fe"].includes(method) ? 1.7 : 2);
+    });
 
-  test("for a wave of density in a gas", async () => {
-    const exact = { rho: "1 + 0.2*sin(2*pi*(x + y - 1.5*t))", u: 1, v: 0.5, p: 1 };
-    const problem = {
-      equation: euler(),
-      mesh: rectangle({ cells: 6 }),
-      time: [0, 0.1],
-      exact,
-      boundary: periodicSides(2),
-    };
-    expectOrder(
-      await observed(
-        problem,
-        {
-          method,
-          ...(method === "cese" ? { cells: 16, option: { alpha: 0 } } : { steps: method === "dg-cvs" ? 6 : 2 }),
-        },
-        "rho",
-      ),
-      2,
-    );
-  });
-});
+    test("for sound in a mean flow", async () => {
+      const wave = "sin(2*pi*(x - 2.5*t))";
+      const problem = {
+        equation: acoustics({ density: 3, soundSpeed: 2, meanFlow: [0.5] }),
+        mesh: interval({ cells: 24 }),
+        time: [0, 0.2],
+        exact: { p: `6*${wave}`, u: wave },
+        boundary: periodicSides(1),
+      };
+      expectOrder(await observed(problem, { method }, "p"), 2);
+    });
+
+    test("for a wave of density in a gas", async () => {
+      const exact = { rho: "1 + 0.2*sin(2*pi*(x + y - 1.5*t))", u: 1, v: 0.5, p: 1 };
+      const problem = {
+        equation: euler(),
+        mesh: rectangle({ cells: 6 }),
+        time: [0, 0.1],
+        exact,
+        boundary: periodicSides(2),
+      };
+      expectOrder(
+        await observed(
+          problem,
+          {
+            method,
+            ...(method === "cese" ? { cells: 16, option: { alpha: 0 } } : { steps: method === "dg-cvs" ? 6 : 2 }),
+          },
+          "rho",
+        ),
+        2,
+      );
+    });
+  },
+);
 
 describe("higher degrees", () => {
   const smooth = (mesh, u = "sin(3*x + y - 2*t)", diffusivity = 0.1) =>

@@ -2,7 +2,6 @@
 import type { ThetaStep } from "../../methods/theta/substeps.ts";
 import type { BoundGoal } from "../../problem/goals.ts";
 import { isConstraint, type Pde } from "../../problem/pde.ts";
-import { fieldOf } from "../../problem/symbols.ts";
 import { dependsOn } from "../../symbolic/graph.ts";
 import { type Curve, combination, polynomialThrough, polynomialThroughMeans } from "./reconstruction.ts";
 import { joined, type Weigher } from "./weigher.ts";
@@ -50,11 +49,10 @@ function richerSolution({ fields, pressure }: Pde, steps: Steps): Curve {
   };
 }
 
-/** Whether the adjoint has a spike in time where the goal begins or ends, as that of a constraint has where a load jumps. */
-export function hasSpikes(pde: Pde, { force, span, expr }: BoundGoal): boolean {
-  if (force) return true;
-  if (!span) return pde.fields.some((_, field) => isConstraint(pde, field));
-  return dependsOn([expr], (leaf) => fieldOf(leaf) !== undefined && isConstraint(pde, fieldOf(leaf)?.index as number));
+/** Such a goal gives the adjoint a spike in time, where it begins and where it ends. */
+function readsConstraint(pde: Pde, { force, expr }: BoundGoal): boolean {
+  const names = pde.fields.filter((_, field) => isConstraint(pde, field)).map(({ name }) => name);
+  return force !== undefined || dependsOn([expr], ({ name }) => names.includes(name));
 }
 
 /** The slope makes exact integration give the theta rule for what is linear in time. Equation 8a. */
@@ -63,7 +61,8 @@ function adjointFunction(pde: Pde, { adjoint, theta }: Visited): Float64Array {
   return joined([-1, 1].map((sign) => adjoint.map((value, at) => value * (1 + sign * slopes[at % slopes.length]))));
 }
 
-export function sharesOn(pde: Pde, weigher: Weigher, steps: Steps, endsInSpike: boolean): Shares {
+/** `goal` is given if it begins or ends at the patch's end. */
+export function sharesOn(pde: Pde, weigher: Weigher, steps: Steps, goal?: BoundGoal): Shares {
   const fieldCount = pde.fields.length;
   const size = steps[0][0].adjoint.length;
   const [quadrature, primal, dual] = [0, 1, 2].map(() => new Float64Array(size / fieldCount));
@@ -73,23 +72,32 @@ export function sharesOn(pde: Pde, weigher: Weigher, steps: Steps, endsInSpike: 
   };
   const [solution, adjoint] = [richerSolution(pde, steps), polynomialThroughMeans(steps, (own) => own.adjoint)];
   // Constraints that are held at the start of the run leave their adjoint as rough as a spike does.
-  const isRough = endsInSpike || steps[0][0].held.length > Number(pde.pressure !== undefined);
+  const isRough = (goal && readsConstraint(pde, goal)) || steps[0][0].held.length > Number(pde.pressure !== undefined);
+  // Dirichlet data serve better than their parabola, above all at a kink. But a spike magnifies the mismatch, and
+  // the adjoint pressure has one at the end time for any goal that is taken there.
+  const readsData = !isRough && !(goal && !goal.span && pde.pressure);
   let bends = false;
   for (const substep of steps.flat()) {
     const { start, length, levels, goalGradient } = substep;
     const errors = [0, 0.5, 1].map((phase) =>
       combination([1, phase - 1, -phase], [solution(start + phase * length), levelOf(substep, 0), levelOf(substep, 1)]),
     );
+    // By how much the Dirichlet data differ from their parabola.
+    const misses = new Float64Array(goalGradient.length);
+    let isMissed = false;
     weigher.visitBends(substep, levels, (at, bend, scale) => {
-      // Dirichlet data serve better than their parabola, above all at a kink. But a spike magnifies the mismatch.
-      if (!isRough) [errors[0][at], errors[1][at], errors[2][at]] = [0, bend, 0];
-      bends ||= Math.abs(bend) > STRAIGHT * scale;
+      for (const [level, own] of errors.entries()) misses[level * size + at] = (level === 1 ? bend : 0) - own[at];
+      isMissed ||= Math.abs(misses[size + at]) > STRAIGHT * scale;
+      bends ||= isMissed || Math.abs(bend) > STRAIGHT * scale;
     });
     weigher.place(substep, levels);
     const [residual, own] = [weigher.primalResidual(), adjointFunction(pde, substep)];
     add(quadrature, 1, residual, own);
     add(primal, 0.5, residual, combination([1, -1], [joined([adjoint(start), adjoint(start + length)]), own]));
     add(dual, 0.5, weigher.dualResidual(own, goalGradient), joined(errors));
+    // The solution beside the boundary does not follow these, so they are weighed without the slope of equation 8a.
+    if (readsData && isMissed)
+      add(dual, 0.5, weigher.dualResidual(joined([substep.adjoint, substep.adjoint]), goalGradient), misses);
   }
   // The primal residual is blind to data that bend, and no line stands for a spike. The dual one then counts twice.
   const unseen = isRough || bends ? combination([1, -1], [dual, primal]) : new Float64Array(dual.length);

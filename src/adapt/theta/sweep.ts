@@ -9,7 +9,7 @@ import type { Estimate, FinishedRun, Task } from "../estimator.ts";
 import { visitBackwards } from "../reverse.ts";
 import { ThetaDual } from "./dual.ts";
 import { GoalShare } from "./goal-share.ts";
-import { hasSpikes, PARTS, sharesOn, type Visited } from "./patch-errors.ts";
+import { PARTS, sharesOn, type Visited } from "./patch-errors.ts";
 import { errorsOf, type Patch, patchesOf } from "./patches.ts";
 import { combination } from "./reconstruction.ts";
 import { joined, Weigher } from "./weigher.ts";
@@ -62,14 +62,14 @@ class Sweep {
     return states;
   }
 
-  async visit({ first, end }: Patch, states: readonly Float64Array[], endsInSpike: boolean): Promise<void> {
+  async visit({ first, end }: Patch, states: readonly Float64Array[], isAtGoal: boolean): Promise<void> {
     const steps: Visited[][] = [];
     for (let step = end - 1, at = states.length - 1; step >= first; step--) {
       steps.unshift([]);
       for (const substep of this.substepsIn(step).toReversed())
         steps[0].unshift(await this.stepBack(step, substep, states[at - 1], states[at--]));
     }
-    const shares = sharesOn(this.task.model.pde, this.weigher, steps, endsInSpike);
+    const shares = sharesOn(this.task.model.pde, this.weigher, steps, isAtGoal ? this.task.goal : undefined);
     const all = combination(
       PARTS.map(() => 1),
       PARTS.map((name) => shares[name]),
@@ -111,14 +111,14 @@ export async function estimateInTime(
   const endingBy = (time = Infinity): Patch[] => all.filter(({ first, end }) => times[first] + times[end] < 2 * time);
   // Nothing after the end of a goal's span can change it.
   const patches = endingBy(goal.span?.end);
-  const spikes = hasSpikes(task.model.pde, goal) ? [patches.length - 1, endingBy(goal.span?.start).length - 1] : [];
+  const atGoal = [patches.length - 1, endingBy(goal.span?.start).length - 1];
   const run = {
     async advance(index: number, from: Float64Array) {
       const record = await sweep.statesOf(patches[index], from);
       return { record, state: record[record.length - 1] };
     },
     async visit(index: number, record: Float64Array[]): Promise<void> {
-      await sweep.visit(patches[index], record, spikes.includes(index));
+      await sweep.visit(patches[index], record, atGoal.includes(index));
       task.progress(1 - index / patches.length);
     },
     stateBytes: kept[0].byteLength,

@@ -1,4 +1,5 @@
 // The residuals of one substep, integrated exactly in time rather than by the theta rule.
+import { gaussJacobi } from "../../element/jacobi.ts";
 import { simplexBasis } from "../../element/simplex-basis.ts";
 import type { Space } from "../../mesh/space.ts";
 import { LINEAR_IN_TIME } from "../../methods/theta/form.ts";
@@ -15,10 +16,10 @@ import type { QuadratureDegrees } from "../../slab/regions.ts";
 import type { FieldFunction } from "../../slab/slab.ts";
 import { neg } from "../../symbolic/algebra.ts";
 import { functionOf, mapIntegrals, testedWith, variationAlong } from "../dual/variation.ts";
-import { combination } from "./reconstruction.ts";
 
 /** Three Gauss points. */
 const DEGREE_IN_TIME = 5;
+const DATA_RULE = gaussJacobi(4);
 
 export function joined(levels: readonly Float64Array[]): Float64Array {
   const all = new Float64Array(levels.length * levels[0].length);
@@ -31,6 +32,8 @@ export class Weigher {
   /** Quadratic in time. */
   readonly richSpace: Space;
   private readonly adjoint: FieldFunction;
+  /** The values of a level that Dirichlet data give. */
+  private readonly given: readonly number[];
   private readonly addPrimal: Load;
   private readonly addDual: Load;
 
@@ -45,6 +48,8 @@ export class Weigher {
     const { slab } = state;
     const { fieldCount } = solution;
     this.richSpace = extrudeSpace(space, state.mesh, 1, simplexBasis(1, 2));
+    const isGiven = state.constraints.isGiven.subarray(solution.values.length / 2);
+    this.given = [...isGiven.keys()].filter((at) => isGiven[at]);
     this.adjoint = { ...solution, values: slab.workspace.heap.float64(solution.values.length) };
     const form = withBalancedRows(marchingForm(terms, LINEAR_IN_TIME, isUpwinded), model.pde);
     const residual = mapIntegrals(integralsOf(form, model, state, discretisation.ends), neg);
@@ -84,17 +89,23 @@ export class Weigher {
   }
 
   /**
-   * Calls `visit` for each value that Dirichlet data give, with how far the data in the substep's middle lie from the
-   * line between its ends. It moves the slab.
+   * Calls `visit` for each value that Dirichlet data give. `bend` is how far the parabola with the data's mean lies, in the
+   * substep's middle, from the line between the solution's ends. It moves the slab.
    */
-  visitBends(substep: ThetaStep, levels: Float64Array, visit: (at: number, bend: number, size: number) => void): void {
-    const { solver } = this;
-    this.place({ ...substep, length: substep.length / 2 }, levels);
-    solver.imposeBoundaryData();
-    const [before, after, middle] = [solver.level(0, levels), solver.level(1, levels), solver.level()];
-    const line = combination([0.5, 0.5], [before, after]);
-    const { isGiven } = solver.state.constraints;
-    for (let at = 0; at < line.length; at++)
-      if (isGiven[line.length + at]) visit(at, middle[at] - line[at], Math.abs(before[at]) + Math.abs(after[at]));
+  visitBends(
+    { start, length }: ThetaStep,
+    levels: Float64Array,
+    visit: (at: number, bend: number, size: number) => void,
+  ): void {
+    const { solver, given } = this;
+    const [before, after, data] = [solver.level(0, levels), solver.level(1, levels), solver.level()];
+    const means = new Float64Array(given.length);
+    for (const [n, phase] of DATA_RULE.points.entries()) {
+      solver.state.place(start, phase * length);
+      solver.imposeBoundaryData();
+      for (const [k, at] of given.entries()) means[k] += DATA_RULE.weights[n] * data[at];
+    }
+    for (const [k, at] of given.entries())
+      visit(at, 1.5 * (means[k] - (before[at] + after[at]) / 2), Math.abs(before[at]) + Math.abs(after[at]));
   }
 }

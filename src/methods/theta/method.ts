@@ -14,7 +14,7 @@ export const fractionalStepTheta: Method = {
     theta: {
       description: "weight of the end in the outer substeps; with 0.5858 all substeps share one matrix",
       fallback: 0.55,
-      bounds: [0.5, 0.99],
+      bounds: [0.5, 1],
     },
     stabilisation: STABILISATION,
     ...sharedOptions(),

@@ -7,6 +7,8 @@ const SHARES = [ALPHA, 1 - 2 * ALPHA, ALPHA];
 export const SUBSTEPS = SHARES.length;
 /** With this weight all substeps have one matrix. */
 export const BALANCED_THETA = (1 - 2 * ALPHA) / (1 - ALPHA);
+/** Pressures and constraints are scaled by the weight of a substep's end, so that cannot be zero. */
+const LEAST_WEIGHT = 1e-12;
 
 export interface ThetaStep {
   readonly start: number;
@@ -18,7 +20,7 @@ export interface ThetaStep {
 
 /** Four digits are enough to ask for the balanced weight. */
 export function thetaOf(options: Readonly<Record<string, unknown>>): number {
-  const theta = options.theta as number;
+  const theta = Math.min(options.theta as number, 1 - LEAST_WEIGHT);
   return Math.abs(theta - BALANCED_THETA) < 1e-4 ? BALANCED_THETA : theta;
 }
 

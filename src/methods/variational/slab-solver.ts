@@ -138,7 +138,8 @@ export class SlabSolver {
   place(start: number, step: number, state: Float64Array): void {
     // Equal steps that were found as differences of times differ in their last digits.
     const { endWeight } = this.state.slab;
-    const isAsBefore = Math.abs(endWeight * step - this.step) <= 4 * Number.EPSILON * (Math.abs(start) + step);
+    const isAsBefore =
+      Math.abs(endWeight * step - this.step) <= 4 * Number.EPSILON * endWeight * (Math.abs(start) + step);
     if (this.plain) this.plain.isStale ||= !isAsBefore;
     if (!isAsBefore) this.step = endWeight * step;
     if (this.plain?.isStale ?? true) this.assembledAt = start;

@@ -13,11 +13,14 @@ export type Figure = Omit<ReproducedCase, "paper" | "ok">;
 /** What `reproduce` passes on to every run. */
 export type CommonOptions = Pick<RunOptions, "threads" | "signal" | "onProgress">;
 
+/** Loads a problem that comes with stfem. Its paths start at `folder`. */
+export type Bundled = (name: string) => Promise<{ problem: Problem; folder: string }>;
+
 /** Some runs, and the figures that come of them. */
 export interface Experiment {
   /** Takes about a minute or more on a slow machine. */
   readonly isLong?: boolean;
-  run(common: CommonOptions): Promise<Figure[]>;
+  run(common: CommonOptions, bundled: Bundled): Promise<Figure[]>;
 }
 
 export function solved(problem: Problem, options: RunOptions): Promise<Computed> {

@@ -1,7 +1,7 @@
 import { checkName } from "../../problem/checks.ts";
 import { inPhase } from "../../profile.ts";
 import type { ReproducedCase } from "../results.ts";
-import type { CommonOptions, Experiment } from "./case.ts";
+import type { Bundled, CommonOptions, Experiment } from "./case.ts";
 
 const EXPERIMENTS: Record<string, () => Promise<{ experiments: readonly Experiment[] }>> = {
   becker: () => import("./becker.ts"),
@@ -12,6 +12,7 @@ const EXPERIMENTS: Record<string, () => Promise<{ experiments: readonly Experime
   hebeker: () => import("./hebeker.ts"),
   jansson: () => import("./jansson.ts"),
   khara: () => import("./khara.ts"),
+  meidner: () => import("./meidner.ts"),
   shen: () => import("./shen.ts"),
   steiner: () => import("./steiner.ts"),
   tu: () => import("./tu.ts"),
@@ -26,6 +27,7 @@ export const PAPERS: readonly string[] = Object.keys(EXPERIMENTS);
 export async function reproduce(
   only: string | undefined,
   quick: boolean,
+  bundled: Bundled,
   common: CommonOptions = {},
 ): Promise<ReproducedCase[]> {
   if (only !== undefined) checkName(only, PAPERS, [], "paper");
@@ -33,7 +35,7 @@ export async function reproduce(
   for (const paper of only === undefined ? PAPERS : [only]) {
     const { experiments } = await inPhase("loading", EXPERIMENTS[paper]);
     for (const experiment of experiments.filter(({ isLong }) => !(quick && isLong))) {
-      for (const figure of await experiment.run(common)) {
+      for (const figure of await experiment.run(common, bundled)) {
         cases.push({ paper, ...figure, ok: Math.abs(figure.computed - figure.reference) <= figure.tolerance });
       }
     }
