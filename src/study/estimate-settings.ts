@@ -2,6 +2,7 @@
 import { type Estimator, PARTITIONS, type PartitionName } from "../adapt/estimator.ts";
 import { ESTIMATORS } from "../adapt/estimators.ts";
 import { InputError } from "../errors.ts";
+import { fixedMesh } from "../mesh/adaptive/refinable.ts";
 import type { Method } from "../methods/method.ts";
 import { METHODS, methodNamed } from "../methods/registry.ts";
 import { canFormShocks } from "../methods/variational/shocks/capturing.ts";
@@ -91,7 +92,8 @@ export function planEstimated(problem: Problem, options: EstimatorOptions, hasGo
   return method === plan.method ? plan : planRun(problem, { ...options, method: method.name });
 }
 
-export function planFor({ averages }: Estimator, plan: Plan): Plan {
+export function planFor({ averages, leavesOut }: Estimator, plan: Plan): Plan {
+  if (leavesOut === "space") return { ...plan, adapted: { meshes: [fixedMesh(plan.model.mesh)] } };
   if (!averages) return plan;
   return { ...plan, adapted: { hasEvenSteps: true }, options: { ...plan.options, keep: plan.options.keep ?? "ends" } };
 }

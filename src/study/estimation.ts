@@ -134,7 +134,7 @@ async function record(run: Run, plan: Plan, { estimator, goal }: Question, estim
 export function planOfCycle(first: Plan, { options, ...adapted }: Refinement, refining?: number): Plan {
   return {
     ...first,
-    adapted: first.adapted?.hasEvenSteps ? { ...first.adapted, ...adapted } : adapted,
+    adapted: { ...first.adapted, ...adapted },
     methodOptions: { ...first.methodOptions, ...options },
     seconds: refining ?? first.seconds,
   };

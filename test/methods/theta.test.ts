@@ -91,6 +91,22 @@ test.each([
   }
 });
 
+test("an estimate leaves the run as it is, on triangles too", async () => {
+  const problem = {
+    equation: advectionDiffusion({ diffusivity: 1, source: "exp(5*x*y)" }),
+    mesh: rectangle({ cells: 2, shape: "triangle", mirrored: true }),
+    time: [0, 1],
+    initial: { u: 0 },
+    boundary: { "*": outflow() },
+    goals: { heat: integral("u*x") },
+  };
+  const [plain, estimated] = [
+    await solve(problem, { method, steps: 4 }),
+    await solve(problem, { method, steps: 4, estimate: true }),
+  ];
+  expect(estimated.goals).toEqual(plain.goals);
+});
+
 test("states that do not fit in memory are computed again", async () => {
   const options = { method, steps: 12, goal: "point" };
   const [kept, again] = [

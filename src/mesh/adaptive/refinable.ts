@@ -1,6 +1,6 @@
 import type { InteriorFacets } from "../interior-facets.ts";
 import type { Mesh } from "../mesh.ts";
-import type { Space } from "../space.ts";
+import { continuousSpace, type Space } from "../space.ts";
 
 /**
  * Nodes whose values follow from those of others. Node `nodes[k]` is the sum of `weights` times `masters` over
@@ -37,4 +37,14 @@ export interface Refinable {
   interiorFacets?(): InteriorFacets;
   /** Of a tree: for each cell, the vertex of its parent that it holds, or -1 if it is a root. */
   placesInFamily?(): Int32Array;
+}
+
+/** For a loop that refines only steps. Preparing a mesh for refinement cuts or turns its cells, which shows in results. */
+export function fixedMesh(mesh: Mesh): Refinable {
+  const fixed: Refinable = {
+    mesh,
+    adapted: () => fixed,
+    spaceOf: (degree) => ({ space: continuousSpace(mesh, degree), ties: NO_TIES }),
+  };
+  return fixed;
 }
