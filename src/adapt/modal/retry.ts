@@ -44,8 +44,8 @@ export function retried(task: Task, last: ModalEstimate): SweepSettings | undefi
     return fits ? { ...settings, refinements: settings.refinements + 1, adjoint: undefined } : undefined;
   }
   if (doubtOf(last) > HOPELESS * tolerance) return undefined;
-  // Part of what lies outside the modes is the error of steps that are too long for it.
   const mayGrow = task.modes === undefined && settings.modes < MOST_MODES;
-  if (mayGrow) return { ...tighter, modes: 2 * settings.modes, adjoint: undefined };
+  if (mayGrow) return { ...settings, modes: 2 * settings.modes, adjoint: undefined };
+  // Part of what lies outside the modes is the error of steps that are too long for it.
   return settings.tolerance === tolerance ? tighter : undefined;
 }
