@@ -15,6 +15,8 @@ const UNIFORM_FRAMES = [
 const FRAME_LIMIT = 1.208e-3;
 /** The paper's finest run. */
 const PLATE_LIMIT = 2.4227e-2;
+/** The limit with our hole and modes differs by about this much, so smaller errors give no effectivity. */
+const PLATE_OFFSET = 2e-6;
 
 function uniformFrame(refine: number, { run, estimate }: Sweep): Figure[] {
   const [name, known] = [`frame, mesh ${refine + 1}`, UNIFORM_FRAMES[refine]];
@@ -166,10 +168,10 @@ function adaptedPlates(blocks: number, tolerances: readonly number[]): Experimen
           `plate, ${blocks} blocks, tolerance ${tol.toExponential()}`,
           last.estimate,
         ];
-        figures.push(
-          within(tol, "published", `${name}: output`, PLATE_LIMIT, projected),
-          between(0.92, 1.22, "published", `${name}: effectivity`, value / (PLATE_LIMIT - projected)),
-        );
+        const error = PLATE_LIMIT - projected;
+        figures.push(within(tol, "published", `${name}: output`, PLATE_LIMIT, projected));
+        if (Math.abs(error) > 5 * PLATE_OFFSET)
+          figures.push(between(0.92, 1.22, "published", `${name}: effectivity`, value / error));
       }
       return figures;
     },
@@ -184,8 +186,9 @@ export const experiments: readonly Experiment[] = [
   adaptedFrames(1, [5e-5, 1e-5, 5e-6]),
   adaptedFrames(0, [5e-5, 1e-5, 5e-6, 2e-6]),
   adaptedPlates(10, [1e-3, 5e-4, 1e-4]),
-  adaptedPlates(5, [1e-3, 5e-4]),
+  adaptedPlates(5, [1e-3, 5e-4, 1e-4]),
   adaptedPlates(20, [1e-3, 5e-4]),
   adaptedFrames(2, [5e-5, 1e-5, 5e-6]),
+  adaptedFrames(3, [5e-5, 1e-5, 5e-6]),
   finerFrames,
 ];
