@@ -15,8 +15,8 @@ const UNIFORM_FRAMES = [
 const FRAME_LIMIT = 1.208e-3;
 /** The paper's finest run. */
 const PLATE_LIMIT = 2.4227e-2;
-/** The limit with our hole and modes differs by about this much, so smaller errors give no effectivity. */
-const PLATE_OFFSET = 2e-6;
+/** The limit with our hole, 2.4221e-2, differs by this much. Errors of that order give no effectivity. */
+const PLATE_OFFSET = 6e-6;
 
 function uniformFrame(refine: number, { run, estimate }: Sweep): Figure[] {
   const [name, known] = [`frame, mesh ${refine + 1}`, UNIFORM_FRAMES[refine]];
@@ -185,7 +185,7 @@ export const experiments: readonly Experiment[] = [
   plates,
   adaptedFrames(1, [5e-5, 1e-5, 5e-6]),
   adaptedFrames(0, [5e-5, 1e-5, 5e-6, 2e-6]),
-  adaptedPlates(10, [1e-3, 5e-4, 1e-4]),
+  adaptedPlates(10, [1e-3, 5e-4, 1e-4, 5e-5]),
   adaptedPlates(5, [1e-3, 5e-4, 1e-4]),
   adaptedPlates(20, [1e-3, 5e-4]),
   adaptedFrames(2, [5e-5, 1e-5, 5e-6]),
