@@ -1,41 +1,53 @@
-// The channel of Schaefer and Turek (1996) in quadrilaterals: four blocks around the cylinder, and one for the wake.
+// The channel of Schaefer and Turek (1996) in quadrilaterals: three by three blocks, of which the middle one is a ring.
 //   gmsh -2 -order 2 cylinder-quads.geo
-// Cells along a quarter of the cylinder, from it to the walls, and along the wake.
-DefineConstant[ around = 6, outwards = 6, along = 16 ];
+// Cells along a quarter of the cylinder, across the ring, from the ring to the walls, and along the wake.
+DefineConstant[ around = 6, outwards = 3, beside = 2, along = 18 ];
+xs[] = {0, 0.11, 0.29, 2.2};
+ys[] = {0, 0.11, 0.29, 0.41};
+For j In {0:3}
+  For i In {0:3}
+    Point(1 + i + 4 * j) = {xs[i], ys[j], 0};
+  EndFor
+EndFor
+For j In {0:3}
+  For i In {0:2}
+    Line(101 + i + 4 * j) = {1 + i + 4 * j, 2 + i + 4 * j};
+    Line(201 + j + 4 * i) = {1 + j + 4 * i, 5 + j + 4 * i};
+  EndFor
+EndFor
+For k In {1:11}
+  If (k % 4 != 0 && k != 6)
+    Curve Loop(k) = {100 + k, 201 + k, -(104 + k), -(200 + k)};
+    Plane Surface(k) = {k};
+  EndIf
+EndFor
+
 r = 0.05 / Sqrt(2);
-Point(1) = {0, 0, 0};
-Point(2) = {0.4, 0, 0};
-Point(3) = {0.4, 0.41, 0};
-Point(4) = {0, 0.41, 0};
-Point(5) = {0.2 - r, 0.2 - r, 0};
-Point(6) = {0.2 + r, 0.2 - r, 0};
-Point(7) = {0.2 + r, 0.2 + r, 0};
-Point(8) = {0.2 - r, 0.2 + r, 0};
-Point(9) = {0.2, 0.2, 0};
-Point(10) = {2.2, 0, 0};
-Point(11) = {2.2, 0.41, 0};
-For k In {1:4}
-  Line(k) = {k, k % 4 + 1};
-  Circle(4 + k) = {4 + k, 9, k % 4 + 5};
-  Line(8 + k) = {4 + k, k};
+Point(20) = {0.2, 0.2, 0};
+Point(21) = {0.2 - r, 0.2 - r, 0};
+Point(22) = {0.2 + r, 0.2 - r, 0};
+Point(23) = {0.2 + r, 0.2 + r, 0};
+Point(24) = {0.2 - r, 0.2 + r, 0};
+corners[] = {6, 7, 11, 10};
+sides[] = {106, 207, -110, -206};
+For k In {0:3}
+  Circle(21 + k) = {21 + k, 20, 21 + (k + 1) % 4};
+  Line(31 + k) = {21 + k, corners[k]};
 EndFor
-Line(13) = {2, 10};
-Line(14) = {10, 11};
-Line(15) = {3, 11};
-For k In {1:4}
-  Curve Loop(k) = {8 + k, k, -(k % 4 + 9), -(4 + k)};
-  Plane Surface(k) = {k};
+For k In {0:3}
+  Curve Loop(21 + k) = {31 + k, sides[k], -(31 + (k + 1) % 4), -(21 + k)};
+  Plane Surface(21 + k) = {21 + k};
 EndFor
-Curve Loop(5) = {13, 14, -15, -2};
-Plane Surface(5) = {5};
-Transfinite Curve{1:8, 14} = around + 1;
-Transfinite Curve{9:12} = outwards + 1 Using Progression 1.35;
-Transfinite Curve{13, 15} = along + 1 Using Progression 1.1;
-Transfinite Surface{1:5};
-Recombine Surface{1:5};
-Physical Curve("inlet", 1) = {4};
-Physical Curve("outlet", 2) = {14};
-Physical Curve("walls", 3) = {1, 3, 13, 15};
-Physical Curve("cylinder", 4) = {5:8};
-Physical Surface("fluid", 5) = {1:5};
+
+Transfinite Curve{101:113:4, 201:204, 209:212} = beside + 1;
+Transfinite Curve{102:114:4, 205:208, 21:24} = around + 1;
+Transfinite Curve{103:115:4} = along + 1 Using Progression 1.15;
+Transfinite Curve{31:34} = outwards + 1 Using Progression 1.5;
+Transfinite Surface{:};
+Recombine Surface{:};
+Physical Curve("inlet", 1) = {201:209:4};
+Physical Curve("outlet", 2) = {204:212:4};
+Physical Curve("walls", 3) = {101:103, 113:115};
+Physical Curve("cylinder", 4) = {21:24};
+Physical Surface("fluid", 5) = {Surface{:}};
 Mesh.MshFileVersion = 2.2;

@@ -3,7 +3,7 @@
 //   stfem adapt shedding --goal drag --estimator time-average --settle 1 --tol 2e-3 --out results
 import { defineProblem, dirichlet, force, meshFile, navierStokes, outflow, wall } from "stfem";
 
-const [end, period] = [8, 0.3313];
+const [end, period] = [6, 0.3313];
 const mean = [end - 3 * period, end] as const;
 
 export default defineProblem({
