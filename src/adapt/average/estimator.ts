@@ -15,63 +15,66 @@ import { added, SteadyRun } from "../steady/steady-run.ts";
 import { Averager } from "./averager.ts";
 import { cellShares, partsOf } from "./parts.ts";
 import { stationaryTask } from "./stationary.ts";
-import { recoveredWeight, richerWeight } from "./weight.ts";
+import { recoveredWeight, richerWeight, type Weight } from "./weight.ts";
 import { goalChangesInTime } from "./window-sums.ts";
 
 /** Each cell's share is in doubt by this much of itself, and the doubts add like random errors. */
 const LOCAL_DOUBT = 0.5;
-const OTHER_ESTIMATOR = "Use the estimator pu-dwr, whose adjoint runs back in time.";
+const OTHER_ESTIMATOR = "The estimator pu-dwr, with crank-nicolson or dg-time, has no such need.";
 
-function check({ model, goal: given }: Task, steady: Task, name: string): void {
-  const goal = given as BoundGoal;
-  // The force of a fluid on a wall is taken from the equations, whose nonlinear terms the estimate has.
+function checkedStationary(task: Task, name: string): Task {
+  const [{ model }, goal] = [task, task.goal as BoundGoal];
+  const refuse = (reason: string): never => fail(["goals", goal.name], `${reason} ${OTHER_ESTIMATOR}`);
+  if (!goal.span) refuse(`The goal is taken at the end time, and ${name} needs a window: "mean" or "during".`);
+  // A force is taken from the equations, whose nonlinear terms the estimate has.
   if (!goal.force && !isAffine([goal.expr], isTrial))
-    fail(
-      ["goals", goal.name],
-      `The goal is not linear in the fields, so the mean solution does not determine it, as ${name} needs. ${OTHER_ESTIMATOR}`,
-    );
+    refuse(`The goal is not linear in the fields, and ${name} needs one that the mean solution determines.`);
+  const steady = stationaryTask(task);
   const [field] = floatingFields(steady.model).filter((own) => own !== model.pde.pressure?.field);
-  if (field === undefined) return;
+  if (field === undefined) return steady;
   const free = model.pde.fieldNames[field];
   throw new InputError(
     `Nothing but its initial value fixes the level of ${free}, so the stationary adjoint of ${name} is singular. ` +
-      `${OTHER_ESTIMATOR} Or give ${free} a dirichlet or robin condition on some boundary.`,
+      `It needs a dirichlet or robin condition for ${free} on some boundary. ${OTHER_ESTIMATOR}`,
   );
+}
+
+/** The paper's weight where it is sound, and otherwise an adjoint of one degree more. */
+function weightFor(run: SteadyRun, averager: Averager, isPrimed: boolean): Promise<Weight> {
+  const { richer, better } = averager.comparison;
+  if (isPrimed) return richerWeight(run, better.solution);
+  const isSmooth = isRecoverable(run.goal, run.model) && !goalChangesInTime(averager.goal);
+  return isSmooth && averager.hasPatches ? recoveredWeight(run, richer, averager.recover) : richerWeight(run);
 }
 
 async function weigh(run: SteadyRun, averager: Averager, isPrimed: boolean): Promise<Estimate> {
   const { goal, comparison } = averager;
-  const { richer, better } = comparison;
-  const isSmooth = isRecoverable(run.goal, run.model) && !goalChangesInTime(goal);
-  const weight =
-    !isPrimed && isSmooth && averager.hasPatches
-      ? await recoveredWeight(run, richer, averager.recover)
-      : await richerWeight(run, isPrimed ? better.solution : undefined);
-  const { dual } = weight;
-  const { fieldCount } = run.solution;
+  const { space } = comparison.richer;
+  const weight = await weightFor(run, averager, isPrimed);
   const { start, end, factor } = goal.span as NonNullable<BoundGoal["span"]>;
   const scaled = (values: Float64Array): Float64Array => values.map((own) => own * factor * (end - start));
-  const terms = [
-    ...Object.entries(partsOf(run, comparison, weight)).map(
-      ([name, shares]) => [name, cellShares(run, richer.space, shares)] as const,
-    ),
-    ["boundary", dual.boundaryTerm()] as const,
-  ].map(([name, shares]) => [name, scaled(shares)] as const);
-  const parts = Object.fromEntries(terms.map(([name, shares]) => [name, sumOf(shares)]));
-  const indicators = added(...terms.map(([, shares]) => shares));
-  const cut = cutDoubts(run, run.own, dual.adjoint, false)?.(true);
-  const { eta1, eta2, eta3, quadrature, boundary } = parts;
-  // The fluctuations and the ends are known only roughly from a recovered solution, so they may cancel nothing.
-  const rough = isPrimed ? [eta2 + eta3 + eta1 + quadrature + boundary] : [eta2, eta3, eta1 + quadrature + boundary];
-  const scatter = LOCAL_DOUBT * Math.sqrt(sumOf(indicators.map((share) => share * share)));
+  const byNode = partsOf(run, comparison, weight);
+  const [eta1, eta2, eta3, quadrature] = [byNode.eta1, byNode.eta2, byNode.eta3, byNode.quadrature].map((shares) =>
+    scaled(cellShares(run, space, shares)),
+  );
+  const boundary = scaled(weight.dual.boundaryTerm());
+  const parts = Object.entries({ eta1, eta2, eta3, quadrature, boundary }).map(([name, own]) => [name, sumOf(own)]);
+  // A stabilisation's shares by node are far larger than their sum, and would draw refinement to every hanging node.
+  const indicators = added(eta1, eta2, eta3, boundary, ...(comparison.own.isStabilised ? [] : [quadrature]));
+  const [solved, ends, fluctuations] = [added(eta1, quadrature, boundary), eta3, eta2].map(sumOf);
+  const value = solved + ends + fluctuations;
+  // Recovery misses the errors at the nodes, so what rests on it gives a size at best, and may cancel nothing.
+  const size = isPrimed ? Math.abs(value) : Math.abs(solved) + Math.abs(ends);
+  const cut = cutDoubts(run, run.own, weight.dual.adjoint, false)?.(true).inSpace;
+  const doubts = added(eta2.map((share) => (isPrimed ? 0 : Math.abs(share))), ...(cut ? [scaled(cut)] : []));
   return {
-    value: sumOf(indicators),
-    size: Math.max(sumOf(Float64Array.from(rough, Math.abs)), scatter),
-    parts,
+    value,
+    size: Math.max(size, LOCAL_DOUBT * Math.sqrt(sumOf(indicators.map((share) => share * share)))),
+    parts: Object.fromEntries(parts),
     indicators: [indicators],
-    doubts: cut && { cells: [scaled(cut.inSpace)] },
-    adjoints: [{ space: richer.space, fieldCount, values: scaled(weight.whole) }],
-    systemSize: dual.adjoint.values.length,
+    doubts: { cells: [doubts] },
+    adjoints: [{ space, fieldCount: run.solution.fieldCount, values: scaled(weight.whole) }],
+    systemSize: weight.dual.adjoint.values.length,
     counts: { estimatorKrylovIterations: run.counts.estimatorKrylovIterations },
   };
 }
@@ -85,14 +88,7 @@ function averaging(name: string, isPrimed: boolean): Estimator {
     leavesOut: "time",
     suits: (method) => method.showsEquations === true,
     follow(task) {
-      const goal = task.goal as BoundGoal;
-      if (!goal.span)
-        fail(
-          ["goals", goal.name],
-          `The goal is taken at the end time, and ${name} needs one over a window. Give it "mean" or "during", or name another with --goal. ${OTHER_ESTIMATOR.replace("Use", "Or use")}`,
-        );
-      const steady = stationaryTask(task);
-      check(task, steady, name);
+      const steady = checkedStationary(task, name);
       const averager = new Averager(task, isPrimed);
       const estimate = async (finished: FinishedRun): Promise<Estimate> => {
         await averager.finish(finished);
@@ -102,7 +98,8 @@ function averaging(name: string, isPrimed: boolean): Estimator {
         }).catch((error) => {
           if (!(error instanceof SolverError)) throw error;
           throw new SolverError(
-            `The stationary adjoint of ${name} could not be solved, as where nothing damps a mode or carries it out of the domain. ${OTHER_ESTIMATOR} The solver says: ${error.message}`,
+            `The stationary adjoint of ${name} could not be solved, and may be singular. It needs every mode to be damped ` +
+ `or carried out of the domain. ${OTHER_ESTIMATOR} The solver says: ${error.message}`,
           );
         });
       };

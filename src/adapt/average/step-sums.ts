@@ -1,5 +1,6 @@
 // The residual of equal steps of one form, summed. Each is tested with functions that are constant in time, in the form
 // and by the rule in time with which it was solved, so the sum has the scheme's own weights.
+import type { ReferenceCell } from "../../element/cell.ts";
 import { gaussJacobi } from "../../element/jacobi.ts";
 import { type SimplexBasis, simplexBasis } from "../../element/simplex-basis.ts";
 import type { Space } from "../../mesh/space.ts";
@@ -43,6 +44,7 @@ export function levelsOf(values: Float64Array, { degree }: SimplexBasis): Float6
 export class StepSums {
   /** Whether any terms are nonlinear, or have coefficients that change in time. */
   readonly fluctuates: boolean;
+  readonly isStabilised: boolean;
   private readonly slab: Slab;
   private readonly basis: SimplexBasis;
   private readonly functions: Record<"trial" | "inflow", FieldFunction>;
@@ -74,7 +76,7 @@ export class StepSums {
 
     const galerkin = {
       ...form,
-      volume: (cell: Parameters<QuadratureDegrees>[0]) => withoutStabilisation(form.volume(cell)),
+      volume: (cell: ReferenceCell) => withoutStabilisation(form.volume(cell)),
     };
     const termsOf = (kind: keyof SortedTerms): Integral[] =>
       mapIntegrals(integralsOf(galerkin, model, { mesh }, ends), (own) => sortTerms(own)[kind]);
@@ -89,6 +91,7 @@ export class StepSums {
       };
     };
     this.loads = { linear: lazily("linear"), data: lazily("data"), fluctuating: lazily("fluctuating") };
+    this.isStabilised = mesh.blocks.some(({ cell }) => galerkin.volume(cell) !== form.volume(cell));
     this.fluctuates = termsOf("fluctuating").some(({ integrand }) =>
       mesh.blocks.some(({ cell }) => !isZero(integrand(cell))),
     );

@@ -2,7 +2,6 @@
 import { gaussJacobi } from "../../element/jacobi.ts";
 import type { Mesh } from "../../mesh/mesh.ts";
 import { interpolation, type NodalMap } from "../../mesh/nodal-map.ts";
-import type { Space } from "../../mesh/space.ts";
 import type { Form } from "../../methods/variational/form.ts";
 import type { BoundGoal } from "../../problem/goals.ts";
 import { Slab } from "../../slab/slab.ts";
@@ -15,7 +14,6 @@ const SLACK = 1e-6;
 
 /** Means over a goal's window. The loads are by test node, and are what a residual subtracts. */
 export interface Means {
-  readonly space: Space;
   readonly solution: Float64Array;
   /** The terms that change in time but not with the solution, if they were asked for; and all others. */
   readonly data?: Float64Array;
@@ -26,6 +24,8 @@ export interface Means {
   readonly goalShares?: Float64Array;
   /** False if the mean of the equation and of the goal are those of the mean solution. */
   readonly fluctuates: boolean;
+  /** Whether the run's form has a stabilisation, which the terms leave out. */
+  readonly isStabilised: boolean;
 }
 
 export function goalChangesInTime({ expr, force }: BoundGoal): boolean {
@@ -116,6 +116,7 @@ export class WindowSums {
     for (const sums of [solution, terms, data, goalShares])
       for (let at = 0; sums && at < sums.length; at++) sums[at] /= span.end - span.start;
     const fluctuates = goalShares !== undefined || kinds.some((own) => own.fluctuates);
-    return { space: track.space, solution, terms, data, goalShares, ends, fluctuates };
+    const isStabilised = kinds.some((own) => own.isStabilised);
+    return { solution, terms, data, goalShares, ends, fluctuates, isStabilised };
   }
 }
