@@ -135,6 +135,12 @@ describe("the loop", () => {
     expect(Math.abs(runs[0].goalError as number)).toBeGreaterThan(2 * 5e-4);
   });
 
+  test("lets a richer run say whether a nonlinear problem has met its tolerance", async () => {
+    const { runs, converged } = await adapt(rod(), { ...options, cells: 4, tol: 4e-3 });
+    expect([converged, runs[0].counts?.richerRuns, runs.at(-1)?.counts?.richerRuns]).toEqual([true, 0, 1]);
+    expect(runs.at(-1)?.effectivity).toBeCloseTo(1, 1);
+  });
+
   test("resumes between cycles", async () => {
     const [checkpoint, settled] = [nextFile(), { ...options, settle: 1 }];
     await adapt(layered, { ...settled, cycles: 2, checkpoint });

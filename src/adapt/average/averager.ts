@@ -3,6 +3,7 @@ import { range } from "../../element/cell.ts";
 import { InputError, SolverError } from "../../errors.ts";
 import type { Refinable, TiedSpace } from "../../mesh/adaptive/refinable.ts";
 import { mapByRows, type NodalMap } from "../../mesh/nodal-map.ts";
+import type { Space } from "../../mesh/space.ts";
 import type { Observer, SolvedSlab } from "../../methods/method.ts";
 import { refinableOf } from "../../methods/variational/adaptive-form.ts";
 import { withWorkspace } from "../../parallel/workspace.ts";
@@ -27,12 +28,13 @@ export class Averager {
   private readonly refinable: Refinable;
   private readonly spaces: Record<"own" | "richer", TiedSpace>;
   private readonly exactDegree: number;
-  private readonly sums: Record<"own" | "better", WindowSums>;
+  private readonly own: WindowSums;
+  private better?: WindowSums;
   private recovery?: NodalMap;
 
   constructor(
     private readonly task: Task,
-    private readonly isPrimed: boolean,
+    recovers: boolean,
   ) {
     const { model, degree, adapted, options } = task;
     [this.model, this.goal] = [model, task.goal as BoundGoal];
@@ -42,49 +44,32 @@ export class Averager {
     this.spaces = { own, richer };
     const isLinear = isAffine(strongResidual(model.pde), isTrial);
     this.exactDegree = Math.max(2 * degree + 2, isLinear ? 0 : 3 * degree + 1, Math.ceil(options.quadrature as number));
-    const track: Track = {
-      model,
-      space: own.space,
-      test: richer.space,
-      exactDegree: this.exactDegree,
-      carry: (values) => values,
-    };
-    this.sums = {
-      own: new WindowSums(track, this.goal, true),
-      better: new WindowSums(
-        { ...track, space: richer.space, carry: isPrimed ? track.carry : this.recover },
-        this.goal,
-        false,
-      ),
-    };
+    this.own = this.sumsOn(own.space, true);
+    if (recovers) this.better = this.sumsOn(richer.space, false, this.recover);
   }
 
-  /** After `finish`. */
+  /** Once there is a stand-in, and it has passed the window. */
   get comparison(): Comparison {
-    const { model, exactDegree, sums, spaces } = this;
-    return {
-      model,
-      exactDegree,
-      richer: spaces.richer,
-      own: sums.own.means as Means,
-      better: sums.better.means as Means,
-    };
+    const { model, exactDegree, own, better, spaces } = this;
+    return { model, exactDegree, richer: spaces.richer, own: own.means as Means, better: better?.means as Means };
   }
 
   add(solved: SolvedSlab): void {
     const step = this.stepOf(solved);
-    this.sums.own.add(step);
-    if (!this.isPrimed) this.sums.better.add(step);
+    this.own.add(step);
+    this.better?.add(step);
   }
 
-  async finish({ steps }: FinishedRun): Promise<void> {
-    if (!this.isPrimed) return;
+  /** Makes a second run the stand-in. */
+  async runRicher({ steps }: FinishedRun): Promise<void> {
+    const sums = this.sumsOn(this.spaces.richer.space, false);
+    this.better = sums;
     const { method, model, degree, adapted, resources, progress } = this.task;
     const [start, end] = model.time as readonly [number, number];
     const observer: Observer = {
       begin() {},
       step: (step) => progress((step.end - start) / (end - start)),
-      slab: (solved) => this.sums.better.add(this.stepOf(solved)),
+      slab: (solved) => sums.add(this.stepOf(solved)),
       progress,
     };
     const richer = {
@@ -108,8 +93,11 @@ export class Averager {
       const fitted = fittedRows(own, richer.space);
       const patches = this.hasPatches ? patchInterpolation(this.model, this.refinable, richer.space) : undefined;
       const isRead = new Uint8Array(richer.space.nodeCount).fill(Number(!patches));
-      for (let node = 0; patches && node < isRead.length; node++)
-        patches.visitRow(node, (source) => isRead.fill(1, source, source + 1));
+      for (let node = 0; patches && node < isRead.length; node++) {
+        patches.visitRow(node, (source) => {
+          isRead[source] = 1;
+        });
+      }
       const fit = mapByRows(own.space.nodeCount, isRead.length, (node, add) => isRead[node] && fitted(node, add));
       this.recovery = patches?.after(fit) ?? fit;
     }
@@ -117,6 +105,11 @@ export class Averager {
     applyTies([{ ties: richer.ties, fields: range(fieldCount) }], recovered, fieldCount);
     return recovered;
   };
+
+  private sumsOn(space: Space, withData: boolean, carry: Track["carry"] = (values) => values): WindowSums {
+    const { model, exactDegree, spaces, goal } = this;
+    return new WindowSums({ model, space, test: spaces.richer.space, exactDegree, carry }, goal, withData);
+  }
 
   private stepOf({ slab, mesh, solution, equations }: SolvedSlab): SolvedStep {
     if (equations && !equations.form.simplices) return { slab, mesh, solution, equations };

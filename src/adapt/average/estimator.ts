@@ -9,7 +9,7 @@ import { isTrial } from "../../problem/symbols.ts";
 import { isAffine } from "../../symbolic/calculus.ts";
 import { cutDoubts } from "../dual/cut-cells.ts";
 import { sumOf } from "../dual/partition.ts";
-import type { Estimate, Estimator, FinishedRun, Task } from "../estimator.ts";
+import { doubtsOf, type Estimate, type Estimator, type FinishedRun, type Task } from "../estimator.ts";
 import { isRecoverable } from "../steady/estimators.ts";
 import { added, SteadyRun } from "../steady/steady-run.ts";
 import { Averager } from "./averager.ts";
@@ -66,7 +66,10 @@ async function weigh(run: SteadyRun, averager: Averager, isPrimed: boolean): Pro
   // Recovery misses the errors at the nodes, so what rests on it gives a size at best, and may cancel nothing.
   const size = isPrimed ? Math.abs(value) : Math.abs(solved) + Math.abs(ends);
   const cut = cutDoubts(run, run.own, weight.dual.adjoint, false)?.(true).inSpace;
-  const doubts = added(eta2.map((share) => (isPrimed ? 0 : Math.abs(share))), ...(cut ? [scaled(cut)] : []));
+  const doubts = added(
+    eta2.map((share) => (isPrimed ? 0 : Math.abs(share))),
+    ...(cut ? [scaled(cut)] : []),
+  );
   return {
     value,
     size: Math.max(size, LOCAL_DOUBT * Math.sqrt(sumOf(indicators.map((share) => share * share)))),
@@ -75,7 +78,7 @@ async function weigh(run: SteadyRun, averager: Averager, isPrimed: boolean): Pro
     doubts: { cells: [doubts] },
     adjoints: [{ space, fieldCount: run.solution.fieldCount, values: scaled(weight.whole) }],
     systemSize: weight.dual.adjoint.values.length,
-    counts: { estimatorKrylovIterations: run.counts.estimatorKrylovIterations },
+    counts: { estimatorKrylovIterations: run.counts.estimatorKrylovIterations, richerRuns: Number(isPrimed) },
   };
 }
 
@@ -89,21 +92,29 @@ function averaging(name: string, isPrimed: boolean): Estimator {
     suits: (method) => method.showsEquations === true,
     follow(task) {
       const steady = checkedStationary(task, name);
-      const averager = new Averager(task, isPrimed);
-      const estimate = async (finished: FinishedRun): Promise<Estimate> => {
-        await averager.finish(finished);
+      const averager = new Averager(task, !isPrimed);
+      const estimate = async (finished: FinishedRun, byRicherRun: boolean): Promise<Estimate> => {
+        if (byRicherRun) await averager.runRicher(finished);
         return withWorkspace(task.resources, (workspace) => {
           const run = new SteadyRun(workspace, steady, finished, averager.comparison.own.solution);
-          return weigh(run, averager, isPrimed);
+          return weigh(run, averager, byRicherRun);
         }).catch((error) => {
           if (!(error instanceof SolverError)) throw error;
           throw new SolverError(
             `The stationary adjoint of ${name} could not be solved, and may be singular. It needs every mode to be damped ` +
- `or carried out of the domain. ${OTHER_ESTIMATOR} The solver says: ${error.message}`,
+              `or carried out of the domain. ${OTHER_ESTIMATOR} The solver says: ${error.message}`,
           );
         });
       };
-      return { onSlab: (solved) => averager.add(solved), finish: estimate };
+      return {
+        onSlab: (solved) => averager.add(solved),
+        async finish(finished) {
+          const found = await estimate(finished, isPrimed);
+          // Recovery can miss nearly all of the fluctuations' error, so it is not left to say that a tolerance is met.
+          const isMet = (found.size as number) + doubtsOf(found).space <= (task.tolerance ?? -1);
+          return isMet && !isPrimed && averager.comparison.own.fluctuates ? estimate(finished, true) : found;
+        },
+      };
     },
   };
 }

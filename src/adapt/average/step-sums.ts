@@ -45,6 +45,7 @@ export class StepSums {
   /** Whether any terms are nonlinear, or have coefficients that change in time. */
   readonly fluctuates: boolean;
   readonly isStabilised: boolean;
+  private readonly hasData: boolean;
   private readonly slab: Slab;
   private readonly basis: SimplexBasis;
   private readonly functions: Record<"trial" | "inflow", FieldFunction>;
@@ -92,8 +93,8 @@ export class StepSums {
     };
     this.loads = { linear: lazily("linear"), data: lazily("data"), fluctuating: lazily("fluctuating") };
     this.isStabilised = mesh.blocks.some(({ cell }) => galerkin.volume(cell) !== form.volume(cell));
-    this.fluctuates = termsOf("fluctuating").some(({ integrand }) =>
-      mesh.blocks.some(({ cell }) => !isZero(integrand(cell))),
+    [this.fluctuates, this.hasData] = (["fluctuating", "data"] as const).map((kind) =>
+      termsOf(kind).some(({ integrand }) => mesh.blocks.some(({ cell }) => !isZero(integrand(cell)))),
     );
   }
 
@@ -105,7 +106,7 @@ export class StepSums {
     terms: Float64Array,
     data?: Float64Array,
   ): void {
-    this.slab.points.set(slab.points);
+    if (this.count === 0 || this.fluctuates || (data && this.hasData)) this.slab.points.set(slab.points);
     this.slab.endWeight = slab.endWeight;
     this.count += share;
     addMultiple(this.solutions, share, solution.values);

@@ -45,7 +45,7 @@ const asInThePaper: Estimator = {
   suits: () => true,
   follow(task) {
     const { model, adapted } = task;
-    const averager = new Averager(task, false);
+    const averager = new Averager(task, true);
     const { space } = (adapted?.meshes?.[0] ?? refinableOf(model.mesh)).spaceOf(1);
     const sums = new WindowSums(
       { model, space, test: space, exactDegree: Math.max(3, task.options.quadrature as number), carry: (own) => own },

@@ -1,10 +1,13 @@
 // Braack, Burman and Taschenberger (2011), with elements of degree 1 on quadrilaterals.
-import { runOnce } from "../estimation.ts";
+import { runAdaptation } from "../adapt.ts";
+import { type Cycle, runOnce } from "../estimation.ts";
 import type { Run } from "../results.ts";
-import { adaptedCone, uniformCone } from "./braack-cone.ts";
+import { adaptedCone, nodesFor, nodesOf, uniformCone } from "./braack-cone.ts";
 import { identity, orthogonality } from "./braack-exact.ts";
-import { swelling } from "./braack-problems.ts";
-import { type Experiment, withinPercent } from "./case.ts";
+import { layer, swelling } from "./braack-problems.ts";
+import { between, type Experiment, type Figure, within, withinPercent } from "./case.ts";
+
+const [PLAIN, PRIMED] = ["time-average", "time-average-primed"];
 
 function valuesOf({ goalError, effectivity, estimateParts }: Run): Record<string, number> {
   return { error: goalError as number, effectivity: effectivity as number, ...estimateParts };
@@ -14,13 +17,66 @@ function knownMean(c: number, end: number, references: Record<string, number>): 
   return {
     isLong: end > 1,
     async run(common) {
-      const values = valuesOf((await runOnce(swelling(c, end), { ...common, estimator: "time-average" })).run);
+      const values = valuesOf((await runOnce(swelling(c, end), { ...common, estimator: PLAIN })).run);
       return Object.entries(references).map(([name, reference]) =>
         withinPercent(1, "independent", `known mean, c = ${c}, T = ${end}: ${name}`, reference, values[name]),
       );
     },
   };
 }
+
+/**
+ * The paper gives neither its stabilisation nor its step, so only the trends of Tables 4.2 and 4.5 can be compared. All
+ * but the first two figures say which of two numbers is the smaller there.
+ */
+const layerTrends: Experiment = {
+  isLong: true,
+  async run(common) {
+    const estimated = async (cells: number, end: number, estimator: string): Promise<Record<string, number>> =>
+      valuesOf((await runOnce(layer(end), { ...common, cells, estimator })).run);
+    const [coarse, coarsePrimed] = [await estimated(16, 1, PLAIN), await estimated(16, 1, PRIMED)];
+    const [fine, primed] = [await estimated(32, 1, PLAIN), await estimated(32, 1, PRIMED)];
+    const longer = await estimated(32, 10, PLAIN);
+    const smaller = (name: string, small: number, large: number): Figure =>
+      between(0, 1, "published", `layer: ${name}`, Math.abs(small / large));
+    return [
+      withinPercent(10, "published", "layer: eta3 for T = 1 over that for T = 10", 10.1, fine.eta3 / longer.eta3),
+      withinPercent(10, "published", "layer: eta1 for T = 1 over that for T = 10", 1, fine.eta1 / longer.eta1),
+      between(-1, 0, "published", "layer: eta3 over eta3'", fine.eta3 / primed.eta3),
+      smaller("fall of eta3' over that of eta3", fine.eta3 / coarse.eta3, primed.eta3 / coarsePrimed.eta3),
+      smaller("estimate over error", fine.effectivity, 1),
+      smaller("1 - eff' over 1 - eff", 1 - primed.effectivity, 1 - fine.effectivity),
+      smaller("1 - eff' on 1089 nodes over that on 289", 1 - primed.effectivity, 1 - coarsePrimed.effectivity),
+    ];
+  },
+};
+
+const MEAN_DRAG = 3.19613266;
+
+/** Section 4.3, over three periods in place of thirty. The paper's estimate is the sum of its three parts alone. */
+const cylinder: Experiment = {
+  isLong: true,
+  async run(common, bundled) {
+    const { problem, folder } = await bundled("shedding");
+    const { cycles } = await runAdaptation(problem, {
+      ...{ ...common, folder, goal: "drag", estimator: PLAIN, degree: 1, refine: 1, settle: 1 },
+      ...{ marking: "fixed-fraction", fraction: 0.25, cycles: 5 },
+    });
+    const errorOf = ({ run }: Cycle): number => MEAN_DRAG - run.goals.drag;
+    const effectivities = cycles
+      .filter((cycle) => nodesOf(cycle) > 6000)
+      .map((cycle) => {
+        const { eta1, eta2, eta3 } = valuesOf(cycle.run);
+        const name = `cylinder, ${nodesOf(cycle)} nodes: eta1 + eta2 + eta3 over the error`;
+        return between(0.5, 1.5, "published", name, (eta1 + eta2 + eta3) / errorOf(cycle));
+      });
+    return [
+      between(0, 25_000, "published", "cylinder: nodes for an error of 5e-3", nodesFor(5e-3, cycles, errorOf)),
+      within(5e-3, "published", "cylinder: mean drag", MEAN_DRAG, cycles[cycles.length - 1].run.goals.drag),
+      ...effectivities,
+    ];
+  },
+};
 
 export const experiments: readonly Experiment[] = [
   orthogonality,
@@ -40,4 +96,6 @@ export const experiments: readonly Experiment[] = [
     true,
   ),
   adaptedCone,
+  layerTrends,
+  cylinder,
 ];
