@@ -61,7 +61,7 @@ export function navierStokes(options: NavierStokesOptions = {}): Equation {
       ]),
       waveSpeed: `sqrt${sumOver(axes, (axis) => `${axis.velocity}^2`)}`,
       vectors: { velocity },
-      checkCoefficients(meaningOf) {
+      check(_model, meaningOf) {
         const [mass, friction] = ["density", "viscosity"].map(meaningOf);
         if (mass.kind !== "constant" || !(mass.value > 0)) refuseDensity();
         if (friction.kind === "constant" && !(friction.value >= 0))

@@ -73,7 +73,7 @@ export function shallowWater(options: ShallowWaterOptions = {}): Equation {
       positive: ["h"],
       positiveHints: { h: "h is the depth. Keep the bed wet: where it is dry, cover it with a thin film." },
       vectors: { velocity: axes.map(({ velocity }) => velocity), discharge: discharges },
-      checkCoefficients,
+      check: (_model, meaningOf) => checkCoefficients(meaningOf),
       wellBalanced: discharges,
       fromData: { eta: "h + bed", ...entriesOver(axes, ({ velocity }) => [`h${velocity}`, `h*${velocity}`]) },
     };

@@ -35,8 +35,6 @@ export interface EquationTerms {
   pressure?: string;
   /** @internal The components of a magnetic field, and the fields that vanish on a wall which its lines cross. */
   fieldLines?: { readonly field: readonly string[]; readonly tied: readonly string[] };
-  /** @internal Refuses coefficients by what they turn out to depend on. */
-  checkCoefficients?(meaningOf: (name: string) => Expr): void;
   /** Fields in terms of defined names, so that data may give those names instead. */
   fromData?: Readonly<Record<string, Expression>>;
   /**
@@ -67,7 +65,6 @@ const KEYS: (keyof EquationTerms)[] = [
   "wellBalanced",
   "pressure",
   "fieldLines",
-  "checkCoefficients",
   "fromData",
   "rates",
   "check",

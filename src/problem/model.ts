@@ -106,8 +106,8 @@ export function bindModel(
     names: [...new Set([...reader.primaryNames, ...pde.quantities.keys()])],
     tables,
   };
-  checkTableReach(model);
   const bound = withSecondOrderRules(withTiedWalls({ ...model, floating: floatingFields(model) }, terms.fieldLines));
   terms.check?.(bound, (name) => withCoefficients(terms, scope, name).lookUp(name) as Expr);
+  checkTableReach(model);
   return bound;
 }

@@ -119,7 +119,6 @@ export function bindPde(terms: EquationTerms, root: NameScope): Pde {
     quantities.set(name, meaning);
   }
   const scope = withCoefficients(terms, declared).with(defined());
-  terms.checkCoefficients?.((name) => scope.lookUp(name) as Expr);
   if (quantities.has("at")) fail(["equation"], '"at" is where a probe keeps its position. Choose another name.');
 
   const rows = <Row>(

@@ -1,8 +1,9 @@
 import type { Mesh } from "../mesh/mesh.ts";
+import { RESERVED_WORDS } from "../symbolic/builtins.ts";
 import { COORDINATES, TIME } from "../symbolic/calculus.ts";
 import { constant, type Expr, variablesOf } from "../symbolic/graph.ts";
 import { MOST_NAMES } from "../symbolic/limits.ts";
-import { parseExpression, RESERVED_WORDS, type Scope } from "../symbolic/parse.ts";
+import { parseExpression, type Scope } from "../symbolic/parse.ts";
 import { checkName, checkRecord, describe, fail, type Place } from "./checks.ts";
 import { type ByRegion, bindByRegion, isByRegion } from "./regions.ts";
 import { NORMAL } from "./symbols.ts";

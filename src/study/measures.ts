@@ -3,7 +3,8 @@ import { SolverError } from "../errors.ts";
 import { blockOf, cellCount } from "../mesh/mesh.ts";
 import type { BoundData } from "../problem/data.ts";
 import type { Model } from "../problem/model.ts";
-import type { Pde } from "../problem/pde.ts";
+import { isConstraint, type Pde } from "../problem/pde.ts";
+import { shiftedFields } from "../problem/totals.ts";
 import { abs, add, ONE, square, sub } from "../symbolic/algebra.ts";
 import type { Expr } from "../symbolic/graph.ts";
 import type { Fields } from "./fields.ts";
@@ -66,4 +67,23 @@ export function rangesOf(fields: Fields): Run["range"] {
     return [name, [least, most]];
   });
   return Object.fromEntries(entries);
+}
+
+/** `totals` are by field, at the start and the end. A defined name that is a field plus an offset has one too. */
+export function namedTotals(
+  gauge: Gauge,
+  model: Model,
+  totals: readonly (readonly number[])[],
+  time: number,
+): Run["totals"] {
+  const conserved = model.pde.fieldNames.flatMap((name, field) =>
+    isConstraint(model.pde, field) ? [] : [[name, [...totals[field]]]],
+  );
+  const shifted = shiftedFields(model.pde);
+  const offsets = gauge.compile(shifted.map(({ offset }) => ({ integral: offset })))();
+  for (const [k, { name, field }] of shifted.entries()) {
+    const offset = finite(offsets[k], `The total of ${name}`, time, "Check its formula.");
+    conserved.push([name, totals[field].map((total) => total + offset)]);
+  }
+  return Object.fromEntries(conserved);
 }

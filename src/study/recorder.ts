@@ -14,13 +14,7 @@ import type {
   StepPolynomial,
 } from "../methods/method.ts";
 import type { Workspace } from "../parallel/workspace.ts";
-import { isConstraint } from "../problem/pde.ts";
-import { shiftedFields } from "../problem/totals.ts";
 import { inPhase } from "../profile.ts";
-import { compileFunctional } from "../slab/functional.ts";
-import { ALL_CELLS, ofDegree } from "../slab/regions.ts";
-import type { Slab } from "../slab/slab.ts";
-import { square } from "../symbolic/algebra.ts";
 import { Attempts } from "./attempts.ts";
 import { carryHistories } from "./checkpoint/histories.ts";
 import { checkBounded } from "./divergence.ts";
@@ -29,10 +23,11 @@ import { type ForceMeter, forceMeters } from "./force-meter.ts";
 import { Gauge } from "./gauge.ts";
 import { GoalMeter } from "./goal-meter.ts";
 import { History } from "./history.ts";
-import { differencesFrom, errorsOf, finite, offsetsFrom, rangesOf } from "./measures.ts";
+import { errorsOf, finite, namedTotals, rangesOf } from "./measures.ts";
 import { ProbeMeter } from "./probe-meter.ts";
 import type { Histories, Run } from "./results.ts";
 import type { Plan } from "./settings.ts";
+import { SlabErrors } from "./slab-errors.ts";
 import { rereadHistories, SlabMeter } from "./slab-measures.ts";
 
 /** A finished run. */
@@ -73,10 +68,9 @@ export class Recorder implements Observer {
   private kept!: { mesh: Mesh; space: Space; history: History; gauge: Gauge; goals: GoalMeter };
   /** Only if histories are wanted. */
   private probes?: ProbeMeter;
-  private readonly slabErrors = new Map<Slab, () => number[]>();
+  private readonly slabErrors: SlabErrors;
   /** For slabs that are not layers. The steps that follow them are mere samples. */
   private slabMeter?: SlabMeter;
-  private squaredErrors?: number[];
   /** For a run whose mesh changes. Its steps are mere samples too. */
   private attempts?: Attempts;
   private forces: ForceMeter[] = [];
@@ -87,6 +81,7 @@ export class Recorder implements Observer {
     readonly progress: (fraction: number) => void,
   ) {
     this.time = plan.model.time?.[0] ?? 0;
+    this.slabErrors = new SlabErrors(plan);
   }
 
   begin(mesh: Mesh, space: Space, initialValues: () => Float64Array): void {
@@ -125,29 +120,13 @@ export class Recorder implements Observer {
   }
 
   slab(solved: SolvedSlab | SolvedPart): void {
-    const { model, method, degree, timeDegree, options } = this.plan;
-    const { slab, solution } = solved;
+    const { model, options } = this.plan;
     options.onSlab?.(solved, this.plan);
-    if ("refinable" in solved && slab.hasTime) {
+    if ("refinable" in solved && solved.slab.hasTime) {
       this.slabMeter ??= new SlabMeter(model);
       this.untimed(() => this.slabMeter?.add(solved));
     }
-    if (model.exact.size === 0 || method.marching !== "whole-slab" || !slab.hasTime) return;
-    this.untimed(() => {
-      const compile = (): (() => number[]) => {
-        const squares = differencesFrom(model.pde, model.exact).map((error) => ({ integral: square(error) }));
-        return compileFunctional(
-          slab,
-          ALL_CELLS,
-          squares,
-          { trial: solution },
-          ofDegree(2 * Math.max(degree, timeDegree) + 2),
-        );
-      };
-      const measure = this.slabErrors.get(slab) ?? compile();
-      this.slabErrors.set(slab, measure);
-      this.squaredErrors = measure().map((squared, k) => squared + (this.squaredErrors?.[k] ?? 0));
-    });
+    this.untimed(() => this.slabErrors.add(solved));
   }
 
   get isAtEnd(): boolean {
@@ -161,9 +140,7 @@ export class Recorder implements Observer {
     if (ledger.isLoading) this.earlierSeconds = seconds;
     this.steps = ledger.count("stepsDone", this.steps);
     this.time = ledger.number("time", this.time, ...(model.time ?? []));
-    const squares = this.squaredErrors && Float64Array.from(this.squaredErrors);
-    const squaredErrors = ledger.optional("squaredErrors", squares, model.exact.size);
-    this.squaredErrors = squaredErrors && [...squaredErrors];
+    this.slabErrors.carry(ledger);
     // Slabs that are not layers are told of first, and the steps only at the end.
     if (!this.kept) {
       if (ledger.flag("hasSlabs", this.slabMeter !== undefined)) this.slabMeter ??= new SlabMeter(model);
@@ -195,24 +172,7 @@ export class Recorder implements Observer {
     const totals = result.totals ?? this.integratedTotals();
     gauge.load(history.last.values, time);
     const errors = errorsOf(gauge, fields, model.exact);
-    for (const [k, name] of [...model.exact.keys()].entries()) {
-      if (!this.squaredErrors) break;
-      // Over the slabs the levels are not matched, so the exact solution must have a mean of zero as well.
-      if (Math.abs(offsetsFrom(gauge, model, model.exact).get(name) ?? 0) > errors[name].max) continue;
-      const remedy = 'Check that "exact" is defined at all times.';
-      errors[name].l2SpaceTime = Math.sqrt(
-        finite(this.squaredErrors[k], `The error of ${name} over the slabs`, time, remedy),
-      );
-    }
-    const conserved = model.pde.fieldNames.flatMap((name, field) =>
-      isConstraint(model.pde, field) ? [] : [[name, [...totals[field]]]],
-    );
-    const shifted = shiftedFields(model.pde);
-    const offsets = gauge.compile(shifted.map(({ offset }) => ({ integral: offset })))();
-    for (const [k, { name, field }] of shifted.entries()) {
-      const offset = finite(offsets[k], `The total of ${name}`, time, "Check its formula.");
-      conserved.push([name, totals[field].map((total) => total + offset)]);
-    }
+    this.slabErrors.complete(errors, gauge, time);
     const adapted = plan.adapted && result.slabs?.map(({ refinable }) => refinable);
     const run: Run = {
       method: method.name,
@@ -231,7 +191,7 @@ export class Recorder implements Observer {
       cellSize: cellSizes(adapted ? mesh : model.mesh).mean,
       errors,
       range: rangesOf(fields),
-      totals: Object.fromEntries(conserved),
+      totals: namedTotals(gauge, model, totals, time),
       ...(result.blocks ? { blocks: result.blocks } : {}),
       ...(result.counts ? { counts: result.counts } : {}),
       ...(model.linkedPairs > 0 ? { linkedPairs: model.linkedPairs } : {}),

@@ -7,7 +7,6 @@ import { cellCount } from "../mesh/mesh.ts";
 import {
   type AdaptedRun,
   type Method,
-  type MethodOption,
   type OptionValue,
   type SolvedPart,
   type SolvedSlab,
@@ -32,6 +31,7 @@ import { bindModel, type Model } from "../problem/model.ts";
 import { defineProblem, type Problem, type RunSettings } from "../problem/problem.ts";
 import { inPhase } from "../profile.ts";
 import { checkMemory } from "./memory.ts";
+import { methodOptionsOf } from "./method-options.ts";
 
 const MOST_THREADS = 256;
 const MOST_STEPS = 1e9;
@@ -167,39 +167,6 @@ function defaultsFor(method: Method, model: Model, defaults: RunSettings, given:
     degree: isOffered(degree, method.degrees) && !method.refusal(model, degree) ? degree : undefined,
     timeDegree: isOffered(timeDegree, method.timeDegrees) ? timeDegree : undefined,
   });
-}
-
-function optionValue(name: string, { fallback, bounds, choices }: MethodOption, given: OptionValue): OptionValue {
-  const place = ["option", name];
-  if (choices) {
-    const word = (choices.includes("on") && { true: "on", false: "off" }[String(given)]) || given;
-    checkName(String(word), choices, place, "value");
-    return word;
-  }
-  if (typeof fallback === "boolean") {
-    const flag = new Map([
-      ["true", true],
-      ["1", true],
-      ["on", true],
-      ["false", false],
-      ["0", false],
-      ["off", false],
-    ]).get(String(given));
-    return flag ?? fail(place, `Expected true or false, but found ${describe(given)}.`);
-  }
-  const value = typeof given === "string" && given.trim() !== "" ? Number(given) : given;
-  const [least, most] = bounds ?? [-Infinity, Infinity];
-  if (typeof value === "number" && Number.isFinite(value) && value >= least && value <= most) return value;
-  return fail(place, `Expected a number${bounds ? ` from ${least} to ${most}` : ""}, but found ${describe(given)}.`);
-}
-
-export function methodOptionsOf(method: Method, given: RunSettings["option"] = {}): Record<string, OptionValue> {
-  for (const name of Object.keys(given))
-    checkName(name, Object.keys(method.options), ["option"], "option", `options of ${method.name}`);
-  const entries = Object.entries(method.options);
-  return Object.fromEntries(
-    entries.map(([name, option]) => [name, optionValue(name, option, given[name] ?? option.fallback)]),
-  );
 }
 
 function checkDegrees(method: Method, { degree, timeDegree, slabs = 1 }: RunSettings): void {

@@ -124,6 +124,9 @@ test("a run beyond a table is refused, as far as it uses the table", async () =>
   await refused({ boundary: { "*": dirichlet({ u: "short" }) } }, /covers t from 0 to 1, but .* needs 0 to 2.*"hold"/);
   await refused({ initial: { u: "side" } }, /tables.side: .*covers x from 0 to 1, but the initial state needs 0 to 3/);
   await refused({ time: undefined }, /is a table in t. The problem is steady/);
-  await refused({ equation: shallowWater({ bed: "short" }) }, /The bed is fixed/);
+  await refused(
+    { equation: shallowWater({ bed: "short" }), initial: { h: 1, u: 0, v: 0 }, boundary: { "*": dirichlet({ h: 1 }) } },
+    /The bed is fixed/,
+  );
   await refused({ tables: { short: "tide.csv" } }, /Expected table\("file.csv"\)/);
 });

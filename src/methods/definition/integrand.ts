@@ -1,8 +1,9 @@
 // From the text of an integrand to its expression, for one equation.
 import { describe, fail, own, type Place } from "../../problem/checks.ts";
 import { sum } from "../../symbolic/algebra.ts";
+import type { Builder } from "../../symbolic/builtins.ts";
 import type { Expr } from "../../symbolic/graph.ts";
-import { type Builder, type Dialect, parseDialect, type Refuse } from "../../symbolic/parse.ts";
+import { type Dialect, parseDialect, type Refuse } from "../../symbolic/parse.ts";
 import { entrywise, type Quantity } from "./quantity.ts";
 import type { MethodDefinition } from "./types.ts";
 import { BOUNDARY_SYMBOLS, FUNCTIONS, forEveryField, type Site, SYMBOLS } from "./vocabulary.ts";

@@ -1,7 +1,8 @@
 // The values of an integrand's parts: for each field a number or a vector.
 import { range } from "../../element/cell.ts";
+import type { Builder } from "../../symbolic/builtins.ts";
 import type { Expr } from "../../symbolic/graph.ts";
-import type { Builder, Refuse } from "../../symbolic/parse.ts";
+import type { Refuse } from "../../symbolic/parse.ts";
 
 export interface Quantity {
   /** Kept apart from the rows' length, so that what is wrong in 2D is wrong in 1D too. */
