@@ -1,13 +1,18 @@
 // Meidner and Richter's (2014) estimate of the error in time of the fractional-step theta scheme.
+import { oncePer } from "../../cache.ts";
+import type { SolvedSlab } from "../../methods/method.ts";
 import { fractionalStepTheta } from "../../methods/theta/method.ts";
 import { breaksOf } from "../../methods/theta/substeps.ts";
 import { withWorkspace } from "../../parallel/workspace.ts";
 import type { Assessed, Estimator, Refinement } from "../estimator.ts";
-import { patchesOf, refinedTimes } from "./patches.ts";
+import { halvedTimes, patchesOf, refinedTimes } from "./patches.ts";
 
 const MOST_STEPS = 1e6;
 /** Each step leaves about this share of the goal to round-off. */
 const ROUND_OFF = Number.EPSILON;
+
+/** One copy serves the estimates of all goals. */
+const endOf = oncePer(({ solution: { values } }: SolvedSlab): Float64Array => values.slice(values.length / 2));
 
 function next(cycles: readonly Assessed[], tolerance = 0): Refinement | string {
   const { task, finished, estimate } = cycles[cycles.length - 1];
@@ -27,7 +32,7 @@ function next(cycles: readonly Assessed[], tolerance = 0): Refinement | string {
 function* uniformly([{ finished }]: readonly Assessed[]): Generator<Refinement> {
   const meshes = finished.slabs?.map(({ refinable }) => refinable);
   for (let { times } = finished; ; ) {
-    times = times.flatMap((time, k, all) => (k > 0 ? [(all[k - 1] + time) / 2, time] : [time]));
+    times = halvedTimes(times);
     yield { meshes, times };
   }
 }
@@ -41,10 +46,10 @@ export const timeResidual: Estimator = {
   follow(task) {
     const kept: Float64Array[] = [];
     return {
-      onSlab({ solution: { values } }) {
-        const size = values.length / 2;
-        if (kept.length === 0) kept.push(values.slice(0, size));
-        if ((kept.length + 1) * kept[0].byteLength <= task.memory) kept.push(values.slice(size));
+      onSlab(solved) {
+        const { values } = solved.solution;
+        if (kept.length === 0) kept.push(values.slice(0, values.length / 2));
+        if ((kept.length + 1) * kept[0].byteLength <= task.memory) kept.push(endOf(solved));
       },
       async finish(run) {
         const { estimateInTime } = await import("./sweep.ts");

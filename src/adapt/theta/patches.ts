@@ -53,3 +53,7 @@ export function refinedTimes(
   }
   return [...next, times[times.length - 1]];
 }
+
+export function halvedTimes(times: readonly number[]): number[] {
+  return times.flatMap((time, k) => (k > 0 ? [(times[k - 1] + time) / 2, time] : [time]));
+}

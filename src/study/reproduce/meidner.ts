@@ -7,6 +7,7 @@ import { interval, rectangle } from "../../problem/mesh-source.ts";
 import type { Problem } from "../../problem/problem.ts";
 import { runAdaptation } from "../adapt.ts";
 import { between, type Experiment, solved, within, withinPercent } from "./case.ts";
+import { CYLINDER_TESTS } from "./meidner-cylinder.ts";
 import { effectivity, estimatedRuns, extrapolated, partOf, THETA_SCHEME } from "./meidner-runs.ts";
 import { BENCHMARKS } from "./schaefer-turek.ts";
 
@@ -108,4 +109,5 @@ export const experiments: readonly Experiment[] = [
   cavity("equal-order"),
   steepStart,
   ...BENCHMARKS,
+  ...CYLINDER_TESTS,
 ];
