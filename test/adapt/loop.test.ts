@@ -178,14 +178,14 @@ test("a tolerance out of reach exits 1, says how far it got, and still writes it
   expect(JSON.parse(readFileSync(join(folder, "short/result.json"), "utf8")).runs).toHaveLength(runs.length);
 });
 
-test("a singular system is reported with its likely cause", async () => {
+test("a problem without a solution is refused with its cause", async () => {
   write(
     "floating.ts",
     `import { advectionDiffusion, defineProblem, neumann, rectangle } from "stfem";
     export default defineProblem({ equation: advectionDiffusion({ diffusivity: 1, source: 1 }), mesh: rectangle({ cells: 6 }), boundary: { "*": neumann({ u: 0 }) } });`,
   );
-  for (const method of ["gls", "avs-fe"]) {
+  for (const [method, cause] of Object.entries({ gls: /net supply of 1\./, "avs-fe": /fixes the level of u/ })) {
     const { status, stderr } = await run(`adapt floating.ts --tol 1e-2 --cycles 2 --method ${method}`);
-    expect([status, stderr]).toEqual([1, expect.stringMatching(/singular.*constant/s)]);
+    expect([status, stderr]).toEqual([2, expect.stringMatching(cause)]);
   }
 });
