@@ -66,13 +66,19 @@ function describeIndicators({ result: { runs }, estimator }: AdaptOutcome): stri
     : "The squares of the cells' indicators sum to the square of the estimate.";
 }
 
+/** Where later cycles skip the start of the run, the unknowns of the first do not compare with theirs. */
+function overOneSpan<Line extends { readonly runs: readonly Run[] }>(line: Line): Line {
+  const [first, ...later] = line.runs;
+  return first.estimateLeavesOut === "time" && first.steps > later[0]?.steps ? { ...line, runs: later } : line;
+}
+
 function pageData(outcome: RunOutcome, layers: LayerWriter): PageData {
   if (outcome.kind === "adapt") {
     const view = shownView(outcome);
     return {
       fields: fieldsData([{ label: "computed", view }], layers),
       histories: historyCharts([{ label: "computed", run: runsOf(outcome).at(-1) as Run, view: outcome.views[0] }]),
-      study: studyData(outcome, refinementsOf(outcome)),
+      study: studyData(outcome, refinementsOf(outcome).map(overOneSpan)),
       adaptation: {
         tolerance: outcome.tolerance,
         goal: outcome.result.runs[0].goal,

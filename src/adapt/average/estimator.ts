@@ -44,7 +44,10 @@ function weightFor(run: SteadyRun, averager: Averager, isPrimed: boolean): Promi
   const { richer, better } = averager.comparison;
   if (isPrimed) return richerWeight(run, better.solution);
   const isSmooth = isRecoverable(run.goal, run.model) && !goalChangesInTime(averager.goal);
-  return isSmooth && averager.hasPatches ? recoveredWeight(run, richer, averager.recover) : richerWeight(run);
+  const hasUnknowns = run.own.link.state.constraints.freeNodes.length > 0;
+  return isSmooth && hasUnknowns && averager.hasPatches
+    ? recoveredWeight(run, richer, averager.recover)
+    : richerWeight(run);
 }
 
 async function weigh(run: SteadyRun, averager: Averager, isPrimed: boolean): Promise<Estimate> {

@@ -60,6 +60,7 @@ function describeRefinement({ result: { runs }, slabs }: AdaptOutcome, goal: str
   const { steps } = runs[0];
   const refined = `refined for ${goal}`;
   if (slabs[0].hasTime) return `${refined} ${describeSlabs(slabs)}`;
+  if (varies(runs, "steps") && runs[0].estimateLeavesOut === "time") return `${refined} in space, keeping the step`;
   if (varies(runs, "steps")) return `${refined} in ${varies(runs, "cells") ? "space and " : ""}time`;
   return `${refined} in space${steps > 0 ? `, keeping ${plural(steps, "step")}` : ""}`;
 }
