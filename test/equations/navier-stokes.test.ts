@@ -95,6 +95,16 @@ describe("orders", () => {
   });
 });
 
+it("stabilises equal orders alike whatever the order of a triangle's vertices", async () => {
+  // Half a turn maps the mesh to itself, and each cell's first vertex to another.
+  const [upright, turned] = await Promise.all(
+    [{ top: dirichlet({ u: "x*(2 - x)", v: 0 }) }, { bottom: dirichlet({ u: "-x*(2 - x)", v: 0 }) }].map((lid) =>
+      solve(channel({ boundary: { ...lid, "*": wall() } }), { option: { pairing: "equal-order" } }),
+    ),
+  );
+  expect(turned.at([1.7, 0.4]).p).toBeCloseTo(upright.at([0.3, 0.6]).p, 10);
+});
+
 describe("flows that the spaces hold", () => {
   it.each([1e-6, 1, 1e6])("Poiseuille's, with its forces, at a density of %d", async (density) => {
     const goals = {

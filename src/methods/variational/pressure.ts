@@ -1,5 +1,5 @@
 // What the variational methods need to treat a pressure: its pairing with the velocity, and its stabilisation.
-import { type ReferenceCell, range } from "../../element/cell.ts";
+import { cartesianProduct, type ReferenceCell, range } from "../../element/cell.ts";
 import type { LinearSolverOptions } from "../../linalg/linear-solver.ts";
 import { fail } from "../../problem/checks.ts";
 import type { Model } from "../../problem/model.ts";
@@ -75,29 +75,37 @@ export function withPressureBlock(linear: LinearSolverOptions, { pde, time }: Mo
   return isContinuousInTime(form, time !== undefined) ? linear : { ...linear, pressureField: pde.pressure?.field };
 }
 
-/** All lists of `length` axes in ascending order. */
-function multiIndices(axes: readonly number[], length: number): number[][] {
-  if (length === 0) return [[]];
-  return axes.flatMap((axis, k) => multiIndices(axes.slice(k), length - 1).map((rest) => [axis, ...rest]));
+/**
+ * The weights that pair derivatives of one order, by how many go along each axis. They sum over all edges of the
+ * simplex alike, so the order of a cell's vertices does not matter.
+ */
+function pairings(dimension: number, order: number): { trial: number[]; test: number[]; weight: number }[] {
+  const none = range(dimension).map(() => 0);
+  if (order === 0) return [{ trial: none, test: none, weight: 1 }];
+  const sums = new Map<string, { trial: number[]; test: number[]; weight: number }>();
+  for (const lower of pairings(dimension, order - 1)) {
+    for (const [a, b] of cartesianProduct([range(dimension), range(dimension)])) {
+      const [trial, test] = [lower.trial.with(a, lower.trial[a] + 1), lower.test.with(b, lower.test[b] + 1)];
+      const weight = (sums.get(`${trial} ${test}`)?.weight ?? 0) + lower.weight * (a === b ? 1 : -1 / dimension);
+      sums.set(`${trial} ${test}`, { trial, test, weight });
+    }
+  }
+  return [...sums.values()];
 }
 
 /**
  * The product of what the gradients of pressure and test function have beyond those of one degree less. That lies in
  * their highest derivatives on the reference cell; the factor is the norm of the Legendre polynomial that they scale.
  */
-function fluctuations({ pde, degree, hasTime, test }: Terms, field: number, { factors }: ReferenceCell): Expr {
-  const inSpace = hasTime ? factors.slice(0, -1) : factors;
-  let first = REFERENCE_AXIS;
-  const derivatives = inSpace.flatMap((size) =>
-    multiIndices(
-      range(size).map(() => first++),
-      degree,
-    ),
-  );
+function fluctuations({ pde, degree, hasTime, test: tests }: Terms, field: number, { factors }: ReferenceCell): Expr {
+  const products = (hasTime ? factors.slice(0, -1) : factors).flatMap((size, factor) => {
+    const first = factors.slice(0, factor).reduce((axis, own) => axis + own, REFERENCE_AXIS);
+    const axesOf = (counts: number[]): number[] => counts.flatMap((count, k) => range(count).map(() => first + k));
+    return pairings(size, degree).map(({ trial, test, weight }) =>
+      product(weight, derivativeOf(pde.fields[field], ...axesOf(trial)), derivativeOf(tests[field], ...axesOf(test))),
+    );
+  });
   const scale = range(degree - 1).reduce((own, k) => own / (degree + k) ** 2, 1 / (2 * degree - 1));
-  const products = derivatives.map((axes) =>
-    mul(derivativeOf(pde.fields[field], ...axes), derivativeOf(test[field], ...axes)),
-  );
   return div(mul(scale, sum(products)), square(CELL_SIZE));
 }
 
