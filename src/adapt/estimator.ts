@@ -113,6 +113,8 @@ export interface Estimator {
   readonly firstOptions?: MethodContext["options"];
   /** For one that estimates some goals and only indicates for others: itself, as it is for this goal. */
   forGoal?(goal: BoundGoal, model: Model): Estimator;
+  /** For one that takes only some goals. Unless one is named, the others are passed over. */
+  takes?(goal: BoundGoal): boolean;
   suits(method: Method, model: Model): boolean;
   /** Throws `InputError`, before the run, if it cannot treat the task. */
   follow(task: Task): Follower;

@@ -106,8 +106,8 @@ export function goalsToEstimate(
   const suited = ESTIMATORS.filter((own) => own.name === (estimator ?? own.name) && own.suits(method, model));
   const needsNone = suited.length > 0 && suited.every(({ withoutGoal }) => withoutGoal);
   if (goal !== undefined || model.goals.length === 0 || needsNone) return [goal];
-  const means = suited.every(({ averages }) => averages) ? model.goals.filter(({ span }) => span) : [];
-  return namesOf(means.length > 0 ? means : model.goals);
+  const taken = model.goals.filter((own) => suited.some(({ takes }) => takes?.(own) ?? true));
+  return namesOf(taken.length > 0 ? taken : model.goals);
 }
 
 function goalNamed({ model: { goals } }: Plan, name?: string): BoundGoal | undefined {

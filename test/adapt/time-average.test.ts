@@ -122,7 +122,11 @@ describe("the loop", () => {
     exact: { u: "(1 + sin(2*pi*t)/2)*(x - exp(20*(x - 1)))" },
     manufactured: true,
     boundary: { "*": dirichlet("exact") },
-    goals: { mean: integral("u*x^2", { mean: [5, 6] }), last: integral("u") },
+    goals: {
+      mean: integral("u*x^2", { mean: [5, 6] }),
+      last: integral("u"),
+      energy: integral("u^2", { mean: [5, 6] }),
+    },
     defaults: { method: "crank-nicolson", steps: 60 },
   });
   const options = { goal: "mean", estimator: PLAIN };
@@ -169,7 +173,7 @@ describe("the loop", () => {
     expect(await held(200)).toEqual(await held(20));
   });
 
-  test("solve estimates the goals that have a window", async () => {
+  test("solve estimates the linear goals that have a window", async () => {
     expect(Object.keys((await solve(layered, { estimator: PLAIN })).estimates ?? {})).toEqual(["mean"]);
   });
 });

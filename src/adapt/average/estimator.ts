@@ -22,12 +22,16 @@ import { goalChangesInTime } from "./window-sums.ts";
 const LOCAL_DOUBT = 0.5;
 const OTHER_ESTIMATOR = "The estimator pu-dwr, with crank-nicolson or dg-time, has no such need.";
 
+/** A force is taken from the equations, whose nonlinear terms the estimate has. */
+function isLinear({ force, expr }: BoundGoal): boolean {
+  return force !== undefined || isAffine([expr], isTrial);
+}
+
 function checkedStationary(task: Task, name: string): Task {
   const [{ model }, goal] = [task, task.goal as BoundGoal];
   const refuse = (reason: string): never => fail(["goals", goal.name], `${reason} ${OTHER_ESTIMATOR}`);
   if (!goal.span) refuse(`The goal is taken at the end time, and ${name} needs a window: "mean" or "during".`);
-  // A force is taken from the equations, whose nonlinear terms the estimate has.
-  if (!goal.force && !isAffine([goal.expr], isTrial))
+  if (!isLinear(goal))
     refuse(`The goal is not linear in the fields, and ${name} needs one that the mean solution determines.`);
   const steady = stationaryTask(task);
   const [field] = floatingFields(steady.model).filter((own) => own !== model.pde.pressure?.field);
@@ -92,6 +96,7 @@ function averaging(name: string, isPrimed: boolean): Estimator {
     power: 1,
     averages: true,
     leavesOut: "time",
+    takes: (goal) => goal.span !== undefined && isLinear(goal),
     suits: (method) => method.showsEquations === true,
     follow(task) {
       const steady = checkedStationary(task, name);
