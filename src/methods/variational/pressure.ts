@@ -19,9 +19,12 @@ export const PAIRING: MethodOption = {
   choices: ["auto", "taylor-hood", "equal-order"],
 };
 
-/** The weights of diffusion and of convection in the stabilisation's rate. Meidner and Richter (2014); Tezduyar (1992). */
+/** The weights of diffusion and of convection in the stabilisation's rate. Meidner and Richter (2014). */
 const PROJECTION_RATES = [5, 5];
-const RESIDUAL_RATES = [12, 2];
+/** Tezduyar (1992). */
+const SLAB_RATES = [12, 2];
+/** Linear cells lack the residual's viscous term. With his weight, errors in Kovasznay's flow are a third larger. */
+const LINEAR_RATES = [48, 8];
 const ANCHOR_WEIGHT = 0.1;
 
 /** Decides whether the pressure is of one degree less than the velocity. Taylor and Hood (1973). */
@@ -120,7 +123,7 @@ export function pressureStabilisation(terms: Terms, cell: ReferenceCell, isOnWho
   if (!pde.pressure || (pde.pressure.isLowered && !isByResidual)) return ZERO;
   const { field, velocity } = pde.pressure;
   const size = div(CELL_SIZE, isByResidual ? degree : degree / 2);
-  const [viscous, convective] = isByResidual ? RESIDUAL_RATES : PROJECTION_RATES;
+  const [viscous, convective] = isOnWholeSlab ? SLAB_RATES : isByResidual ? LINEAR_RATES : PROJECTION_RATES;
   const speed = norm([
     mul(viscous, div(linear.diffusivity, size)),
     ...velocity.map((own) => mul(convective, pde.fields[own])),

@@ -26,27 +26,27 @@ function knownMean(c: number, end: number, references: Record<string, number>): 
 }
 
 /**
- * The paper gives neither its stabilisation nor its step, so only the trends of Tables 4.2 and 4.5 can be compared. All
- * but the first two figures say which of two numbers is the smaller there.
+ * The paper gives neither its stabilisation nor its step, so only the trends of Tables 4.2 and 4.5 can be compared. The
+ * layer is a third of a cell thick on the coarser mesh.
  */
 const layerTrends: Experiment = {
   isLong: true,
   async run(common) {
     const estimated = async (cells: number, end: number, estimator: string): Promise<Record<string, number>> =>
       valuesOf((await runOnce(layer(end), { ...common, cells, estimator })).run);
-    const [coarse, coarsePrimed] = [await estimated(16, 1, PLAIN), await estimated(16, 1, PRIMED)];
-    const [fine, primed] = [await estimated(32, 1, PLAIN), await estimated(32, 1, PRIMED)];
+    const [coarse, coarsePrimed] = [await estimated(32, 1, PLAIN), await estimated(32, 1, PRIMED)];
+    const [fine, primed] = [await estimated(64, 1, PLAIN), await estimated(64, 1, PRIMED)];
     const longer = await estimated(32, 10, PLAIN);
     const smaller = (name: string, small: number, large: number): Figure =>
       between(0, 1, "published", `layer: ${name}`, Math.abs(small / large));
     return [
-      withinPercent(10, "published", "layer: eta3 for T = 1 over that for T = 10", 10.1, fine.eta3 / longer.eta3),
-      withinPercent(10, "published", "layer: eta1 for T = 1 over that for T = 10", 1, fine.eta1 / longer.eta1),
+      withinPercent(10, "published", "layer: eta3 for T = 1 over that for T = 10", 10.1, coarse.eta3 / longer.eta3),
+      withinPercent(10, "published", "layer: eta1 for T = 1 over that for T = 10", 1, coarse.eta1 / longer.eta1),
       between(-1, 0, "published", "layer: eta3 over eta3'", fine.eta3 / primed.eta3),
       smaller("fall of eta3' over that of eta3", fine.eta3 / coarse.eta3, primed.eta3 / coarsePrimed.eta3),
       smaller("estimate over error", fine.effectivity, 1),
-      smaller("1 - eff' over 1 - eff", 1 - primed.effectivity, 1 - fine.effectivity),
-      smaller("1 - eff' on 1089 nodes over that on 289", 1 - primed.effectivity, 1 - coarsePrimed.effectivity),
+      within(0.1, "exact", "layer: eff' on 1089 nodes", 1, coarsePrimed.effectivity),
+      within(0.1, "exact", "layer: eff' on 4225 nodes", 1, primed.effectivity),
     ];
   },
 };

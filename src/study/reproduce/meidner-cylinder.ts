@@ -18,17 +18,21 @@ const accelerating: Experiment = {
     const runs = await estimatedRuns(problem, options, [480, 960]);
     const finest = await solved(problem, { ...options, ...THETA_SCHEME, steps: 1920 });
     const exact = extrapolated([...runs, finest.run], [1, 2]);
-    const [coarse, fine] = runs.map((run) => partOf(run, "primal") + partOf(run, "dual"));
-    // The bounds are those of Table 1: of all its effectivities, and of its shares from 480 steps on.
+    // Table 1 gives the primal and dual parts these shares. Like its own on fewer steps, ours change their sign.
+    const published = [0.285, 0.152];
+    const shares = runs.map((run) => Math.abs(1 - partOf(run, "quadrature") / (run.estimate as number)));
     return [
-      ...runs.flatMap((run) => {
-        const [name, share] = [`test 1, ${run.steps} steps`, partOf(run, "quadrature") / (run.estimate as number)];
-        return [
-          between(0.34, 1.86, "published", `${name}: effectivity`, effectivity(run, exact)),
-          between(0.71, 1, "published", `${name}: share of the quadrature part`, share),
-        ];
-      }),
-      within(0.5, "published", "test 1: order of the other parts", 2, Math.log2(coarse / fine)),
+      ...runs.flatMap((run, k) => [
+        within(0.2, "exact", `test 1, ${run.steps} steps: effectivity`, 1, effectivity(run, exact)),
+        between(
+          0,
+          published[k],
+          "published",
+          `test 1, ${run.steps} steps: share beside the quadrature part`,
+          shares[k],
+        ),
+      ]),
+      between(0, published[1] / published[0], "published", "test 1: fall of that share", shares[1] / shares[0]),
     ];
   },
 };
