@@ -13,7 +13,7 @@ import { strongResidual } from "./linearisation.ts";
 import { bindPde, isConstraint, type Pde, withCoefficients } from "./pde.ts";
 import type { Problem } from "./problem.ts";
 import { withRateRows, withRates, withSecondOrderRules } from "./rates.ts";
-import { byPlace } from "./regions.ts";
+import { byPlace, dependsOnRegion } from "./regions.ts";
 import { NameScope } from "./scope.ts";
 import { checkTableReach } from "./table-reach.ts";
 import { type BoundTables, bindTables } from "./tables.ts";
@@ -108,6 +108,10 @@ export function bindModel(
   };
   const bound = withSecondOrderRules(withTiedWalls({ ...model, floating: floatingFields(model) }, terms.fieldLines));
   terms.check?.(bound, (name) => withCoefficients(terms, scope, name).lookUp(name) as Expr);
+  for (const [name, expr] of pde.positive) {
+    if (dependsOnRegion([expr]))
+      fail(["equation", "positive"], `${name} is checked at nodes, so it cannot vary by region. Use a formula.`);
+  }
   checkTableReach(model);
   return bound;
 }

@@ -4,7 +4,6 @@ import { COORDINATES, derivativeOf, TIME } from "../symbolic/calculus.ts";
 import { dependsOn, type Expr, isOperation, isZero, nodesOf, type Variable } from "../symbolic/graph.ts";
 import { checkKeys, checkName, checkRecord, describe, fail, own, type Place } from "./checks.ts";
 import type { EquationTerms } from "./equation.ts";
-import { dependsOnRegion } from "./regions.ts";
 import { type Expression, mentions, type NameScope } from "./scope.ts";
 import { fieldVariables, isDerivative, isTrial } from "./symbols.ts";
 
@@ -144,9 +143,6 @@ export function bindPde(terms: EquationTerms, root: NameScope): Pde {
 
   const known = [...quantities.keys()];
   const positive = checkNameList(terms.positive ?? [], known, ["equation", "positive"]);
-  const uneven = positive.find((name) => dependsOnRegion([quantities.get(name) as Expr]));
-  if (uneven)
-    fail(["equation", "positive"], `${uneven} is checked at nodes, so it cannot vary by region. Use a formula.`);
   const balancedRows = checkNameList(terms.wellBalanced ?? [], fieldNames, ["equation", "wellBalanced"])
     .map((name) => fieldNames.indexOf(name))
     .filter((field) => dependsOn(convectiveFlux[field], (leaf) => COORDINATES.includes(leaf) && leaf !== TIME));
