@@ -1,5 +1,5 @@
 // Steady flow past a cylinder in a channel, at a Reynolds number of 20. Schaefer and Turek (1996), case 2D-1.
-// The drag is 5.579535, the lift 0.010619, and front less back 0.117520.
+// The drag is 5.579535, the lift 0.010619, and front less back 0.117520. The lift needs --degree 4.
 //   stfem adapt cylinder --goal drag --tol 1e-3 --degree 2 --out results
 import { defineProblem, dirichlet, force, meshFile, navierStokes, outflow, pointValue, wall } from "stfem";
 

@@ -5,7 +5,7 @@ import { meshFile, solve } from "../../src/index.ts";
 import { agree, type Bench } from "../frame.ts";
 
 const DRAG = 5.57953523384;
-const WARM_UPS = 3;
+const WARM_UPS = 9;
 
 export const cases = {
   async drag(path: string) {
@@ -38,6 +38,6 @@ export default function drag(bench: Bench<typeof cases>): void {
   });
   const others = peer ? { [peer.name]: of(({ theirs }) => theirs?.cpu_s) } : {};
   bench.row({ what: "D: drag to 1e-4, from the mesh file", ours: of(({ ours }) => ours.second), others, target: 1 });
-  bench.row({ what: "The same, as the fourth call in a process", ours: of(({ ours }) => ours.warm), others });
+  bench.row({ what: "The same, as the tenth call in a process", ours: of(({ ours }) => ours.warm), others });
   bench.row({ what: "The same, as the first", ours: of(({ ours }) => ours.cold), others });
 }
