@@ -11,3 +11,12 @@ export function compensatedSum(values: Float64Array, first: number, end: number,
   }
   return sum + lost;
 }
+
+export function combination(factors: ArrayLike<number>, vectors: readonly Float64Array[]): Float64Array {
+  const sum = new Float64Array(vectors[0].length);
+  vectors.forEach((vector, k) => {
+    const factor = factors[k];
+    for (let at = 0; factor !== 0 && at < sum.length; at++) sum[at] += factor * vector[at];
+  });
+  return sum;
+}

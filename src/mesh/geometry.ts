@@ -184,3 +184,10 @@ export function facetMeasure(mesh: Cells, facet: number): number {
     return sum + weights[k] * stretch;
   }, 0);
 }
+
+/** Outwards, from the map at the centre of the facet's cell. */
+export function unitNormal(mesh: Cells, facet: number): number[] {
+  const cell = cellOfFacet(facet);
+  const normal = physicalGradient(tangents(mesh, cell, blockOf(mesh, cell).cell.centre), faceOf(mesh, facet).normal);
+  return normal.map((entry) => entry / Math.hypot(...normal));
+}

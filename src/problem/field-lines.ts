@@ -1,6 +1,5 @@
 // A conducting wall keeps the magnetic field lines that end on it in place, and with them the gas.
-import { facetCentre, physicalGradient, tangents } from "../mesh/geometry.ts";
-import { blockOf, cellOfFacet, faceOf, type Mesh } from "../mesh/mesh.ts";
+import { facetCentre, unitNormal } from "../mesh/geometry.ts";
 import type { Condition } from "./conditions.ts";
 import { stateEvaluator } from "./diagnosis.ts";
 import type { EquationTerms } from "./equation.ts";
@@ -8,12 +7,6 @@ import type { Model } from "./model.ts";
 
 /** A normal part below this share of the strongest field on a wall may come from the wall's straight facets alone. */
 const GRAZING = 0.01;
-
-export function unitNormal(mesh: Mesh, facet: number): number[] {
-  const cell = cellOfFacet(facet);
-  const normal = physicalGradient(tangents(mesh, cell, blockOf(mesh, cell).cell.centre), faceOf(mesh, facet).normal);
-  return normal.map((entry) => entry / Math.hypot(...normal));
-}
 
 /**
  * Splits off the parts of walls that the initial field crosses. There the gas sticks, and the field is not mirrored,

@@ -1,7 +1,7 @@
 // Fields that a problem determines only up to a constant.
 import { range } from "../element/cell.ts";
-import { physicalGradient, tangents } from "../mesh/geometry.ts";
-import { blockOf, cellOfFacet, faceOf, type Mesh } from "../mesh/mesh.ts";
+import { unitNormal } from "../mesh/geometry.ts";
+import type { Mesh } from "../mesh/mesh.ts";
 import { partialBy } from "../symbolic/calculus.ts";
 import { isZero } from "../symbolic/graph.ts";
 import type { Condition } from "./conditions.ts";
@@ -12,9 +12,8 @@ import { isViscous } from "./pde.ts";
 const PARALLEL = 1e-8;
 
 function isParallelTo(mesh: Mesh, facet: number, axes: readonly number[]): boolean {
-  const cell = cellOfFacet(facet);
-  const normal = physicalGradient(tangents(mesh, cell, blockOf(mesh, cell).cell.centre), faceOf(mesh, facet).normal);
-  return axes.every((axis) => Math.abs(normal[axis]) <= PARALLEL * Math.hypot(...normal));
+  const normal = unitNormal(mesh, facet);
+  return axes.every((axis) => Math.abs(normal[axis]) <= PARALLEL);
 }
 
 /** Whether the flow through a boundary is given, rather than the stress across it. */

@@ -1,6 +1,6 @@
 // Equations of second order in time. Each displacement has a field for its rate, whose row balances the forces on it.
 import { range } from "../element/cell.ts";
-import { facetCentre, formatPoint } from "../mesh/geometry.ts";
+import { facetCentre, formatPoint, unitNormal } from "../mesh/geometry.ts";
 import { add, substitution, ZERO } from "../symbolic/algebra.ts";
 import { derivativeOf, functionReplacements, TIME_AXIS, total } from "../symbolic/calculus.ts";
 import type { Expr } from "../symbolic/graph.ts";
@@ -8,7 +8,6 @@ import { checkKeys, checkName, fail, own } from "./checks.ts";
 import type { Condition } from "./conditions.ts";
 import type { BoundData } from "./data.ts";
 import type { EquationTerms } from "./equation.ts";
-import { unitNormal } from "./field-lines.ts";
 import type { Model } from "./model.ts";
 import type { Pde } from "./pde.ts";
 import { fieldVariables } from "./symbols.ts";

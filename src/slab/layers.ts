@@ -108,3 +108,8 @@ export function extrudedPositions(spatial: Space, layers: number, time: SimplexB
   }
   return positions;
 }
+
+/** Of a space that `extrudeSpace` made. */
+export function timeBasisOf({ blocks: [{ element }] }: Space): SimplexBasis {
+  return element.bases[element.bases.length - 1];
+}

@@ -1,5 +1,6 @@
 // The residual of equal steps of one form, summed. Each is tested with functions that are constant in time, in the form
 // and by the rule in time with which it was solved, so the sum has the scheme's own weights.
+
 import type { ReferenceCell } from "../../element/cell.ts";
 import { gaussJacobi } from "../../element/jacobi.ts";
 import { type SimplexBasis, simplexBasis } from "../../element/simplex-basis.ts";
@@ -7,7 +8,7 @@ import type { Space } from "../../mesh/space.ts";
 import type { SolvedSlab } from "../../methods/method.ts";
 import { integralsOf } from "../../methods/variational/form-solver.ts";
 import type { Model } from "../../problem/model.ts";
-import { extrudeSpace } from "../../slab/layers.ts";
+import { extrudeSpace, timeBasisOf } from "../../slab/layers.ts";
 import { compileLoad, type Load } from "../../slab/load.ts";
 import type { Integral, QuadratureDegrees } from "../../slab/regions.ts";
 import { type FieldFunction, Slab } from "../../slab/slab.ts";
@@ -30,10 +31,6 @@ export interface Track {
 
 export function addMultiple(sums: Float64Array, factor: number, values: Float64Array): void {
   for (let at = 0; at < sums.length; at++) sums[at] += factor * values[at];
-}
-
-export function timeBasisOf({ space }: FieldFunction): SimplexBasis {
-  return space.blocks[0].element.bases.at(-1) as SimplexBasis;
 }
 
 export function levelsOf(values: Float64Array, { degree }: SimplexBasis): Float64Array[] {
@@ -62,7 +59,7 @@ export class StepSums {
     readonly length: number,
   ) {
     const [{ model, exactDegree }, { workspace }, { fieldCount }] = [track, slab, solution];
-    this.basis = timeBasisOf(solution);
+    this.basis = timeBasisOf(solution.space);
     this.isContinuous = form.time.continuous;
     this.slab = new Slab(workspace, mesh, true);
     const space = extrudeSpace(track.space, mesh, 1, this.basis);

@@ -1,12 +1,14 @@
 // All that is kept of a run: a few vectors, however long it is. Braack, Burman and Taschenberger (2011), section 3.3.
+
 import { gaussJacobi } from "../../element/jacobi.ts";
 import type { Mesh } from "../../mesh/mesh.ts";
 import { interpolation, type NodalMap } from "../../mesh/nodal-map.ts";
 import type { Form } from "../../methods/variational/form.ts";
 import type { BoundGoal } from "../../problem/goals.ts";
+import { timeBasisOf } from "../../slab/layers.ts";
 import { Slab } from "../../slab/slab.ts";
 import { inSpace, type SlabGoal } from "../dual/goal.ts";
-import { addMultiple, levelsOf, type SolvedStep, StepSums, type Track, timeBasisOf } from "./step-sums.ts";
+import { addMultiple, levelsOf, type SolvedStep, StepSums, type Track } from "./step-sums.ts";
 import { changesInTime } from "./terms.ts";
 
 /** Times and steps that differ by less than this share of a step are the same. */
@@ -65,7 +67,7 @@ export class WindowSums {
     const slack = SLACK * Math.min(length, span.end - span.start);
     if (this.means || to - from <= slack) return;
     const share = to - from < length - slack ? (to - from) / length : 1;
-    const basis = timeBasisOf(solution);
+    const basis = timeBasisOf(solution.space);
     const levels = levelsOf(solution.values, basis);
     const [entry] = equations.form.time.continuous ? levels : levelsOf(equations.inflow.values, basis);
     this.sumsFor(step, length).add(step, entry, share, this.terms, this.data);
@@ -94,7 +96,7 @@ export class WindowSums {
       this.meter = { slab, goal, lift: interpolation(space, test) };
     }
     const { slab, goal, lift } = this.meter;
-    const basis = timeBasisOf(step.solution);
+    const basis = timeBasisOf(step.solution.space);
     const levels = levelsOf(step.solution.values, basis);
     const { points, weights } = gaussJacobi(basis.degree + 1);
     for (const [k, point] of points.entries()) {

@@ -1,15 +1,13 @@
 // The part of a richer function on one step that shorter steps, rather than smaller cells, would let a run resolve.
 // Schmich and Vexler (2008).
+
 import { range } from "../../element/cell.ts";
 import type { SimplexBasis } from "../../element/simplex-basis.ts";
 import type { TiedSpace } from "../../mesh/adaptive/refinable.ts";
 import { interpolation } from "../../mesh/nodal-map.ts";
 import type { NodalFunction, Space } from "../../mesh/space.ts";
+import { timeBasisOf } from "../../slab/layers.ts";
 import { applyTies } from "../../slab/reduction.ts";
-
-export function timeBasisOf({ blocks: [{ element }] }: Space): SimplexBasis {
-  return element.bases[element.bases.length - 1];
-}
 
 /**
  * Takes the spatial spaces. The result gives what a function has beyond its interpolant in time at the nodes of a lower

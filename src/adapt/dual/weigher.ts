@@ -10,13 +10,14 @@ import { integralsOf } from "../../methods/variational/form-solver.ts";
 import type { Posed } from "../../methods/variational/posing.ts";
 import type { Model } from "../../problem/model.ts";
 import { fieldVariable, type Role } from "../../problem/symbols.ts";
+import { timeBasisOf } from "../../slab/layers.ts";
 import { compileLoad, type Load } from "../../slab/load.ts";
 import type { FieldFunction } from "../../slab/slab.ts";
 import { add, mul, neg } from "../../symbolic/algebra.ts";
 import type { Expr } from "../../symbolic/graph.ts";
 import type { Adjoint } from "./adjoint.ts";
 import { ampleFor, type SlabGoal } from "./goal.ts";
-import { timeBasisOf, timeDetail } from "./time-detail.ts";
+import { timeDetail } from "./time-detail.ts";
 import { functionOf, mapIntegrals, testedWith, variationAlong } from "./variation.ts";
 
 /** The primal and the adjoint problem on one pair of spaces. */

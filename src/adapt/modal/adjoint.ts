@@ -1,8 +1,10 @@
 // The adjoint as a sum of vibration modes of the first mesh, of one degree more than the solution.
 // Verdugo, Parés and Díez (2014), section 3.
+
 import { isSymmetricWithPositiveDiagonal, multiply } from "../../linalg/csr.ts";
 import { lowestModes } from "../../linalg/eigen/lowest-modes.ts";
 import { ShiftedPencil } from "../../linalg/eigen/shifted-pencil.ts";
+import { combination } from "../../linalg/summation.ts";
 import { NO_TIES } from "../../mesh/adaptive/refinable.ts";
 import type { Mesh } from "../../mesh/mesh.ts";
 import { continuousSpace, type Space } from "../../mesh/space.ts";
@@ -53,15 +55,6 @@ export function dot(a: Float64Array, b: Float64Array): number {
   return sum;
 }
 
-export function combination(vectors: readonly Float64Array[], factors: ArrayLike<number>): Float64Array {
-  const sum = new Float64Array(vectors[0].length);
-  vectors.forEach((vector, k) => {
-    const factor = factors[k];
-    for (let at = 0; factor !== 0 && at < sum.length; at++) sum[at] += factor * vector[at];
-  });
-  return sum;
-}
-
 /** The times at which the goal reads the solution between two others, with their weights. */
 export function goalInstants(
   { structure: { goal, model }, rule }: Omit<Dynamics, "rayleigh" | "shift">,
@@ -81,10 +74,10 @@ function rayleighOf(body: Body): Dynamics["rayleigh"] {
     ({ values }) => values,
   );
   const overlap = dot(m, k) / dot(m, m);
-  const across = combination([k, m], [1, -overlap]);
+  const across = combination([1, -overlap], [k, m]);
   const stiffness = dot(across, c) / dot(across, across) || 0;
   const mass = dot(m, c) / dot(m, m) - stiffness * overlap;
-  const rest = combination([c, m, k], [1, -mass, -stiffness]);
+  const rest = combination([1, -mass, -stiffness], [c, m, k]);
   if (!(dot(rest, rest) <= PROPORTIONAL ** 2 * dot(c, c)))
     refuse("needs damping that keeps the modes apart: Rayleigh's, with the same factors everywhere and in any springs");
   const isNoise = (factor: number, of: Float64Array): boolean => factor ** 2 * dot(of, of) < 1e-26 * dot(c, c);
@@ -119,7 +112,7 @@ async function staticRests(
     factors.apply(x, x);
     const whole = x.slice();
     const wholeSquare = dot(whole, weighed(whole));
-    const rest = combination([whole, ...modes], [1, ...modes.map((mode) => -dot(mode, image))]);
+    const rest = combination([1, ...modes.map((mode) => -dot(mode, image))], [whole, ...modes]);
     return { rest, missedShare: Math.sqrt(dot(rest, weighed(rest)) / wholeSquare) };
   });
 }

@@ -1,6 +1,6 @@
 // Many weighted sums of the states of a block, gathered as it is solved, so that no state has to be kept.
+import { combination } from "../../linalg/summation.ts";
 import { VectorSpace } from "../../linalg/vectors.ts";
-import { combination } from "./adjoint.ts";
 import type { Motion, Stage } from "./stage.ts";
 
 /** Velocities wait until there are this many, so that each sum passes through the cache less often. */
@@ -60,8 +60,8 @@ export class LevelSums {
     const [onDisplacement, onVelocity] = this.ofEntry as Shares;
     return (index) =>
       combination(
-        [union.from.apply(body.nodalValues(this.sums[index])), ...entry],
         [1, onDisplacement[index], onVelocity[index]],
+        [union.from.apply(body.nodalValues(this.sums[index])), ...entry],
       );
   }
 

@@ -1,7 +1,8 @@
 // The residual of one block, weighted by the adjoint. Verdugo, Parés and Díez (2014), equations 13 to 16 and 25.
+import { combination } from "../../linalg/summation.ts";
 import { cellCount } from "../../mesh/mesh.ts";
 import { sumOf } from "../dual/partition.ts";
-import { combination, goalInstants, type ModalAdjoint } from "./adjoint.ts";
+import { goalInstants, type ModalAdjoint } from "./adjoint.ts";
 import { LevelSums, newShares, type Shares } from "./level-sums.ts";
 import type { Motion, Stage } from "./stage.ts";
 import type { Weigher } from "./weigher.ts";
@@ -92,15 +93,15 @@ export class BlockResidual {
     const [ofSteps, ofGoal, ofStart, ofStartData] = [0, 1, 2, 3].map(() => weigher.newSums());
     for (const [mode, shape] of shapes.entries()) weighPair(ofSteps, shape, sumAt(2 * mode), sumAt(2 * mode + 1));
     for (const [term, own] of adjoint.outputs.entries())
-      weighPair(ofGoal, combination(shapes, own), sumAt(2 * shapes.length + term));
+      weighPair(ofGoal, combination(own, shapes), sumAt(2 * shapes.length + term));
     for (const [term, impulse] of this.impulses.entries()) {
       if (impulse.every((own) => own === 0)) continue;
-      weigher.setWeight(combination(shapes, impulse));
+      weigher.setWeight(combination(impulse, shapes));
       weigher.loads[term](ofData);
     }
     for (const [half, weighData] of weigher.initial.entries()) {
       const factors = adjoint.at(structure.model.time?.[0] ?? 0).subarray(half * shapes.length);
-      weighPair(ofStart, combination(shapes, factors), stage.entry[half]);
+      weighPair(ofStart, combination(factors, shapes), stage.entry[half]);
       weighData(ofStartData);
     }
     const [indicators, inTime] = [0, 1].map(() => new Float64Array(cellCount(stage.body.mesh)));
@@ -125,8 +126,8 @@ export class BlockResidual {
       stage.union.slab.instant = time;
       weigher.setWeight(
         combination(
-          adjoint.shapes,
           factors.map((own) => share * own),
+          adjoint.shapes,
         ),
       );
       weigher.loads[term](this.ofData);

@@ -1,6 +1,8 @@
 // One mesh for one block of time, with the state that it starts from. Verdugo, Parés and Díez (2014), equations 33 to 37.
+
 import { multiply } from "../../linalg/csr.ts";
 import type { ShiftedPencil } from "../../linalg/eigen/shifted-pencil.ts";
+import { combination } from "../../linalg/summation.ts";
 import { VectorSpace } from "../../linalg/vectors.ts";
 import type { Refinable } from "../../mesh/adaptive/refinable.ts";
 import type { Mesh } from "../../mesh/mesh.ts";
@@ -12,7 +14,7 @@ import { compileLoad, type Load } from "../../slab/load.ts";
 import type { QuadratureDegrees } from "../../slab/regions.ts";
 import { type FieldFunction, Slab } from "../../slab/slab.ts";
 import { functionOf, variationAlong } from "../dual/variation.ts";
-import { combination, type Dynamics } from "./adjoint.ts";
+import type { Dynamics } from "./adjoint.ts";
 import { Body, quadratureFor } from "./body.ts";
 import { refinedTo, type Transfer, transfer } from "./remesh.ts";
 import { integralsOn, mapParts, type Part } from "./structure.ts";
@@ -154,7 +156,7 @@ export class Stage {
 
   /** m and a of two combinations of the entry, on the free test functions. */
   private entryLoad(load: Load, inMass: readonly number[], inStiffness: readonly number[]): Float64Array {
-    this.setPair(combination(this.entry, inMass), combination(this.entry, inStiffness));
+    this.setPair(combination(inMass, this.entry), combination(inStiffness, this.entry));
     const loads = new Float64Array(this.entry[0].length);
     load(loads);
     return this.body.folded(this.union.from.applyTransposed(loads));

@@ -1,5 +1,7 @@
 // A goal as the run measures it: its derivative on each substep, and the error of carrying means on to the end time.
+
 import { simplexBasis } from "../../element/simplex-basis.ts";
+import { combination } from "../../linalg/summation.ts";
 import type { TiedSpace } from "../../mesh/adaptive/refinable.ts";
 import type { Space } from "../../mesh/space.ts";
 import type { ThetaStep } from "../../methods/theta/substeps.ts";
@@ -8,7 +10,6 @@ import type { BoundGoal } from "../../problem/goals.ts";
 import type { Model } from "../../problem/model.ts";
 import { extrudeSpace } from "../../slab/layers.ts";
 import { goalOnSlab, type SlabGoal } from "../dual/goal.ts";
-import { combination } from "./reconstruction.ts";
 import { joined } from "./weigher.ts";
 
 /** The step before the last two shows how the means curve. */

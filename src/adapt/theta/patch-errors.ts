@@ -1,9 +1,10 @@
 // The parts of the estimate on one patch. Meidner and Richter (2014), theorem 1 and section 4.
+import { combination } from "../../linalg/summation.ts";
 import type { ThetaStep } from "../../methods/theta/substeps.ts";
 import type { BoundGoal } from "../../problem/goals.ts";
 import { isConstraint, type Pde } from "../../problem/pde.ts";
 import { dependsOn } from "../../symbolic/graph.ts";
-import { type Curve, combination, polynomialThrough, polynomialThroughMeans } from "./reconstruction.ts";
+import { type Curve, polynomialThrough, polynomialThroughMeans } from "./reconstruction.ts";
 import { joined, type Weigher } from "./weigher.ts";
 
 /** Data that bend by less than this share of themselves are linear in time, up to round-off. */

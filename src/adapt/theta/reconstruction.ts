@@ -1,14 +1,8 @@
 // Functions of one degree more in time, from the values on a patch. Meidner and Richter (2014), section 4.
+import { combination } from "../../linalg/summation.ts";
 import type { ThetaStep } from "../../methods/theta/substeps.ts";
 
 export type Curve = (time: number) => Float64Array;
-
-export function combination(weights: readonly number[], vectors: readonly Float64Array[]): Float64Array {
-  const sum = new Float64Array(vectors[0].length);
-  for (const [k, vector] of vectors.entries())
-    for (let at = 0; at < sum.length; at++) sum[at] += weights[k] * vector[at];
-  return sum;
-}
 
 export function polynomialThrough(times: readonly number[], values: readonly Float64Array[]): Curve {
   return (time) =>

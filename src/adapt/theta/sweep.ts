@@ -1,4 +1,5 @@
 // Goes back through the patches, solves the adjoint and gathers the estimate.
+import { combination } from "../../linalg/summation.ts";
 import type { SlabSolution } from "../../methods/method.ts";
 import { ThetaMarcher } from "../../methods/theta/marcher.ts";
 import { breaksOf, SUBSTEPS, substepsOf, type ThetaStep } from "../../methods/theta/substeps.ts";
@@ -11,7 +12,6 @@ import { ThetaDual } from "./dual.ts";
 import { GoalShare } from "./goal-share.ts";
 import { PARTS, sharesOn, type Visited } from "./patch-errors.ts";
 import { errorsOf, type Patch, patchesOf } from "./patches.ts";
-import { combination } from "./reconstruction.ts";
 import { joined, Weigher } from "./weigher.ts";
 
 /** Each patch is trusted to this share of itself. Their doubts add like random errors. */

@@ -2,12 +2,10 @@ import { simplexBasis } from "../../element/simplex-basis.ts";
 import type { Pde } from "../../problem/pde.ts";
 import type { MethodContext, MethodResult, StepPolynomial, Substep } from "../method.ts";
 import { isRestingStep } from "../resting.ts";
-import { refinableOf } from "../variational/adaptive-form.ts";
 import { beginOn } from "../variational/define.ts";
-import type { Base } from "../variational/discretisation.ts";
 import { checkNetFlow } from "../variational/net-flow.ts";
-import { baseOf } from "../variational/posing.ts";
 import { withPressureInTime } from "../variational/pressure.ts";
+import { endingOn, runBaseOf } from "../variational/run-base.ts";
 import { Terms } from "../variational/terms.ts";
 import { LINEAR_IN_TIME } from "./form.ts";
 import { ThetaMarcher } from "./marcher.ts";
@@ -40,8 +38,7 @@ export async function runTheta(context: MethodContext): Promise<MethodResult> {
   const { model, observer, checkpoints, adapted, degree } = context;
   const { pde } = model;
   checkNetFlow(context);
-  const refinable = adapted && (adapted.meshes?.[0] ?? refinableOf(model.mesh));
-  const base: Base = refinable ? { mesh: refinable.mesh, ...refinable.spaceOf(degree) } : baseOf(context, {});
+  const base = runBaseOf(context, {});
   const { state, shocks, steps: wanted } = beginOn(base, new Terms(pde, degree, true), context);
   const times = adapted && !adapted.hasEvenSteps ? (adapted.times ?? pairedTimes(model, wanted)) : undefined;
   const [[start, end], steps] = [model.time as readonly [number, number], times ? times.length - 1 : wanted];
@@ -84,9 +81,6 @@ export async function runTheta(context: MethodContext): Promise<MethodResult> {
     marcher.forget();
     await checkpoints?.rest();
   }
-  const { space, ties } = base;
-  const [values, fieldCount] = [shownAfter(steps).slice(state.length), pde.fields.length];
-  const unknowns = (SUBSTEPS * steps + 1) * (space.nodeCount - (ties?.nodes.length ?? 0)) * fieldCount;
-  const slabs = refinable && [{ refinable, solution: { space, fieldCount, values }, unknowns }];
-  return { steps, unknowns, slabs, counts: shocks?.counts, endValues: () => values.slice() };
+  const values = shownAfter(steps).subarray(state.length);
+  return { steps, counts: shocks?.counts, ...endingOn(base, SUBSTEPS * steps + 1, values) };
 }

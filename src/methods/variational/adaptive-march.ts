@@ -1,5 +1,7 @@
 // A form that marches, on a spatial mesh that is refined locally and with steps of any lengths.
+
 import { range } from "../../element/cell.ts";
+import { timeBasisOf } from "../../slab/layers.ts";
 import type { MethodContext, MethodResult } from "../method.ts";
 import { refinableOf } from "./adaptive-form.ts";
 import type { Link } from "./chain.ts";
@@ -36,11 +38,10 @@ export async function marchAdaptively(method: VariationalMethod, context: Method
     link.start(step, values);
     observer.slab(await link.solve());
     const { solution } = link.state;
-    const { bases } = solution.space.blocks[0].element;
     values = link.handover.apply(solution.values).slice();
     const before = step > 0 ? times[step] - times[step - 1] : 0;
     shown = withPressureInTime(model.pde, link.form, solution.values, times[step + 1] - times[step], before);
-    reportSteps(observer, shown, bases[bases.length - 1], times.slice(step, step + 2));
+    reportSteps(observer, shown, timeBasisOf(solution.space), times.slice(step, step + 2));
     levels += link.form.time.trialDegree + Number(!link.form.time.continuous);
   }
   const unknowns = levels * (space.nodeCount - ties.nodes.length) * fieldCount;

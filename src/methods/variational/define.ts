@@ -5,7 +5,7 @@ import { valuesAt } from "../../mesh/transfer.ts";
 import { applyTies } from "../../slab/reduction.ts";
 import { type Method, type MethodContext, type MethodOption, type MethodResult, NEEDS_TIME } from "../method.ts";
 import { isRestingStep } from "../resting.ts";
-import { refinableOf, solveAdaptively } from "./adaptive-form.ts";
+import { solveAdaptively } from "./adaptive-form.ts";
 import { marchAdaptively } from "./adaptive-march.ts";
 import { withBalancedRows } from "./balance.ts";
 import { chainOf } from "./chains.ts";
@@ -14,9 +14,10 @@ import type { Form } from "./form.ts";
 import { checkNetFlow } from "./net-flow.ts";
 import { interpolateInitial } from "./nodal-data.ts";
 import { linearOptionsOf, SOLVE_OPTIONS, wholeSlabRefusal } from "./options.ts";
-import { baseOf, type FormContext, quadratureFor, type VariationalMethod } from "./posing.ts";
+import { type FormContext, quadratureFor, type VariationalMethod } from "./posing.ts";
 import { PAIRING, withAnchoredPressure, withPressureInTime } from "./pressure.ts";
 import { reportSteps } from "./report-steps.ts";
+import { endingOn, runBaseOf } from "./run-base.ts";
 import { canFormShocks, ShockCapturing } from "./shocks/capturing.ts";
 import { withShockViscosity } from "./shocks/viscous-form.ts";
 import { estimatedBytes, SlabSolver } from "./slab-solver.ts";
@@ -110,8 +111,7 @@ async function run(method: VariationalMethod, context: MethodContext): Promise<M
   const form = method.form(terms, context);
   if (adapted && !adapted.hasEvenSteps)
     return solveAdaptively(context, withBalancedRows(form, model.pde), quadratureFor(terms, form, context));
-  const refinable = adapted && (adapted.meshes?.[0] ?? refinableOf(model.mesh));
-  const base: Base = refinable ? { mesh: refinable.mesh, ...refinable.spaceOf(context.degree) } : baseOf(context, form);
+  const base = runBaseOf(context, form);
   const fieldCount = model.pde.fields.length;
   const { state, shocks, steps } = beginOn(base, terms, context);
   const [start, end] = model.time ?? [0, 0];
@@ -180,10 +180,7 @@ async function run(method: VariationalMethod, context: MethodContext): Promise<M
       await checkpoints?.rest();
     }
   }
-  const { space, ties } = base;
-  const unknowns = levels * (space.nodeCount - (ties?.nodes.length ?? 0)) * fieldCount;
-  const slabs = refinable && [{ refinable, solution: { space, fieldCount, values: atEnd.slice() }, unknowns }];
-  return { steps, unknowns, slabs, endValues: () => atEnd.slice(), counts: shocks?.counts };
+  return { steps, counts: shocks?.counts, ...endingOn(base, levels, atEnd) };
 }
 
 export function variationalMethod(given: VariationalMethod): Method {

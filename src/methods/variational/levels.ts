@@ -50,7 +50,7 @@ function breaksOf({ dimension, points, blocks }: Cells): number[] {
   return [...breaks, end];
 }
 
-function timeBasisOf({ slab, constraints }: SlabState, isLowered: boolean): SimplexBasis {
+function modeBasisOf({ slab, constraints }: SlabState, isLowered: boolean): SimplexBasis {
   const { bases } = constraints.numbering.test.blocks[0].element;
   if (!slab.hasTime) return simplexBasis(1, 0);
   return bases.length > 1 ? bases[bases.length - 1] : simplexBasis(1, bases[0].degree - Number(isLowered));
@@ -67,11 +67,10 @@ function modesOf(state: SlabState, field: number, basis: SimplexBasis): Mode[] {
   constraints.freeNodes.forEach((node, unknown) => {
     const time = basis.degree > 0 ? state.positions[(node + 1) * mesh.dimension - 1] : 0;
     if (!shapesAt.has(time)) {
-      const piece =
-        Math.max(
-          breaks.findLastIndex((own) => own < time),
-          0,
-        ) - Number(time > breaks[breaks.length - 1]);
+      const piece = Math.max(
+        0,
+        breaks.slice(0, -1).findLastIndex((own) => own < time),
+      );
       const phase = (time - breaks[piece]) / (breaks[piece + 1] - breaks[piece]);
       shapesAt.set(time, { first: piece * basis.degree, shapes: basis.evaluate([phase], []) });
     }
@@ -109,7 +108,7 @@ export class Levels {
     const { pressure } = model.pde;
     const { test, equationOf, count } = state.constraints.numbering;
     this.modes = model.floating.flatMap((field) =>
-      modesOf(state, field, timeBasisOf(state, field === pressure?.field && pressure.isLowered)),
+      modesOf(state, field, modeBasisOf(state, field === pressure?.field && pressure.isLowered)),
     );
     const integrals = new Float64Array(test.nodeCount);
     const ones = [{ region: ALL_CELLS, integrand: () => fieldVariable("test", 0) }];
@@ -137,12 +136,14 @@ export class Levels {
     const { modes, loads } = this;
     if (!loads) {
       this.rests = modes.map(({ pin }) => unknowns[pin]);
+      this.stretches = modes.map(() => 0);
       this.loadSizes = modes.map(({ rows }) => rows.reduce((sum, row) => sum + Math.abs(residual[row]), 0));
       this.loads = this.balance(residual);
+      return;
     }
-    this.stretches = modes.map(({ pin }, k) => unknowns[pin] - this.rests[k]);
-    for (const [k, mode] of loads ? modes.entries() : []) {
-      this.add(residual, mode, -(loads as number[])[k], true);
+    for (const [k, mode] of modes.entries()) {
+      this.stretches[k] = unknowns[mode.pin] - this.rests[k];
+      this.add(residual, mode, -loads[k], true);
       residual[mode.pin] += (this.springs[k] ?? 0) * this.stretches[k];
     }
   }
